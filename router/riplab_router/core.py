@@ -1,0 +1,90 @@
+"""The interface between a routing protocol and whatever drives it.
+
+A core does no I/O and reads no clock. The daemon and the simulator hand it packets, interfaces
+and the time; it answers with packets to send, route changes and its next deadline.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from riplab_router.ip import Prefix
+from riplab_router.settings import Settings
+
+
+class Interface(NamedTuple):
+    """One address on a working link. A link with two addresses gives two of the same name."""
+
+    name: str
+    address: int
+    prefix: Prefix
+
+
+class Send(NamedTuple):
+    """Datagrams that belong together, such as the parts of one update."""
+
+    interface: str | None  # None: wherever the forwarding table says
+    source: int
+    destination: int
+    port: int
+    payloads: Sequence[bytes]
+
+
+class RouteChange(NamedTuple):
+    prefix: Prefix
+    metric: int | None  # None: the entry is gone
+    usable: bool
+    interface: str
+    next_hop: int  # 0: directly connected
+    previous_metric: int | None
+    rule: str
+    reason: str  # may hold {speaker} and {offered}
+    speaker: int = 0
+    offered: int | None = None
+
+
+class Ignored(NamedTuple):
+    """A packet, or an entry in one, that was dropped."""
+
+    interface: str
+    source: int
+    rule: str
+    reason: str
+
+
+Output = Send | RouteChange | Ignored
+
+
+class Activity(NamedTuple):
+    """What tells a settled network from one that is only silent."""
+
+    last_change: float
+    # Every route has been confirmed since this time; minus infinity while one is dying.
+    confirmed_since: float
+
+
+class Core(Protocol):
+    port: int
+    multicast_group: int
+
+    @property
+    def deadline(self) -> float:
+        """When `tick` next has work to do. Any other call may move it."""
+
+    def set_interfaces(self, interfaces: Sequence[Interface], now: float) -> Sequence[Output]:
+        """Replace the set of working interfaces. The first call starts the router."""
+
+    def configure(self, settings: Settings, now: float) -> Sequence[Output]: ...
+
+    def receive(
+        self, payload: bytes, interface: str, source: int, port: int, destination: int, now: float
+    ) -> Sequence[Output]: ...
+
+    def tick(self, now: float) -> Sequence[Output]: ...
+
+    def announce(self) -> Sequence[Output]:
+        """A full update, out of turn."""
+
+    def retire(self, now: float) -> None:
+        """Begin a clean shutdown, which is over when the deadline becomes infinite."""
+
+    def activity(self) -> Activity: ...

@@ -1,0 +1,43 @@
+"""IPv4 addresses as integers. `ipaddress` objects are too slow to hash for every route entry."""
+
+from functools import lru_cache
+from ipaddress import IPv4Address, IPv4Network
+from typing import NamedTuple
+
+ALL_ONES = 0xFFFFFFFF
+
+
+@lru_cache(maxsize=4096)
+def dotted(address: int) -> str:
+    return str(IPv4Address(address))
+
+
+def netmask(length: int) -> int:
+    return ALL_ONES ^ (ALL_ONES >> length)
+
+
+class Prefix(NamedTuple):
+    address: int
+    length: int
+
+    @classmethod
+    def of(cls, network: IPv4Network) -> "Prefix":
+        return cls(int(network.network_address), network.prefixlen)
+
+    @classmethod
+    def around(cls, address: int, length: int) -> "Prefix":
+        return cls(address & netmask(length), length)
+
+    @property
+    def broadcast(self) -> int | None:
+        """The all-ones address, which a /31 and a /32 do not have (RFC 3021)."""
+        return self.address | (ALL_ONES >> self.length) if self.length < 31 else None
+
+    def holds(self, address: int) -> bool:
+        return (address ^ self.address) >> (32 - self.length) == 0
+
+    def __str__(self) -> str:
+        return f"{dotted(self.address)}/{self.length}"
+
+
+DEFAULT = Prefix(0, 0)

@@ -1,0 +1,176 @@
+"""The little of rtnetlink that a router needs.
+
+Written by hand because routes are a hot path: pyroute2 takes about 600 microseconds for one,
+and a batched message about 7. The tests hold these messages equal to pyroute2's reading.
+"""
+
+import socket
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from riplab_router.ip import Prefix
+
+NEW_LINK, DELETE_LINK, GET_LINK = 16, 17, 18
+NEW_ADDRESS, DELETE_ADDRESS, GET_ADDRESS = 20, 21, 22
+NEW_ROUTE, DELETE_ROUTE, GET_ROUTE = 24, 25, 26
+LINK_GROUP, ADDRESS_GROUP, ROUTE_GROUP = 0x01, 0x10, 0x40
+PROTOCOL_KERNEL, PROTOCOL_RIP = 2, 189
+MAIN_TABLE = 254
+
+_ERROR, _DONE = 2, 3
+_REQUEST, _DUMP, _CREATE_OR_REPLACE = 0x001, 0x300, 0x500
+_UP_WITH_CARRIER = 0x10041  # IFF_UP, IFF_RUNNING and IFF_LOWER_UP
+_UNICAST, _ANY_SCOPE = 1, 255
+_LINK_NAME, _LOCAL_ADDRESS = 3, 2
+_DESTINATION, _OUT_INTERFACE, _GATEWAY, _PRIORITY = 1, 4, 5, 6
+_BATCH_BYTES = 32768
+
+_HEADER = struct.Struct("=IHHII")
+_LINK = struct.Struct("=BxHiII")
+_ADDRESS = struct.Struct("=BBBBi")
+_ROUTE = struct.Struct("=BBBBBBBBI")
+_ATTRIBUTE = struct.Struct("=HH")
+_NUMBER_ATTRIBUTE = struct.Struct("=HHI")
+
+
+class Message(NamedTuple):
+    kind: int
+    sender: int
+    body: bytes
+
+
+class Link(NamedTuple):
+    ifindex: int
+    name: str
+    working: bool
+
+
+class Address(NamedTuple):
+    ifindex: int
+    address: int
+    length: int
+
+
+class KernelRoute(NamedTuple):
+    prefix: Prefix
+    gateway: int
+    ifindex: int
+    priority: int
+    protocol: int
+
+
+class Netlink:
+    """A socket in the network namespace that is current when it is made."""
+
+    def __init__(self, groups: int = 0) -> None:
+        self._socket = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        self._socket.bind((0, groups))
+        self.port: int = self._socket.getsockname()[0]
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def pending(self) -> Iterator[Message]:
+        """What has arrived. Raises OSError (ENOBUFS) if the kernel had to drop some."""
+        while True:
+            try:
+                data = self._socket.recv(65536, socket.MSG_DONTWAIT)
+            except BlockingIOError:
+                return
+            yield from _split(data)
+
+    def dump(self, kind: int) -> list[Message]:
+        family = socket.AF_UNSPEC if kind == GET_LINK else socket.AF_INET
+        self._socket.send(_message(kind, _DUMP, bytes([family]) + bytes(15)))
+        found: list[Message] = []
+        while True:
+            for message in _split(self._socket.recv(65536)):
+                if message.kind in (_DONE, _ERROR):
+                    return found
+                found.append(message)
+
+    def execute(self, requests: list[bytes]) -> list[int]:
+        """Send requests in batches, and return the errno of each that failed."""
+        errors: list[int] = []
+        step = _BATCH_BYTES // max(map(len, requests), default=1)
+        for start in range(0, len(requests), step):
+            self._socket.send(b"".join(requests[start : start + step]))
+            # The kernel works within send(), so every answer is there by now.
+            answers = (each.body for each in self.pending() if each.kind == _ERROR)
+            errors += filter(None, (-struct.unpack_from("=i", body)[0] for body in answers))
+        return errors
+
+
+def read_link(body: bytes) -> Link:
+    _, _, ifindex, flags, _ = _LINK.unpack_from(body)
+    name = _attributes(body, _LINK.size).get(_LINK_NAME, b"").rstrip(b"\0")
+    working = flags & _UP_WITH_CARRIER == _UP_WITH_CARRIER
+    return Link(ifindex, name.decode(errors="replace"), working)
+
+
+def read_address(body: bytes) -> Address:
+    _, length, _, _, ifindex = _ADDRESS.unpack_from(body)
+    local = _attributes(body, _ADDRESS.size).get(_LOCAL_ADDRESS, b"")
+    return Address(ifindex, int.from_bytes(local), length)
+
+
+def read_route(body: bytes) -> KernelRoute | None:
+    """None for anything but a unicast route of the main table."""
+    _, length, _, _, table, protocol, _, kind, _ = _ROUTE.unpack_from(body)
+    if table != MAIN_TABLE or kind != _UNICAST:
+        return None
+    found = _attributes(body, _ROUTE.size)
+    return KernelRoute(
+        Prefix(int.from_bytes(found.get(_DESTINATION, b"")), length),
+        int.from_bytes(found.get(_GATEWAY, b"")),
+        struct.unpack("=I", found.get(_OUT_INTERFACE, bytes(4)))[0],
+        struct.unpack("=I", found.get(_PRIORITY, bytes(4)))[0],
+        protocol,
+    )
+
+
+def replace_route(route: KernelRoute) -> bytes:
+    return _message(NEW_ROUTE, _CREATE_OR_REPLACE, _route_body(route, 0))
+
+
+def delete_route(route: KernelRoute) -> bytes:
+    return _message(DELETE_ROUTE, 0, _route_body(route, _ANY_SCOPE))
+
+
+def _route_body(route: KernelRoute, scope: int) -> bytes:
+    head = _ROUTE.pack(
+        socket.AF_INET, route.prefix.length, 0, 0, MAIN_TABLE, route.protocol, scope, _UNICAST, 0
+    )
+    return (
+        head
+        + _NUMBER_ATTRIBUTE.pack(8, _DESTINATION, socket.htonl(route.prefix.address))
+        + _NUMBER_ATTRIBUTE.pack(8, _GATEWAY, socket.htonl(route.gateway))
+        + _NUMBER_ATTRIBUTE.pack(8, _OUT_INTERFACE, route.ifindex)
+        + _NUMBER_ATTRIBUTE.pack(8, _PRIORITY, route.priority)
+    )
+
+
+def _message(kind: int, flags: int, body: bytes) -> bytes:
+    return _HEADER.pack(_HEADER.size + len(body), kind, _REQUEST | flags, 0, 0) + body
+
+
+def _split(data: bytes) -> Iterator[Message]:
+    offset = 0
+    while offset < len(data):
+        length, kind, _, _, sender = _HEADER.unpack_from(data, offset)
+        yield Message(kind, sender, data[offset + _HEADER.size : offset + length])
+        offset += (length + 3) & ~3
+
+
+def _attributes(body: bytes, offset: int) -> dict[int, bytes]:
+    found = {}
+    while offset < len(body):
+        length, kind = _ATTRIBUTE.unpack_from(body, offset)
+        found[kind] = body[offset + _ATTRIBUTE.size : offset + length]
+        offset += (length + 3) & ~3
+    return found

@@ -1,0 +1,47 @@
+"""RIPv1 carries no masks, so both sides must guess them alike (RFC 2453 section 3.7)."""
+
+from collections.abc import Iterable
+
+from riplab_router.core import Interface
+from riplab_router.ip import DEFAULT, Prefix
+
+
+def natural_network(address: int) -> Prefix:
+    """The class A, B or C network of an address (AD-1)."""
+    first_byte = address >> 24
+    return Prefix.around(address, 8 if first_byte < 128 else 16 if first_byte < 192 else 24)
+
+
+def interface_in(network: Prefix, interfaces: Iterable[Interface]) -> Interface | None:
+    return next((each for each in interfaces if network.holds(each.address)), None)
+
+
+def infer_prefix(address: int, interfaces: Iterable[Interface]) -> Prefix:
+    """What an address without a mask stands for, seen from these interfaces."""
+    if address == 0:
+        return DEFAULT
+    network = natural_network(address)
+    if address == network.address:
+        return network
+    inside = interface_in(network, interfaces)
+    if inside and Prefix.around(address, inside.prefix.length).address == address:
+        return Prefix(address, inside.prefix.length)  # AD-2
+    return Prefix(address, 32)  # AD-3
+
+
+def as_version_1(
+    prefix: Prefix, connected: bool, out: Interface, interfaces: Iterable[Interface]
+) -> Prefix | None:
+    """How a route can be told on `out` without being misread, if at all."""
+    network = natural_network(prefix.address)
+    if prefix in (DEFAULT, network):
+        return prefix
+    if prefix.length < network.length:
+        return None
+    if network.holds(out.address):
+        return prefix if infer_prefix(prefix.address, [out]) == prefix else None
+    if connected:
+        return network  # AD-4
+    if interface_in(network, interfaces):
+        return None  # AD-4, AD-5: the entry for the whole network covers it
+    return prefix if infer_prefix(prefix.address, []) == prefix else None

@@ -1,0 +1,54 @@
+"""Routes that a router knows by itself: connected networks and static routes."""
+
+from collections.abc import Sequence
+
+from riplab_router.core import Interface, RouteChange
+from riplab_router.ip import Prefix
+from riplab_router.rip.table import Route, Table
+
+_REASONS = {"connected": "the network is connected", "static": "a static route"}
+
+
+def reconcile(table: Table, interfaces: Sequence[Interface], now: float) -> list[RouteChange]:
+    """Bring the table into line with the working interfaces and the settings."""
+    wanted = _local_routes(table, interfaces, now)
+    changes = []
+    for route in table.routes.values():
+        if route.usable and route.prefix not in wanted:
+            reason = _why_lost(route, interfaces, table.settings.infinity)
+            if reason:
+                changes.append(table.lose(route, now, "TM-4", reason))
+    for prefix, route in wanted.items():
+        old = table.routes.get(prefix)
+        if old:
+            route.since = old.since
+        if route != old:
+            changes.append(table.put(route, now, "RS-2", _REASONS[route.origin]))
+    return changes
+
+
+def _local_routes(table: Table, interfaces: Sequence[Interface], now: float) -> dict[Prefix, Route]:
+    routes = {}
+    for static in table.settings.static:
+        via, prefix = int(static.via), Prefix.of(static.to)
+        out = next((each for each in interfaces if each.prefix.holds(via)), None)
+        if out and prefix not in routes:
+            routes[prefix] = Route(
+                prefix, static.metric, out.name, "static", now, via,
+                split_horizon=static.split_horizon,
+            )  # fmt: skip
+    for each in interfaces:
+        cost = table.settings.costs.get(each.name, 1)
+        routes[each.prefix] = Route(each.prefix, cost, each.name, "connected", now)
+    return routes
+
+
+def _why_lost(route: Route, interfaces: Sequence[Interface], infinity: int) -> str | None:
+    on_link = [each for each in interfaces if each.name == route.interface]
+    if not on_link:
+        return "its link went down"
+    if route.origin != "learned":
+        return "it is no longer configured"
+    if not any(each.prefix.holds(route.next_hop) for each in on_link):
+        return "its next hop is no longer on a connected network"
+    return "its metric is no longer below infinity" if route.metric >= infinity else None

@@ -1,0 +1,80 @@
+"""The wire format (RFC 1058 section 3.1, RFC 2453 section 4)."""
+
+import struct
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from riplab_router.ip import Prefix, netmask
+
+PORT = 520
+MULTICAST_GROUP = 0xE0000009  # 224.0.0.9
+REQUEST, RESPONSE = 1, 2
+FAMILY_IP, FAMILY_AUTHENTICATION = 2, 0xFFFF
+MAX_ENTRIES = 25  # OUT-2
+
+_HEADER = struct.Struct("!BBH")
+_ENTRY = struct.Struct("!HHIIII")
+
+
+class PacketError(ValueError):
+    """A message or an entry that must be dropped, and the rule that says so."""
+
+    def __init__(self, rule: str, reason: str) -> None:
+        super().__init__(reason)
+        self.rule = rule
+
+
+class Entry(NamedTuple):
+    family: int
+    tag: int
+    address: int
+    mask: int
+    next_hop: int
+    metric: int
+
+
+class Message(NamedTuple):
+    command: int
+    version: int
+    entries: Sequence[Entry]
+
+
+WHOLE_TABLE = Entry(0, 0, 0, 0, 0, 16)  # RQ-3
+
+
+@lru_cache(maxsize=65536)
+def route_entry(version: int, prefix: Prefix, metric: int, tag: int = 0) -> Entry:
+    if version == 1:
+        return Entry(FAMILY_IP, 0, prefix.address, 0, 0, metric)
+    return Entry(FAMILY_IP, tag, prefix.address, netmask(prefix.length), 0, metric)
+
+
+def encode(message: Message) -> bytes:
+    header = _HEADER.pack(message.command, message.version, 0)
+    return header + b"".join([_ENTRY.pack(*entry) for entry in message.entries])
+
+
+def encode_all(command: int, version: int, entries: Sequence[Entry]) -> list[bytes]:
+    """As many messages as the entries need (OUT-2)."""
+    return [
+        encode(Message(command, version, entries[start : start + MAX_ENTRIES]))
+        for start in range(0, len(entries), MAX_ENTRIES)
+    ]
+
+
+def decode(payload: bytes) -> Message:
+    """Raises PacketError, and nothing else, for a message that must be dropped whole."""
+    if len(payload) % _ENTRY.size != _HEADER.size:
+        raise PacketError("IN-8", f"{len(payload)} bytes is not a header plus whole entries")
+    command, version, zero = _HEADER.unpack_from(payload)
+    if version == 0:
+        raise PacketError("IN-1", "version 0")
+    if command not in (REQUEST, RESPONSE):
+        raise PacketError("IN-4", f"command {command} is neither a request nor a response")
+    if version == 1 and zero:
+        raise PacketError("IN-2", f"a version 1 header has {zero:#x} where it must have zero")
+    entries = tuple(map(Entry._make, _ENTRY.iter_unpack(payload[_HEADER.size :])))
+    if version > 1 and entries and entries[0].family == FAMILY_AUTHENTICATION:
+        raise PacketError("AU-2", "the message is authenticated, and this router is not")
+    return Message(command, version, entries)

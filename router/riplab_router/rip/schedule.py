@@ -1,0 +1,35 @@
+"""When regular and triggered updates fall (RFC 2453 sections 3.8 and 3.10.1)."""
+
+import math
+from random import Random
+
+from riplab_router.settings import Settings
+
+
+class Schedule:
+    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+        self._random = random
+        self._drawn_phase = random.random()
+        self._waits: Random | None = None
+        self._wait_seed = random.random()
+        self.quiet_until = -math.inf
+        self.restart(settings, now)
+
+    def restart(self, settings: Settings, now: float) -> None:
+        phase = self._drawn_phase * settings.update if settings.phase is None else settings.phase
+        self.regular_due = now + ((phase - now) % settings.update or settings.update)
+
+    def sent_regular(self, settings: Settings, now: float) -> None:
+        # TM-2: counted from when the update was due, so that load cannot shift the clock.
+        while self.regular_due <= now:
+            self.regular_due += settings.update + self._random.uniform(-1, 1) * settings.jitter
+        # Waits have a stream of their own for each period, so one triggered update more or
+        # less leaves the rest of a seeded run as it was.
+        self._waits, self._wait_seed = None, self._random.random()
+
+    def sent_triggered(self, now: float) -> None:
+        self.quiet_until = now + self.wait(1, 5)  # TR-2
+
+    def wait(self, shortest: float, longest: float) -> float:
+        self._waits = self._waits or Random(self._wait_seed)
+        return self._waits.uniform(shortest, longest)
