@@ -1,0 +1,72 @@
+"""Hold-down, and its price (thesis 5.2.2).
+
+A router that has lost a network ignores all news of it for 60 s. There are no triggered updates,
+the failure comes one second into a period, and r2, r3 and r1 speak at 10, 20 and 30 s.
+"""
+
+from riplab import Experiment, Scenario, load
+
+experiment = Experiment("Hold-down", source="thesis 5.2.2")
+
+
+def timed(topology: str, split_horizon: str, hold_down: int) -> Scenario:
+    lab = load(topology).configure(version=1, triggered_updates=False, jitter=0)
+    lab.configure(split_horizon=split_horizon, hold_down=hold_down)
+    return lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
+
+
+def detour(hold_down: int, found_after: int) -> Scenario:
+    lab = timed("triangle", "poison", hold_down).ping("h2", "h1", every=1).down("net4")
+    lab.expect("r2 reaches net1 through r3", "route", router="r2", to="net1", equals="r3 3")
+    return lab.expect(
+        "r2 takes the first offer that it may",
+        "route_found_s",
+        router="r2",
+        to="net1",
+        near=found_after,
+    )
+
+
+@experiment.variant("none")
+def none() -> Scenario:
+    """With no remedy, the chain counts."""
+    lab = timed("thesis-chain", "none", hold_down=0).down("r1/net1")
+    counting = [1, 3, 5, 7, 9, 11, 13, 15, 16]
+    lab.expect("r1 counts to 16", "metrics", router="r1", to="net1", equals=counting)
+    return lab.expect("the count takes eight periods", "convergence_s", near=239)
+
+
+@experiment.variant("hold-60")
+def hold_60() -> Scenario:
+    """Hold-down alone: r1 ignores r2's stale offer until the bad news has spread."""
+    lab = timed("thesis-chain", "none", hold_down=60).down("r1/net1")
+    for router, metric in (("r1", 1), ("r2", 2), ("r3", 3)):
+        lab.expect(
+            f"{router} does not count", "metrics", router=router, to="net1", equals=[metric, 16]
+        )
+    lab.expect("no loop forms", "loop_s", equals=0)
+    return lab.expect("the news travels with the regular updates", "convergence_s", near=49)
+
+
+@experiment.variant("detour-none")
+def detour_none() -> Scenario:
+    """The link between r1 and r2 fails, and r3's next update offers a way round."""
+    return detour(hold_down=0, found_after=19)
+
+
+@experiment.variant("detour-hold-60")
+def detour_hold_60() -> Scenario:
+    """The price that the thesis names: r2 ignores that good offer twice."""
+    return detour(hold_down=60, found_after=79)
+
+
+@experiment.variant("loop-hold-60")
+def loop_hold_60() -> Scenario:
+    """The thesis also says that a loop lasts throughout the hold-down. It does not: a router
+    in hold-down has no route to loop with. Here r2 misses r1's bad news twice, so a loop forms
+    after r1's hold-down, and ends as r2's begins.
+    """
+    lab = timed("thesis-chain", "none", hold_down=60).lose("r1/net2", updates=2).down("r1/net1")
+    lab.expect("no loop forms during r1's hold-down", "loop_start_s", near=69)
+    lab.expect("the loop lasts as long as with no hold-down", "loop_s", near=200)
+    return lab.expect("the loop ends as r2 loses the route", "loop_end_s", near=269)

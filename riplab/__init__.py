@@ -1,0 +1,27 @@
+"""A RIP routing lab. The names exported here are the whole public Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from riplab.errors import BadInputError, RiplabError
+    from riplab.scenario.builder import Scenario
+    from riplab.scenario.experiment import Experiment
+    from riplab.scenario.targets import load
+
+__all__ = ["BadInputError", "Experiment", "RiplabError", "Scenario", "load"]
+
+# Imported on first use, so that `riplab --help` and the lab's own processes start quickly.
+_HOMES = {
+    "BadInputError": "riplab.errors",
+    "Experiment": "riplab.scenario.experiment",
+    "RiplabError": "riplab.errors",
+    "Scenario": "riplab.scenario.builder",
+    "load": "riplab.scenario.targets",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'riplab' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""The one description of a lab that everything else reads. It is inert, checked data."""

@@ -1,0 +1,48 @@
+"""What a scenario says that its run must show.
+
+A claim is data, stored in the run folder, so the folder can be checked again without running
+anyone's code.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+FIGURES = ("convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes")
+
+# Each measure, with what must be named for it. docs/experiments.md says what they mean.
+MEASURES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(FIGURES, ()),
+    "converged": (),
+    "looping_routers": (),
+    "loop_start_s": (),
+    "loop_end_s": (),
+    "metrics": ("router", "to"),
+    "route": ("router", "to"),
+    "table": ("router",),
+    "route_found_s": ("router", "to"),
+    "ping": (),
+    "outage_s": (),
+    "query": (),
+    "first_message": ("router",),
+    "update_intervals_s": ("router",),
+    "update_bytes": ("router",),
+    "silence_s": ("router", "to", "neighbour"),
+    "follows_s": ("router", "to", "neighbour"),
+    "bad_news_entries": ("router", "to"),
+    "announced_lost_s": ("router", "to"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    text: str
+    measure: str
+    phase: int = -1
+    step: int | None = None
+    router: str = ""
+    neighbour: str = ""
+    to: str = ""  # a prefix
+    equals: Any = None
+    near: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None

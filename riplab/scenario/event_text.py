@@ -1,0 +1,42 @@
+"""Events as one types them: `down r1/net1`, `ping h1 h2 every=1`, `set r1 hold_down=60`."""
+
+import shlex
+from typing import Any
+
+from riplab.errors import BadInputError, unknown
+from riplab.scenario.schema import EVENT_KINDS
+from riplab.scenario.yaml_file import read_value
+
+# What the words after each kind stand for. The last takes all the rest, if it is a list.
+_WORDS = {
+    "lose": ("from", "updates"),
+    "cost": ("network", "to"),
+    "set": ("router",),
+    "ping": ("from", "to"),
+    "query": ("from", "to", "routes"),
+}
+
+
+def read_event(text: str, place: str) -> Any:
+    """The event as a scenario file would hold it. The file's own syntax is taken too."""
+    if text.lstrip().startswith("{") or text.split(" ", 1)[0].endswith(":"):
+        return read_value(text, place)
+    try:
+        kind, *rest = shlex.split(text) or [""]
+    except ValueError as error:
+        raise BadInputError(f"{place}: {error}") from None
+    if kind not in EVENT_KINDS:
+        raise BadInputError(f"{place}: {unknown('event', kind, EVENT_KINDS)}")
+    pairs = (word.split("=", 1) for word in rest if "=" in word)
+    named = {key: read_value(value, place) for key, value in pairs}
+    words = [word for word in rest if "=" not in word]
+    event = {"after": named.pop("after")} if "after" in named else {}
+    if kind not in _WORDS:
+        return {kind: words if kind == "speak" else " ".join(words) or None, **named, **event}
+    keys = _WORDS[kind]
+    detail: dict[str, Any] = dict(zip(keys, words, strict=False))
+    if "routes" in detail:
+        detail["routes"] = words[len(keys) - 1 :]
+    elif len(words) > len(keys):
+        raise BadInputError(f"{place}: expected {kind} {' '.join(keys).upper()}")
+    return {kind: detail | named, **event}

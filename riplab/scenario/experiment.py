@@ -1,0 +1,30 @@
+"""`Experiment`: several scenarios that are run side by side and compared."""
+
+import inspect
+from collections.abc import Callable
+
+from riplab.errors import BadInputError
+from riplab.scenario.builder import Scenario
+
+Build = Callable[[], Scenario]
+
+
+class Experiment:
+    """`source` says where its claims come from, such as "thesis 5.2"."""
+
+    def __init__(self, title: str, *, source: str = "") -> None:
+        self.title = title
+        self.source = source
+        self.variants: dict[str, Build] = {}
+
+    def variant(self, name: str) -> Callable[[Build], Build]:
+        """Decorates a function that builds a Scenario. Its docstring describes the variant."""
+
+        def register(build: Build) -> Build:
+            if name in self.variants:
+                place = f"{inspect.getfile(build)}, line {build.__code__.co_firstlineno}"
+                raise BadInputError(f"{place}: there is already a variant {name!r}")
+            self.variants[name] = build
+            return build
+
+        return register

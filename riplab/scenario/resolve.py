@@ -1,0 +1,102 @@
+"""From a document shaped like a scenario file to a plan. Raises FaultError."""
+
+from dataclasses import replace
+from ipaddress import IPv4Address
+from typing import Any
+
+from riplab.model.claims import MEASURES, Claim
+from riplab.model.events import Event, Speak
+from riplab.model.plan import Plan
+from riplab.model.state import NetworkState
+from riplab.model.topology import Topology
+from riplab.scenario.addressing import address_networks
+from riplab.scenario.events import resolve_event
+from riplab.scenario.names import at, find, find_neighbour, find_prefix
+from riplab.scenario.places import FaultError
+from riplab.scenario.routers import router_settings
+from riplab.scenario.schema import ClaimSection, ScenarioFile, as_document, read_section
+from riplab_router.settings import Settings
+
+
+def resolve(document: Any) -> Plan:
+    file = read_section(ScenarioFile, document)
+    topology = _topology(file)
+    state = NetworkState(topology)
+    events, claims = [], []
+    for index, event in enumerate(file.events):
+        with at("events", index):
+            events.append(resolve_event(event, state))
+    for index, claim in enumerate(file.expect):
+        with at("expect", index):
+            claims.append(_claim(claim, topology, events))
+    written_out = as_document(file)
+    for name, network in topology.networks.items():
+        members = {member: str(address) for member, address in network.members.items()}
+        written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}
+    return Plan(
+        topology,
+        tuple(events),
+        tuple(claims),
+        file.limit,
+        file.description or "",
+        tuple(file.notes),
+        written_out,
+    )
+
+
+def _topology(file: ScenarioFile) -> Topology:
+    for host in file.hosts.keys() & file.routers.keys():
+        raise FaultError(f"{host} is both a router and a host", "hosts", host)
+    networks = address_networks(file.networks, file.routers | file.hosts)
+    bare = Topology(dict.fromkeys(file.routers, Settings()), dict.fromkeys(file.hosts), networks)
+    for node, its_networks in bare.networks_of.items():
+        if not its_networks:
+            section = "routers" if node in file.routers else "hosts"
+            raise FaultError(f"{node} is not a member of any network", section, node)
+    gateways = {}
+    for name, host_section in file.hosts.items():
+        with at("hosts", name, "gateway"):
+            gateways[name] = _gateway(name, host_section.gateway, bare)
+    return replace(bare, routers=router_settings(file, bare), hosts=gateways)
+
+
+def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address | None:
+    if written:
+        return find_neighbour(written, host, topology)
+    routers = (
+        address
+        for network in topology.networks_of[host]
+        for member, address in network.members.items()
+        if member in topology.routers
+    )
+    return next(routers, None)
+
+
+def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Claim:
+    with at("measure"):
+        measure = find("measure", section.measure, MEASURES)
+    if missing := [key for key in MEASURES[measure] if not getattr(section, key)]:
+        raise ValueError(f"the measure {measure} needs `{missing[0]}`")
+    bounds = {key: getattr(section, key) for key in ("equals", "near", "at_least", "at_most")}
+    if all(bound is None for bound in bounds.values()):
+        raise ValueError("say what is expected, with equals, near, at_least or at_most")
+    phases = 1 + sum(event.opens_phase for event in events)
+    if not -phases <= section.phase < phases:
+        raise FaultError(f"there is no phase {section.phase}; the last is {phases - 1}", "phase")
+    if section.step and section.step > sum(isinstance(event, Speak) for event in events):
+        raise FaultError(f"there is no step {section.step}: each `speak` event is one", "step")
+    named: dict[str, Any] = {
+        key: find("router", name, topology.routers)
+        for key in ("router", "neighbour")
+        if (name := getattr(section, key))
+    }
+    subject = " ".join(filter(None, [measure, section.router, section.to]))
+    return Claim(
+        text=section.claim or subject,
+        measure=measure,
+        phase=section.phase % phases,
+        step=section.step,
+        to=str(find_prefix(section.to, topology.networks)) if section.to else "",
+        **named,
+        **bounds,
+    )

@@ -1,0 +1,121 @@
+"""Finds what a TARGET names: a built-in experiment or topology, or a file."""
+
+import ast
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from riplab.errors import BadInputError, unknown
+from riplab.scenario.builder import Scenario, describe
+from riplab.scenario.experiment import Experiment
+from riplab.scenario.scripts import call_builder, run_script
+from riplab.scenario.yaml_file import read_scenario
+
+SOLE_VARIANT = "default"
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    variants: Mapping[str, Callable[[], Scenario]]
+    title: str = ""
+    source: str = ""
+
+    def chosen(self, variants: list[str]) -> list[str]:
+        """The named variants, or all of them."""
+        for variant in variants:
+            if variant not in self.variants:
+                raise BadInputError(f"{self.name}: {unknown('variant', variant, self.variants)}")
+        return list(dict.fromkeys(variants or self.variants))
+
+    def only(self, variant: str | None) -> str:
+        chosen = self.chosen([variant] if variant else [])
+        if len(chosen) > 1:
+            raise BadInputError(f"{self.name} has several variants; name one: {', '.join(chosen)}")
+        return chosen[0]
+
+
+def builtin_scripts(kind: str) -> dict[str, Path]:
+    """The "topologies" or the "experiments", from the wheel or else from the checkout."""
+    package = Path(__file__).parent.parent
+    folder = package / "builtin" / kind
+    scripts = sorted((folder if folder.is_dir() else package.parent / kind).glob("[!_]*.py"))
+    return {script.stem.replace("_", "-"): script for script in scripts}
+
+
+def summary_of(script: Path) -> str:
+    return (ast.get_docstring(ast.parse(script.read_bytes())) or "").partition("\n")[0]
+
+
+def load(target: str | PathLike[str], variant: str | None = None) -> Scenario:
+    """The scenario that `riplab run TARGET` would run, to extend in a script."""
+    found = find_target(str(target))
+    return found.variants[found.only(variant)]()
+
+
+def split_size(text: str) -> tuple[str, str]:
+    """ "grid:3x4" is ("grid", "3x4")."""
+    sized = re.fullmatch(r"(.+):(\d{1,9}(?:[xX,]\d{1,9})*)", text)
+    return (sized[1], sized[2]) if sized else (text, "")
+
+
+def find_target(text: str) -> Target:
+    base, size = split_size(text)
+    builtins = builtin_scripts("topologies") | builtin_scripts("experiments")
+    builtin = base.lower().replace("_", "-")
+    if builtin in builtins:
+        return _script_target(builtins[builtin], builtin, size)
+    path = Path(base).expanduser()
+    if not _exists(path):
+        raise BadInputError(_not_found(text, path, list(builtins)))
+    if path.suffix.lower() == ".py":
+        return _script_target(path, path.stem.replace("_", "-"), size)
+    if size:
+        raise BadInputError(f"{path}: only a script takes a size")
+    return Target(path.stem, {SOLE_VARIANT: partial(read_scenario, path)})
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError as error:
+        raise BadInputError(f"{str(path)[:200]}: {error.strerror}") from None
+
+
+def _not_found(text: str, path: Path, builtins: list[str]) -> str:
+    if text.partition(":")[0] in builtins:
+        return f"{text}: a size is a whole number, as in ring:5 or grid:3x4"
+    if path.suffix or len(path.parts) > 1:
+        beside = [str(each) for each in path.parent.glob(f"*{path.suffix[:2]}*")]
+        return unknown("file", text, beside)
+    return unknown("experiment, topology or file", text, builtins)
+
+
+def _script_target(path: Path, name: str, size: str) -> Target:
+    names = run_script(path)
+    experiments = [each for each in names.values() if isinstance(each, Experiment)]
+    if len(experiments) == 1 and experiments[0].variants and not size:
+        (experiment,) = experiments
+        variants = {key: partial(_variant, path, each) for key, each in experiment.variants.items()}
+        return Target(name, variants, experiment.title, experiment.source)
+    if callable(names.get("build")):
+        arguments = [int(number) for number in re.findall(r"\d+", size)]
+        build = partial(call_builder, path, names["build"], arguments)
+        return Target(f"{name}:{size}" if size else name, {SOLE_VARIANT: build})
+    if experiments and size:
+        raise BadInputError(f"{name} is an experiment, and takes no size")
+    raise BadInputError(
+        f"{path}, line 1: a script must define build(), which returns a riplab.Scenario, "
+        "or one riplab.Experiment with variants"
+    )
+
+
+def _variant(path: Path, build: Callable[[], Scenario]) -> Scenario:
+    scenario = call_builder(path, build)
+    if description := inspect.getdoc(build):
+        describe(scenario, " ".join(description.split()))
+    return scenario
