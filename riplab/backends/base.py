@@ -1,0 +1,74 @@
+"""The few operations that every backend offers."""
+
+from collections.abc import Iterable
+from random import Random
+from typing import Protocol
+
+from riplab.errors import RiplabError
+from riplab.model.events import Ping, Query
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab_router.core import Activity, Core
+from riplab_router.ip import Prefix
+from riplab_router.rip import packet
+from riplab_router.rip.router import RipCore
+from riplab_router.settings import Settings
+
+# A run whose timers were later than this, in protocol seconds, is not trusted.
+LAG_TOLERANCE = 1.0
+
+
+class OverloadError(RiplabError):
+    """The machine did not keep up, so the run must be repeated more slowly."""
+
+
+class Backend(Protocol):
+    """The driver moves `state` on, then calls the operation that makes it so."""
+
+    state: NetworkState
+
+    def begin(self) -> int:
+        """Start the clock. Returns the capture's timestamp for protocol time 0, in ns."""
+
+    def now(self) -> float: ...
+
+    def advance(self, until: float) -> None:
+        """Let protocol time run."""
+
+    def boot(self, router: str) -> None: ...
+
+    def halt(self, router: str) -> None: ...
+
+    def configure(self, router: str) -> None: ...
+
+    def rewire(self, ports: Iterable[Port]) -> None: ...
+
+    def lose(self, port: Port, updates: int) -> None: ...
+
+    def prepare_update(self, router: str) -> None: ...
+
+    def send_update(self, router: str) -> None: ...
+
+    def ping(self, ping: Ping, number: int) -> None: ...
+
+    def query(self, query: Query, number: int) -> None: ...
+
+    def activities(self) -> list[Activity]:
+        """Of every running router. Raises OverloadError."""
+
+    def lag(self) -> float:
+        """The worst lateness so far, in protocol seconds."""
+
+    def close(self) -> None:
+        """Complete the files. Raises OverloadError if they are missing something."""
+
+
+def make_core(router: str, settings: Settings, seed: int, now: float) -> Core:
+    return RipCore(settings, Random(f"{seed}/{router}"), now)
+
+
+def query_payload(query: Query, state: NetworkState) -> bytes:
+    asked = state.settings.get(state.topology.node_at.get(int(query.target), ""))
+    version = asked.version if asked else 2
+    entries = [packet.route_entry(version, Prefix.of(each), 16) for each in query.prefixes]
+    return packet.encode(packet.Message(packet.REQUEST, version, entries or [packet.WHOLE_TABLE]))

@@ -1,0 +1,184 @@
+"""Plays a plan's events on any backend, and keeps the journal.
+
+An event without `after` waits for the network to settle and then for a slot, which is one second
+past a period boundary. With fixed phases, every backend thus meets it at the same moment.
+"""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from riplab.backends.base import Backend
+from riplab.model import events
+from riplab.model.events import Event
+from riplab.model.plan import Plan
+from riplab.runfolder.writing import write_journal
+
+Progress = Callable[[float, str], None]
+
+_SLOT_OFFSET_S = 1.0
+_LOOK_AHEAD_S = 0.5  # asking the routers whether they have settled takes real time
+# Routers boot in turn, so that who answers whose first request is no race.
+_BOOT_GAP_S, _BOOT_SPREAD_S = 0.4, 4.0
+_SPEAK_GAP_S, _STEP_S = 0.5, 5.0
+_PROBE_WAIT_S = 2.0
+
+
+class Driver:
+    def __init__(
+        self, plan: Plan, backend: Backend, folder: Path | None, progress: Progress | None = None
+    ) -> None:
+        """With no `folder`, nothing is written."""
+        self._plan, self._backend, self._folder, self._progress = plan, backend, folder, progress
+        self._state = backend.state
+        self._t = 0.0  # where the schedule stands, which real lateness does not move
+        self._previous_event = 0.0
+        self._disturbed: float | None = 0.0  # None while the network is known to be settled
+        self._slot_is_held = False
+        self._probes = 0
+        self._answer_due = 0.0
+        self._doing = "cold start"
+        routers = list(plan.topology.routers)
+        gap = min(_BOOT_GAP_S, _BOOT_SPREAD_S / len(routers))
+        self._boots = {router: index * gap for index, router in enumerate(routers)}
+
+    def run(self) -> None:
+        self.start()
+        for event in self._plan.events:
+            self.play(event)
+        self.finish()
+
+    def start(self) -> None:
+        self._write("start", t=0.0, epoch_ns=self._backend.begin())
+
+    def play(self, event: Event) -> None:
+        self._wait_for(event)
+        self._previous_event = self._t
+        self._slot_is_held = isinstance(event, events.Lose) and event.after is None
+        self._doing = event.text
+        record = {"t": round(self._backend.now(), 6), "text": event.text, "event": event.document}
+        if isinstance(event, events.Probe):
+            self._probes += 1
+            record["probe"] = events.FIRST_PROBE_NUMBER + self._probes
+        else:
+            self._disturbed = self._t
+        self._write("event", **record)
+        self._state.apply(event)
+        self._perform(event)
+
+    def settle(self) -> None:
+        """Go on until the network has settled, or its time is up; then to the next slot."""
+        self._catch_up()
+        self._advance(self._answer_due)
+        if self._plan.stepped:
+            self._advance(math.floor(self._t / _STEP_S + 1) * _STEP_S)
+        while self._disturbed is not None and not self._plan.stepped:
+            slot = self._next_slot(self._t + _LOOK_AHEAD_S)
+            self._advance(slot - _LOOK_AHEAD_S)
+            settled = self._is_settled(self._disturbed)
+            if settled or self._t - self._disturbed >= self._plan.limit:
+                self._write("settled" if settled else "unsettled", t=self._t)
+                self._disturbed = None
+            self._advance(slot)
+
+    def finish(self, *, settle: bool = True) -> None:
+        if settle:
+            self.settle()
+        self._backend.activities()
+        end = round(self._backend.now(), 6)
+        self._backend.close()
+        self._write("end", t=end, lag_s=round(self._backend.lag(), 3))
+
+    def _wait_for(self, event: Event) -> None:
+        self._catch_up()
+        is_probe = isinstance(event, events.Probe)
+        if event.after is not None:
+            self._advance(self._previous_event + event.after)
+        elif is_probe or not self._slot_is_held:
+            self.settle()
+            if not is_probe and not self._plan.stepped:
+                self._advance(self._next_slot(self._t))
+
+    def _catch_up(self) -> None:
+        """A real clock runs on while the caller is busy with something else."""
+        if self._backend.now() > self._t + _SLOT_OFFSET_S:
+            self._advance(self._backend.now())
+
+    def _next_slot(self, earliest: float) -> float:
+        period = self._state.period
+        return math.ceil((earliest - _SLOT_OFFSET_S) / period - 1e-9) * period + _SLOT_OFFSET_S
+
+    def _is_settled(self, disturbed: float) -> bool:
+        activities = self._backend.activities()
+        last_change = max([disturbed, *(each.last_change for each in activities)])
+        # A route that has not been confirmed since the last change may be waiting to time out.
+        confirmed = all(each.confirmed_since >= last_change for each in activities)
+        return confirmed and self._t - last_change >= 2 * self._state.period
+
+    def _advance(self, until: float) -> None:
+        for router, due in list(self._boots.items()):
+            if due > until:
+                break
+            self._backend.advance(due)
+            del self._boots[router]
+            self._backend.boot(router)
+        while self._t < until:
+            self._t = min(until, self._t + self._state.period)
+            self._backend.advance(self._t)
+            if self._progress:
+                self._progress(self._t, self._doing)
+
+    def _perform(self, event: Event) -> None:
+        backend, topology = self._backend, self._plan.topology
+        match event:
+            case events.LinkChange():
+                backend.rewire(event.ports)
+            case events.Power():
+                self._power(event)
+            case events.Cost():
+                self._configure(list(topology.networks[event.network].members))
+            case events.Reconfigure():
+                self._configure(list(event.changes))
+            case events.Lose():
+                backend.lose(event.port, event.updates)
+            case events.Speak():
+                self._speak(event)
+            case events.Probe():
+                self._probe(event)
+
+    def _power(self, event: events.Power) -> None:
+        networks = self._plan.topology.networks_of[event.router]
+        self._backend.rewire(
+            port for each in networks for port in each.ports if port.node == event.router
+        )
+        if event.on:
+            self._backend.boot(event.router)
+        elif self._boots.pop(event.router, None) is None:
+            self._backend.halt(event.router)
+
+    def _configure(self, nodes: list[str]) -> None:
+        running = self._state.settings.keys() - self._state.stopped - self._boots.keys()
+        for node in nodes:
+            if node in running:
+                self._backend.configure(node)
+
+    def _speak(self, event: events.Speak) -> None:
+        speakers = [router for router in event.routers if router not in self._boots]
+        for router in speakers:
+            self._backend.prepare_update(router)
+        for router in speakers:
+            self._backend.send_update(router)
+            self._advance(self._t + _SPEAK_GAP_S)
+
+    def _probe(self, event: events.Probe) -> None:
+        number = events.FIRST_PROBE_NUMBER + self._probes
+        if isinstance(event, events.Ping):
+            self._backend.ping(event, number)
+        elif isinstance(event, events.Query):
+            self._backend.query(event, number)
+        longest_delays = sorted(each.delay for each in self._plan.topology.networks.values())[-16:]
+        self._answer_due = self._t + _PROBE_WAIT_S + 2 * sum(longest_delays)
+
+    def _write(self, kind: str, **record: object) -> None:
+        if self._folder:
+            write_journal(self._folder, kind, **record)

@@ -1,0 +1,161 @@
+"""The backend's operations, on a live Mininet network."""
+
+import contextlib
+import socket
+import time
+from collections.abc import Iterable
+from functools import partial
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from riplab.backends.base import LAG_TOLERANCE, OverloadError, query_payload
+from riplab.backends.mininet import node_programs
+from riplab.backends.mininet.children import Child
+from riplab.backends.mininet.network import LabNetwork
+from riplab.backends.mininet.recorder import Recorder
+from riplab.backends.mininet.wire import Wire
+from riplab.model.events import Lose, Ping, Query
+from riplab.model.plan import Plan
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab.runfolder.layout import log_path
+from riplab_router.core import Activity
+from riplab_router.linux.clock import Clock
+from riplab_router.linux.forwarding import Forwarding
+from riplab_router.linux.netlink import Netlink
+from riplab_router.rip.packet import PORT
+
+
+class MininetBackend:
+    def __init__(self, plan: Plan, folder: Path, speed: float, seed: int) -> None:
+        self.state = NetworkState(plan.topology)
+        self.network = LabNetwork(plan.topology)
+        self.network.start()
+        self.clock = Clock(time.monotonic(), speed)
+        # An interactive lab keeps going when it lags; the result still says by how much.
+        self.strict = True
+        self._folder, self._seed = folder, seed
+        self._epoch_ns = 0
+        self._worst_lag = 0.0
+        self._running: set[str] = set()
+        self._spliced: set[Port] = set()
+        self._streams: list[Child] = []
+        self._open_queries: list[socket.socket] = []
+        self._recorder = Child("capture", lambda lab: Recorder(self.network, folder).serve(lab))
+        self._wire = Child("wire", lambda lab: Wire(plan.topology, seed).serve(lab))
+        self._routers = {name: self._dormant_router(name) for name in plan.topology.routers}
+        for network in plan.topology.networks.values():
+            for port in network.ports if network.loss or network.delay else ():
+                self._splice(port)
+        for event in plan.events:
+            if isinstance(event, Lose):
+                self._splice(event.port)
+        self._recorder.answer()
+
+    def begin(self) -> int:
+        self.clock, self._epoch_ns = Clock(time.monotonic(), self.clock.speed), time.time_ns()
+        self._recorder.tell(self.clock)
+        self._wire.ask("clock", self.clock)
+        return self._epoch_ns
+
+    def now(self) -> float:
+        return self.clock.now()
+
+    def advance(self, until: float) -> None:
+        children = [self._recorder, self._wire, *self._routers.values(), *self._streams]
+        by_connection = {child.connection: child for child in children}
+        # Nobody speaks unasked, except to say that it is going.
+        for ready in wait(list(by_connection), self.clock.wall_seconds_until(until)):
+            assert isinstance(ready, Connection)
+            by_connection[ready].answer()
+        self._note_lag(self.now() - until)
+
+    def boot(self, router: str) -> None:
+        self._routers[router].tell(self.state.settings[router], self.clock)
+        self._running.add(router)
+
+    def halt(self, router: str) -> None:
+        self._running.remove(router)
+        self._routers[router].kill()
+        with self.network[router].namespace.visited(), contextlib.closing(Netlink()) as kernel:
+            Forwarding(kernel).withdraw_all()
+        self._routers[router] = self._dormant_router(router)
+
+    def configure(self, router: str) -> None:
+        self._routers[router].tell("configure", self.state.settings[router])
+
+    def rewire(self, ports: Iterable[Port]) -> None:
+        started = self.now()
+        self.network.rewire(ports, self.state)
+        self._note_lag(self.now() - started)
+
+    def lose(self, port: Port, updates: int) -> None:
+        self._splice(port)
+        self._wire.ask("lose", port, updates)
+
+    def prepare_update(self, router: str) -> None:
+        self._routers[router].ask("prepare")
+
+    def send_update(self, router: str) -> None:
+        self._routers[router].tell("send")
+
+    def ping(self, ping: Ping, number: int) -> None:
+        namespace = self.network[ping.source].namespace
+        if ping.every:
+            stream = partial(node_programs.run_ping_stream, ping, number, self.clock, self.now())
+            self._streams.append(Child(f"ping from {ping.source}", stream, namespace))
+        else:
+            with namespace.visited(), node_programs.ping_socket() as icmp:
+                node_programs.send_ping(icmp, ping, number, 0)
+
+    def query(self, query: Query, number: int) -> None:
+        with self.network[query.source].namespace.visited():
+            udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._open_queries.append(udp)  # a closed port would answer the answer with an error
+        udp.bind(("0.0.0.0", number))
+        with contextlib.suppress(OSError):  # there is no route, as the capture will show
+            udp.sendto(query_payload(query, self.state), (str(query.target), PORT))
+
+    def activities(self) -> list[Activity]:
+        running = [self._routers[router] for router in self._running]
+        for router in running:
+            router.tell("status")
+        statuses = [router.answer() for router in running]
+        self._note_lag(max((lag for _, lag in statuses), default=0))
+        self._check_helpers()
+        return [activity for activity, _ in statuses]
+
+    def lag(self) -> float:
+        return self._worst_lag
+
+    def close(self) -> None:
+        while self._streams:
+            self._streams.pop().kill()
+        self._check_helpers()
+        self._recorder.kill()
+
+    def _check_helpers(self) -> None:
+        for helper in (self._wire, self._recorder):
+            lag, missed = helper.ask("status")
+            self._note_lag(lag)
+            if missed:
+                raise OverloadError(f"the {helper.name} missed {missed} frames or route events")
+        # The capture is stamped by the wall clock, so a step in that would shift every figure.
+        by_wall_clock = (time.time_ns() - self._epoch_ns) / 1e9 * self.clock.speed
+        self._note_lag(abs(by_wall_clock - self.now()))
+
+    def _note_lag(self, lag: float) -> None:
+        self._worst_lag = max(self._worst_lag, lag)
+        if self.strict and lag > LAG_TOLERANCE:
+            raise OverloadError(f"timers were {lag:.1f} protocol seconds late")
+
+    def _splice(self, port: Port) -> None:
+        if port not in self._spliced:
+            self._spliced.add(port)
+            self._wire.ask("join", port, *self.network.splice(port))
+
+    def _dormant_router(self, name: str) -> Child:
+        log, names = log_path(self._folder, name), self.state.topology.node_at
+        devices = self.network.devices(name)
+        work = partial(node_programs.run_router, name, devices, names, self._seed, log)
+        return Child(f"router {name}", work, self.network[name].namespace, log)

@@ -1,0 +1,99 @@
+"""The lab's processes. They fork from it, so they start at once and share its memory."""
+
+import gc
+import os
+import signal
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
+from typing import Any
+
+from riplab.backends.mininet.namespaces import NetworkNamespace
+from riplab.errors import RiplabError
+
+_PATIENCE_S = 30
+_LOG_LINES_SHOWN = 12
+
+
+class Child:
+    def __init__(
+        self,
+        name: str,
+        work: Callable[[Connection], None],
+        namespace: NetworkNamespace | None = None,
+        log: Path | None = None,
+    ) -> None:
+        self.name, self._log = name, log
+        self.connection, theirs = Pipe()
+        gc.freeze()  # or a collection in the child would copy every shared page
+        self.pid = os.fork()
+        if self.pid == 0:
+            _live(name, work, theirs, namespace)
+        theirs.close()
+
+    def tell(self, *message: Any) -> None:
+        try:
+            self.connection.send(message)
+        except OSError:
+            self.answer()
+
+    def answer(self) -> Any:
+        """Raises RiplabError if the process has died, or hangs."""
+        try:
+            if not self.connection.poll(_PATIENCE_S):
+                raise self._failure(f"has not answered for {_PATIENCE_S} s")
+            answer = self.connection.recv()
+        except (EOFError, OSError):
+            status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else "has ended"
+            raise self._failure(how) from None
+        if isinstance(answer, _LastWords):
+            raise self._failure(f"crashed: {answer}")
+        return answer
+
+    def ask(self, *message: Any) -> Any:
+        self.tell(*message)
+        return self.answer()
+
+    def kill(self) -> None:
+        os.kill(self.pid, signal.SIGKILL)
+        os.waitpid(self.pid, 0)
+        self.connection.close()
+
+    def _failure(self, what: str) -> RiplabError:
+        message = f"{self.name} {what}"
+        if self._log and self._log.exists():
+            last_lines = self._log.read_text(errors="replace").splitlines()[-_LOG_LINES_SHOWN:]
+            message += f"\nThe end of its log, {self._log.parent.name}/{self._log.name}:\n"
+            message += "\n".join(last_lines)
+        return RiplabError(message)
+
+
+class _LastWords(str):
+    pass
+
+
+def _live(
+    name: str,
+    work: Callable[[Connection], None],
+    connection: Connection,
+    namespace: NetworkNamespace | None,
+) -> None:
+    try:
+        os.setsid()  # out of reach of the terminal's signals
+        Path("/proc/thread-self/comm").write_bytes(name.encode()[:15])
+        if namespace:
+            namespace.move_in()
+            # A node gets none of the lab's descriptors, and low numbers for select().
+            connection = Connection(os.dup2(connection.fileno(), 3))
+            os.closerange(4, os.sysconf("SC_OPEN_MAX"))
+        work(connection)
+    except OSError as error:
+        connection.send(_LastWords(error.strerror))
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(place.filename).name}, line {place.lineno}"
+        connection.send(_LastWords(f"{type(error).__name__}: {error} ({where})"))
+    finally:
+        os._exit(1)

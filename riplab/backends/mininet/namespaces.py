@@ -1,0 +1,82 @@
+"""Linux namespaces, by system call, so that no helper program or privilege is needed."""
+
+import ctypes
+import os
+import signal
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+_MOUNT, _USER, _PID, _NETWORK = 0x00020000, 0x10000000, 0x20000000, 0x40000000
+_RECURSIVE_PRIVATE = 0x44000
+_NOSUID_NODEV_NOEXEC = 0xE
+_SET_PARENT_DEATH_SIGNAL = 1
+_OWN_NETWORK = "/proc/thread-self/ns/net"
+
+_libc = ctypes.CDLL(None, use_errno=True)
+
+
+def _check(result: int) -> None:
+    if result:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def leave_the_host() -> None:
+    """Move into new namespaces. The next child is PID 1 of its own."""
+    uid, gid = os.geteuid(), os.getegid()
+    # Real root does without a user namespace where it can, since FRR will not start in one.
+    if uid != 0 or _libc.unshare(_MOUNT | _PID | _NETWORK):
+        _check(_libc.unshare(_USER | _MOUNT | _PID | _NETWORK))
+        Path("/proc/self/setgroups").write_text("deny")
+        Path("/proc/self/uid_map").write_text(f"0 {uid} 1")
+        Path("/proc/self/gid_map").write_text(f"0 {gid} 1")
+    _check(_libc.mount(None, b"/", None, _RECURSIVE_PRIVATE, None))
+
+
+def become_init() -> None:
+    _check(_libc.prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL, 0, 0, 0))
+    # Some containers refuse this. Only `ps` inside a node is then the worse for it.
+    _libc.mount(b"proc", b"/proc", b"proc", _NOSUID_NODEV_NOEXEC, None)
+
+
+def set_sysctls(values: Mapping[str, int]) -> None:
+    """Of the current network namespace, which after `leave_the_host` is never the host's."""
+    for name, value in values.items():
+        path = Path("/proc/sys/net", name)
+        if not name.startswith("ipv6/") or path.exists():
+            path.write_text(str(value))
+
+
+class NetworkNamespace:
+    """Kept alive by a descriptor, so a node needs no process of its own."""
+
+    def __init__(self) -> None:
+        with _returning():
+            _check(_libc.unshare(_NETWORK))
+            self.descriptor = os.open(_OWN_NETWORK, os.O_RDONLY)
+
+    def move_in(self) -> None:
+        _check(_libc.setns(self.descriptor, _NETWORK))
+
+    def move_in_with_own_sysfs(self) -> None:
+        """For users' programs, which may list interfaces from /sys."""
+        self.move_in()
+        if not _libc.unshare(_MOUNT):
+            _libc.mount(b"sysfs", b"/sys", b"sysfs", _NOSUID_NODEV_NOEXEC, None)
+
+    @contextmanager
+    def visited(self) -> Iterator[None]:
+        """A socket made during the visit stays in the namespace."""
+        with _returning():
+            self.move_in()
+            yield
+
+
+@contextmanager
+def _returning() -> Iterator[None]:
+    home = os.open(_OWN_NETWORK, os.O_RDONLY)
+    try:
+        yield
+    finally:
+        _check(_libc.setns(home, _NETWORK))
+        os.close(home)

@@ -1,0 +1,89 @@
+"""The process that writes the capture, and each change of a router's kernel routes."""
+
+import errno
+import selectors
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from riplab.backends.mininet.network import FIRST_BRIDGE_INDEX, LabNetwork
+from riplab.backends.mininet.tap import Tap, frames_dropped
+from riplab.runfolder.writing import CaptureWriter, ForwardingWriter
+from riplab_router.ip import Prefix, dotted
+from riplab_router.linux import netlink
+from riplab_router.linux.clock import Clock
+
+_FEWEST_SLOTS, _SLOTS_PER_LINK, _MOST_SLOTS = 4096, 64, 131072
+
+
+class Recorder:
+    def __init__(self, network: LabNetwork, folder: Path) -> None:
+        topology = network.topology
+        slots = min(_MOST_SLOTS, max(_FEWEST_SLOTS, _SLOTS_PER_LINK * len(network.links)))
+        self._tap = Tap(FIRST_BRIDGE_INDEX, slots)
+        self._capture = CaptureWriter(folder, topology.networks)
+        self._forwarding = ForwardingWriter(folder)
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._tap.socket, selectors.EVENT_READ)
+        self._kernels = {}
+        for router in topology.routers:
+            with network[router].namespace.visited():
+                self._kernels[router] = netlink.Netlink(netlink.ROUTE_GROUP)
+            self._selector.register(self._kernels[router], selectors.EVENT_READ, router)
+        # For each router and prefix, the next hop at each priority.
+        self._routes: dict[tuple[str, Prefix], dict[int, int]] = {}
+        self._worst_lag = 0.0
+        self._missed = 0
+
+    def serve(self, lab: Connection) -> None:
+        """Takes the clock, and then answers each message with (lag, things missed)."""
+        lab.send("ready")
+        (clock,) = lab.recv()
+        self._selector.register(lab, selectors.EVENT_READ)
+        while True:
+            ready = [key for key, _ in self._selector.select()]
+            asked = any(key.fileobj is lab for key in ready)
+            routers = list(self._kernels) if asked else [key.data for key in ready if key.data]
+            changes = sum(self._read_routes(router, clock) for router in routers)
+            self._read_frames(clock if changes else None)
+            self._forwarding.file.flush()
+            self._capture.file.flush()
+            if asked:
+                lab.recv()
+                self._missed += frames_dropped(self._tap.socket)
+                lab.send((self._worst_lag, self._missed))
+
+    def _read_frames(self, clock: Clock | None) -> None:
+        """Route events are stamped when they are read. The frames beside them show how late."""
+        now_ns = time.time_ns()
+        for frame in self._tap.pending():
+            if frame.ifindex >= FIRST_BRIDGE_INDEX:
+                index = frame.ifindex - FIRST_BRIDGE_INDEX
+                self._capture.write(index, frame.time_ns, frame.data, frame.length)
+            if clock:
+                self._worst_lag = max(self._worst_lag, (now_ns - frame.time_ns) / 1e9 * clock.speed)
+
+    def _read_routes(self, router: str, clock: Clock) -> int:
+        changes, now = 0, clock.now()
+        try:
+            for message in self._kernels[router].pending():
+                route = netlink.read_route(message.body)
+                if route and route.gateway:
+                    self._follow(router, route, message.kind == netlink.NEW_ROUTE, now)
+                    changes += 1
+        except OSError as error:
+            if error.errno != errno.ENOBUFS:
+                raise
+            self._missed += 1
+        return changes
+
+    def _follow(self, router: str, route: netlink.KernelRoute, added: bool, now: float) -> None:
+        hops = self._routes.setdefault((router, route.prefix), {})
+        before = hops[min(hops)] if hops else None
+        if added:
+            hops[route.priority] = route.gateway
+        else:
+            hops.pop(route.priority, None)
+        after = hops[min(hops)] if hops else None
+        if after != before:
+            self._forwarding.write(now, router, str(route.prefix), dotted(after) if after else None)

@@ -1,0 +1,41 @@
+"""The lab's outermost process: `python -m` this module, with a socket to the caller."""
+
+import os
+import select
+import signal
+import sys
+from multiprocessing.connection import Connection
+
+from riplab.backends.mininet import diagnosis, namespaces
+from riplab.errors import CannotRunError
+
+
+def main() -> None:
+    caller = Connection(int(sys.argv[1]))
+    # The caller decides what a Ctrl-C at a shared terminal means.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        namespaces.leave_the_host()
+    except OSError as error:
+        caller.recv()
+        caller.send(("error", CannotRunError(diagnosis.explain(error))))
+        return
+    lab = os.fork()
+    if lab == 0:
+        namespaces.become_init()
+        # Mininet and pyroute2 are loaded only here, where they cannot touch the host.
+        from riplab.backends.mininet.server import serve
+
+        serve(caller)
+        os._exit(0)
+    # Whichever goes first, the caller or the lab, takes everything with it.
+    ends = select.poll()
+    ends.register(caller.fileno(), select.POLLRDHUP)
+    ends.register(os.pidfd_open(lab), select.POLLIN)
+    ends.poll()
+    os.kill(lab, signal.SIGKILL)
+    os.waitpid(lab, 0)
+
+
+if __name__ == "__main__":
+    main()

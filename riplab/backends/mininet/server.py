@@ -1,0 +1,41 @@
+"""PID 1 of the lab: builds the network, then calls its driver as the caller asks."""
+
+import resource
+from multiprocessing.connection import Connection
+
+from riplab.backends.driver import Driver
+from riplab.backends.mininet import diagnosis
+from riplab.backends.mininet.backend import MininetBackend
+from riplab.errors import CannotRunError, RiplabError
+
+
+def serve(caller: Connection) -> None:
+    """Sends ("progress", ...) at any time, and ("done", value) or ("error", e) for each call."""
+    try:
+        _serve(caller)
+    except (EOFError, ConnectionError):
+        return
+
+
+def _serve(caller: Connection) -> None:
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    plan, folder, speed, seed = caller.recv()
+    try:
+        backend = MininetBackend(plan, folder, speed, seed)
+    except OSError as error:
+        caller.send(("error", CannotRunError(diagnosis.explain(error))))
+        return
+    except RiplabError as error:
+        caller.send(("error", error))
+        return
+    driver = Driver(plan, backend, folder, lambda *state: caller.send(("progress", state)))
+    caller.send(("done", None))
+    while True:
+        method, arguments = caller.recv()
+        try:
+            caller.send(("done", getattr(driver, method)(*arguments)))
+        except RiplabError as error:
+            caller.send(("error", error))
+        except OSError as error:
+            caller.send(("error", RiplabError(f"the lab failed: {error.strerror}")))

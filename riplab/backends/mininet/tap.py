@@ -1,0 +1,71 @@
+"""One packet socket that hears every bridge.
+
+It reads from a ring shared with the kernel, because an ordinary user cannot make a socket's
+buffer large enough for a burst.
+"""
+
+import ctypes
+import mmap
+import socket
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+ALL_PROTOCOLS = 3
+_SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _TPACKET_V2 = 263, 5, 6, 10, 1
+_ATTACH_FILTER = 26
+_SLOT_BYTES, _BLOCK_BYTES = 2048, 65536
+_SLOT = struct.Struct("=IIIHHII12xi")  # tpacket2_hdr, then sockaddr_ll up to its ifindex
+
+
+class Frame(NamedTuple):
+    ifindex: int
+    time_ns: int
+    data: bytes
+    length: int
+
+
+def frames_dropped(packet_socket: socket.socket) -> int:
+    """Since the last call."""
+    return int(struct.unpack("=II", packet_socket.getsockopt(_SOL_PACKET, _STATISTICS, 8))[1])
+
+
+class Tap:
+    def __init__(self, first_ifindex: int, slots: int) -> None:
+        """Hears the devices from `first_ifindex` up."""
+        self.socket = tap = socket.socket(
+            socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ALL_PROTOCOLS)
+        )
+        _hear_only(tap, first_ifindex)
+        blocks = slots * _SLOT_BYTES // _BLOCK_BYTES
+        self._size = blocks * _BLOCK_BYTES
+        tap.setsockopt(_SOL_PACKET, _VERSION, _TPACKET_V2)
+        ring = struct.pack("=IIII", _BLOCK_BYTES, blocks, _SLOT_BYTES, self._size // _SLOT_BYTES)
+        tap.setsockopt(_SOL_PACKET, _RX_RING, ring)
+        self._ring = mmap.mmap(tap.fileno(), self._size)
+        self._next = 0
+
+    def pending(self) -> Iterator[Frame]:
+        ring = self._ring
+        while struct.unpack_from("=I", ring, self._next)[0] & 1:
+            slot = self._next
+            _, length, kept, offset, _, seconds, nanoseconds, ifindex = _SLOT.unpack_from(
+                ring, slot
+            )
+            data = ring[slot + offset : slot + offset + kept]
+            ring[slot : slot + 4] = bytes(4)
+            self._next = (slot + _SLOT_BYTES) % self._size
+            yield Frame(ifindex, seconds * 10**9 + nanoseconds, data, length)
+
+
+def _hear_only(tap: socket.socket, first_ifindex: int) -> None:
+    program = [
+        (0x20, 0, 0, 0xFFFFF008),  # load the frame's ifindex
+        (0x35, 0, 1, first_ifindex),  # if it is at least this,
+        (0x06, 0, 0, 0xFFFF),  # keep the frame,
+        (0x06, 0, 0, 0),  # else drop it
+    ]
+    code = ctypes.create_string_buffer(b"".join(struct.pack("=HBBI", *step) for step in program))
+    tap.setsockopt(
+        socket.SOL_SOCKET, _ATTACH_FILTER, struct.pack("HP", len(program), ctypes.addressof(code))
+    )

@@ -1,0 +1,102 @@
+"""The process that loses and delays frames. Many kernels have no netem to do it.
+
+It joins the two loose ends of a spliced link. Frames are lost on their way into the network and
+delayed on their way out, so the capture shows what the network carried, when it was sent.
+"""
+
+import contextlib
+import heapq
+import itertools
+import selectors
+import socket
+import struct
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any
+
+from riplab.backends.impairment import Impairment
+from riplab.backends.mininet.tap import ALL_PROTOCOLS, frames_dropped
+from riplab.model.topology import Port, Topology
+from riplab_router.linux.clock import Clock
+from riplab_router.rip.packet import PORT
+
+_UDP_HEADER, _UDP_PAYLOAD = 34, 42
+
+
+class Wire:
+    def __init__(self, topology: Topology, seed: int) -> None:
+        self._topology, self._seed = topology, seed
+        self._clock = Clock(0)
+        self._selector = selectors.EpollSelector()
+        self._impairments: dict[Port, Impairment] = {}
+        self._sockets: list[socket.socket] = []
+        self._delayed: list[tuple[float, int, socket.socket, bytes]] = []
+        self._order = itertools.count()
+        self._worst_lag = 0.0
+        self._missed = 0
+
+    def serve(self, lab: Connection) -> None:
+        self._selector.register(lab, selectors.EVENT_READ, lambda: lab.send(self._obey(lab.recv())))
+        while True:
+            wait = self._clock.wall_seconds_until(self._delayed[0][0]) if self._delayed else None
+            for key, _ in self._selector.select(wait):
+                key.data()
+            while self._delayed and self._delayed[0][0] <= self._clock.now():
+                due, _, to, frame = heapq.heappop(self._delayed)
+                _send(to, frame)
+                self._worst_lag = max(self._worst_lag, self._clock.now() - due)
+
+    def _obey(self, command: tuple[Any, ...]) -> tuple[float, int]:
+        match command:
+            case ("clock", clock):
+                self._clock = clock
+            case ("join", port, node_side, bridge_side):
+                self._join(port, self._open(node_side), self._open(bridge_side))
+            case ("lose", port, updates):
+                self._impairments[port].updates_to_lose += updates
+        self._missed += sum(map(frames_dropped, self._sockets))
+        return self._worst_lag, self._missed
+
+    def _open(self, device: str) -> socket.socket:
+        end = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+        end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        end.bind((device, ALL_PROTOCOLS))
+        end.setblocking(False)
+        self._sockets.append(end)
+        return end
+
+    def _join(self, port: Port, node_side: socket.socket, bridge_side: socket.socket) -> None:
+        network = self._topology.networks[port.network]
+        impairment = self._impairments[port] = Impairment(port, network.loss, self._seed)
+        inward = partial(self._into_network, node_side, bridge_side, impairment)
+        outward = partial(self._out_of_network, bridge_side, node_side, network.delay)
+        self._selector.register(node_side, selectors.EVENT_READ, inward)
+        self._selector.register(bridge_side, selectors.EVENT_READ, outward)
+
+    def _into_network(self, end: socket.socket, to: socket.socket, impairment: Impairment) -> None:
+        for frame in _pending(end):
+            if not impairment.drops(_update_in(frame), self._clock.now()):
+                _send(to, frame)
+
+    def _out_of_network(self, end: socket.socket, to: socket.socket, delay: float) -> None:
+        for frame in _pending(end):
+            heapq.heappush(self._delayed, (self._clock.now() + delay, next(self._order), to, frame))
+
+
+def _pending(end: socket.socket) -> list[bytes]:
+    frames = []
+    with contextlib.suppress(OSError):  # there is no more, or the link is down
+        while True:
+            frames.append(end.recv(65536))
+    return frames
+
+
+def _send(end: socket.socket, frame: bytes) -> None:
+    with contextlib.suppress(OSError):  # the link is down
+        end.send(frame)
+
+
+def _update_in(frame: bytes) -> bytes | None:
+    to_group, is_udp = frame[0] & 1, frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
+    is_rip = frame[_UDP_HEADER : _UDP_HEADER + 4] == struct.pack("!HH", PORT, PORT)
+    return frame[_UDP_PAYLOAD:] if to_group and is_udp and is_rip else None

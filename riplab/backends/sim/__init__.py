@@ -1,0 +1,1 @@
+"""The simulator: the same cores and the same packets, in virtual time and pure Python."""

@@ -1,0 +1,84 @@
+"""As much of a node's IP stack as pings and queries need: forwarding, echo and ICMP errors."""
+
+from collections.abc import Callable
+
+from riplab.backends.sim import frames
+from riplab.backends.sim.frames import Packet
+from riplab.backends.sim.wires import Wires
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab_router.core import Interface
+from riplab_router.ip import DEFAULT, Prefix
+
+
+class Stack:
+    def __init__(
+        self, node: str, state: NetworkState, wires: Wires, stacks: dict[str, "Stack"]
+    ) -> None:
+        self.routes: dict[Prefix, tuple[str, int]] = {}  # to a network's name and a next hop
+        self.on_udp: Callable[[str, Packet], None] | None = None
+        self._node, self._state, self._wires, self._stacks = node, state, wires, stacks
+        self._interfaces = {
+            each.name: Interface(each.name, int(each.members[node]), Prefix.of(each.prefix))
+            for each in state.topology.networks_of[node]
+        }
+        if gateway := state.topology.hosts.get(node):
+            network = next(
+                i.name for i in self._interfaces.values() if i.prefix.holds(int(gateway))
+            )
+            self.routes[DEFAULT] = (network, int(gateway))
+
+    def working_interfaces(self) -> list[Interface]:
+        return [each for each in self._interfaces.values() if self._has_carrier(each.name)]
+
+    def source_towards(self, destination: int) -> int | None:
+        hop = self._look_up(destination)
+        return self._interfaces[hop[0]].address if hop else None
+
+    def send(self, packet: Packet) -> bool:
+        """False if there is no route."""
+        hop = self._look_up(packet.destination)
+        if hop:
+            self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._hand_over)
+        return hop is not None
+
+    def send_icmp(self, destination: int, message: bytes) -> None:
+        if source := self.source_towards(destination):
+            self.send(Packet(source, destination, frames.ICMP, message))
+
+    def receive(self, network: str, packet: Packet) -> None:
+        if self._state.topology.node_at.get(packet.destination) == self._node:
+            if packet.protocol == frames.UDP and self.on_udp:
+                self.on_udp(network, packet)
+            elif packet.protocol == frames.ICMP and packet.body[0] == frames.ECHO_REQUEST:
+                reply = frames.icmp_message(frames.ECHO_REPLY, packet.body[4:])
+                self.send(Packet(packet.destination, packet.source, frames.ICMP, reply))
+        elif self._node in self._state.settings:
+            if not self._look_up(packet.destination):
+                self._complain(frames.UNREACHABLE, packet)
+            elif packet.ttl <= 1:
+                self._complain(frames.TIME_EXCEEDED, packet)
+            else:
+                self.send(packet._replace(ttl=packet.ttl - 1))
+
+    def _complain(self, kind: int, about: Packet) -> None:
+        errors = (frames.UNREACHABLE, frames.TIME_EXCEEDED)
+        if about.protocol != frames.ICMP or about.body[0] not in errors:  # RFC 1122 3.2.2
+            quoted = bytes(4) + frames.ip_bytes(about)
+            self.send_icmp(about.source, frames.icmp_message(kind, quoted))
+
+    def _hand_over(self, receiver: Port, packet: Packet) -> None:
+        if self._state.has_carrier(receiver):
+            self._stacks[receiver.node].receive(receiver.network, packet)
+
+    def _has_carrier(self, network: str) -> bool:
+        return self._state.has_carrier(Port(self._node, network))
+
+    def _look_up(self, destination: int) -> tuple[str, int] | None:
+        connected = {each.prefix: (each.name, destination) for each in self._interfaces.values()}
+        for length in range(32, -1, -1):
+            prefix = Prefix.around(destination, length)
+            for hop in (connected.get(prefix), self.routes.get(prefix)):
+                if hop and self._has_carrier(hop[0]):
+                    return hop
+        return None

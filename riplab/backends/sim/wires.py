@@ -1,0 +1,65 @@
+"""The simulated networks: who hears a frame, and when."""
+
+from collections.abc import Callable, Sequence
+
+from riplab.backends.impairment import Impairment
+from riplab.backends.sim.agenda import Agenda
+from riplab.backends.sim.frames import Packet
+from riplab.backends.sim.recording import Recording
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab_router.core import Send
+
+LATENCY_S = 0.001
+
+
+class Wires:
+    def __init__(
+        self, state: NetworkState, agenda: Agenda, recording: Recording | None, seed: int
+    ) -> None:
+        self._state, self._agenda, self._recording, self._seed = state, agenda, recording, seed
+        self._networks = state.topology.networks
+        self._impairments: dict[Port, Impairment] = {}
+        self._routers_on = {
+            name: [port for port in network.ports if port.node in state.settings]
+            for name, network in self._networks.items()
+        }
+        for network in self._networks.values():
+            for port in network.ports if network.loss else ():
+                self.impairment(port)
+
+    def impairment(self, port: Port) -> Impairment:
+        if port not in self._impairments:
+            loss = self._networks[port.network].loss
+            self._impairments[port] = Impairment(port, loss, self._seed)
+        return self._impairments[port]
+
+    def to_routers(
+        self, sender: Port, send: Send, hear: Callable[[Port, Send, Sequence[bytes]], None]
+    ) -> None:
+        now, payloads = self._agenda.now, list(send.payloads)
+        if impairment := self._impairments.get(sender):
+            payloads = [payload for payload in payloads if not impairment.drops(payload, now)]
+        if not self._state.works(sender):
+            return
+        if self._recording:
+            self._recording.update(now, sender, send.destination, send.port, payloads)
+        for receiver in self._routers_on[sender.network]:
+            if receiver != sender and self._state.works(receiver):
+                self._agenda.at(self._arrival(sender), hear, receiver, send, payloads)
+
+    def to_neighbour(
+        self, sender: Port, address: int, packet: Packet, hear: Callable[[Port, Packet], None]
+    ) -> None:
+        now, receiver = self._agenda.now, self._state.topology.port_at.get(address)
+        impairment = self._impairments.get(sender)
+        lost = impairment is not None and impairment.drops(None, now)
+        if lost or receiver is None or not self._state.works(sender):
+            return
+        if self._recording:
+            self._recording.packet(now, sender, receiver, packet)
+        if self._state.works(receiver):
+            self._agenda.at(self._arrival(sender), hear, receiver, packet)
+
+    def _arrival(self, sender: Port) -> float:
+        return self._agenda.now + LATENCY_S + self._networks[sender.network].delay

@@ -1,0 +1,147 @@
+"""Opens a run folder, whether its run finished or not."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields
+from ipaddress import IPv4Address, IPv4Network
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from riplab.errors import BadInputError
+from riplab.model.events import Event
+from riplab.model.plan import Plan
+from riplab.model.state import NetworkState
+from riplab.runfolder import layout
+from riplab.runfolder.layout import Manifest
+from riplab.scenario.events import resolve_event
+from riplab.scenario.places import FaultError
+from riplab.scenario.resolve import resolve
+from riplab.scenario.schema import EventSection, read_section
+
+T = TypeVar("T")
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, FaultError, RecursionError)
+
+
+class Happening(NamedTuple):
+    t: float
+    event: Event
+    probe_number: int | None
+
+
+class RouteEvent(NamedTuple):
+    t: float
+    router: str
+    prefix: str
+    via: int | None
+
+
+@dataclass
+class Run:
+    folder: Path
+    manifest: Manifest
+    plan: Plan
+    epoch_ns: int = 0
+    happenings: list[Happening] = field(default_factory=list)
+    verdicts: list[tuple[float, bool]] = field(default_factory=list)  # (t, settled)
+    end: float | None = None
+    lag_s: float | None = None
+    problem: str = ""
+
+    def protocol_time(self, time_ns: int) -> float:
+        return round((time_ns - self.epoch_ns) * self.manifest.speed / 1e9, 6)
+
+    def route_events(self) -> list[RouteEvent]:
+        addresses: dict[str, int] = {}
+        prefixes: set[str] = set()
+
+        def read(record: Any) -> RouteEvent:
+            via = next(iter(record["via"]), None)
+            if via and via not in addresses:
+                addresses[via] = int(IPv4Address(via))
+            if record["prefix"] not in prefixes:
+                prefixes.add(str(IPv4Network(record["prefix"])))
+            if record["router"] not in self.plan.topology.routers:
+                raise KeyError(record["router"])
+            t = float(record["t"])
+            return RouteEvent(t, record["router"], record["prefix"], addresses.get(via or ""))
+
+        return list(read_lines(self.folder / layout.FORWARDING, read))
+
+
+def find_runs(path: Path) -> list[Path]:
+    """The run folders at or below `path`, which may also be a file in one."""
+    if path.is_file() and (path.parent / layout.MANIFEST).is_file():
+        return [path.parent]
+    if not path.exists():
+        raise BadInputError(f"{path}: there is no such file or folder")
+    found = sorted(each.parent for each in path.rglob(layout.MANIFEST))
+    if not found:
+        raise BadInputError(f"{path}: this is no run folder, and has none below it")
+    return found
+
+
+def read_manifest(folder: Path) -> Manifest:
+    return _read_json(folder / layout.MANIFEST, _manifest)
+
+
+def read_run(folder: Path) -> Run:
+    run = Run(folder, read_manifest(folder), _read_json(folder / layout.SCENARIO, resolve))
+    state = NetworkState(run.plan.topology)
+
+    def read(record: Any) -> None:
+        match record["kind"]:
+            case "start":
+                run.epoch_ns = int(record["epoch_ns"])
+            case "event":
+                event = resolve_event(read_section(EventSection, record["event"]), state)
+                run.happenings.append(Happening(float(record["t"]), event, record.get("probe")))
+            case "settled" | "unsettled":
+                run.verdicts.append((float(record["t"]), record["kind"] == "settled"))
+            case "end":
+                run.end, run.lag_s = float(record["t"]), record["lag_s"]
+            case "failed":
+                run.problem = run.problem or str(record["problem"])
+
+    list(read_lines(folder / layout.JOURNAL, read))
+    if run.end is None and not run.problem:
+        run.problem = "the run was killed before its end"
+    return run
+
+
+def _manifest(document: Any) -> Manifest:
+    if document["format"] != layout.FORMAT:
+        raise ValueError(f"format {document['format']} needs a newer riplab")
+    known = {each.name: document[each.name] for each in fields(Manifest) if each.name in document}
+    if not known["speed"] > 0:
+        raise ValueError("speed is not positive")
+    return Manifest(**known)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise BadInputError(f"{path}: {error.strerror}") from None
+
+
+def _read_json(path: Path, read: Callable[[Any], T]) -> T:
+    try:
+        return read(json.loads(_read_bytes(path)))
+    except _DAMAGE as error:
+        raise _damaged(path, getattr(error, "lineno", 1), error) from None
+
+
+def read_lines(path: Path, read: Callable[[Any], T]) -> Iterator[T]:
+    """Reads one JSON value a line. A last line without its newline was cut short, and is left."""
+    lines = _read_bytes(path).decode("utf-8-sig", errors="replace").split("\n")[:-1]
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                yield read(json.loads(line))
+        except _DAMAGE as error:
+            raise _damaged(path, number, error) from None
+
+
+def _damaged(path: Path, line: int, error: Exception) -> BadInputError:
+    cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+    return BadInputError(f"{path}, line {line}: cannot be read: {getattr(error, 'msg', cause)}")

@@ -1,0 +1,88 @@
+"""Writes a run folder as the run goes, so that an interrupted one can still be read."""
+
+import json
+import struct
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from riplab.model.plan import Plan
+from riplab.runfolder import layout
+from riplab.runfolder.layout import Manifest
+
+
+def start_folder(folder: Path, manifest: Manifest, plan: Plan) -> None:
+    (folder / layout.LOGS).mkdir(parents=True, exist_ok=True)
+    write_json(folder / layout.SCENARIO, plan.document)
+    for name in (layout.JOURNAL, layout.FORWARDING, layout.CAPTURE):
+        (folder / name).write_bytes(b"")
+    write_json(folder / layout.MANIFEST, {"format": layout.FORMAT, **asdict(manifest)})
+
+
+def write_json(path: Path, document: Mapping[str, Any]) -> None:
+    """One item a line: easy to read and to diff, and far quicker than json's own indenting."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+
+    def lines(value: Any) -> str:
+        if value and isinstance(value, list | tuple) and not isinstance(value[0], int):
+            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+        if value and isinstance(value, Mapping):
+            items = (f"{encode(key)}: {encode(item)}" for key, item in value.items())
+            return "{\n  " + ",\n  ".join(items) + "\n }"
+        return encode(value)
+
+    body = ",\n ".join(f"{encode(key)}: {lines(value)}" for key, value in document.items())
+    path.write_bytes(("{\n " + body + "\n}\n").encode())
+
+
+def write_journal(folder: Path, kind: str, **record: Any) -> None:
+    with (folder / layout.JOURNAL).open("ab") as journal:
+        journal.write(json.dumps({"kind": kind, **record}).encode() + b"\n")
+
+
+class ForwardingWriter:
+    def __init__(self, folder: Path) -> None:
+        self.file = (folder / layout.FORWARDING).open("w", encoding="ascii", newline="\n")
+
+    def write(self, t: float, router: str, prefix: str, via: str | None) -> None:
+        """`via` is the next hop's address, or None when the route is removed."""
+        hops = f'["{via}"]' if via else "[]"
+        self.file.write(
+            f'{{"t": {t:.6f}, "router": {json.dumps(router)}, '
+            f'"prefix": "{prefix}", "via": {hops}}}\n'
+        )
+
+
+class CaptureWriter:
+    """pcapng, with an Ethernet interface named for each network and nanosecond timestamps.
+
+    scapy's writer costs a second and 50 MB to import, and dissects what it writes. The tests
+    read these files back with scapy and tshark.
+    """
+
+    _PACKET = struct.Struct("<IIIIIII")
+
+    def __init__(self, folder: Path, networks: Iterable[str]) -> None:
+        self.file = (folder / layout.CAPTURE).open("wb")
+        self._block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
+        for name in networks:
+            options = _option(2, name.encode()) + _option(9, b"\x09") + _option(0, b"")
+            self._block(1, struct.pack("<HHI", 1, 0, 0) + options)
+        self.file.flush()
+
+    def write(self, network_index: int, time_ns: int, frame: bytes, length: int) -> None:
+        padding = -len(frame) % 4
+        total = 32 + len(frame) + padding
+        head = self._PACKET.pack(
+            6, total, network_index, time_ns >> 32, time_ns & 0xFFFFFFFF, len(frame), length
+        )
+        self.file.write(head + frame + bytes(padding) + head[4:8])
+
+    def _block(self, kind: int, body: bytes) -> None:
+        length = struct.pack("<I", len(body) + 12)
+        self.file.write(struct.pack("<I", kind) + length + body + length)
+
+
+def _option(code: int, value: bytes) -> bytes:
+    return struct.pack("<HH", code, len(value)) + value + bytes(-len(value) % 4)
