@@ -1,0 +1,90 @@
+"""Sets each claim beside what was measured."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from riplab.analysis.measures import measure
+from riplab.analysis.phases import Phase, Timeline
+from riplab.model.claims import Claim
+
+_NEAR_SHARE, _NEAR_AT_LEAST = 0.05, 1.0
+_DIFFERENCES_SHOWN = 3
+
+
+class Check(TypedDict):
+    claim: str
+    expected: str
+    measured: str
+    passed: bool
+
+
+def checks(timeline: Timeline) -> list[Check]:
+    run = timeline.run
+    problem = run.problem or ("the capture is cut short" if timeline.capture.cut_short else "")
+    if problem:
+        # Half a run can look like a good one, so no claim is judged on it.
+        return [Check(claim="the run ends", expected="a whole run", measured=problem, passed=False)]
+    stated = [_check(claim, measure(timeline, claim)) for claim in run.plan.claims]
+    return stated + [_converges(phase) for phase in timeline.phases if phase.settled is not None]
+
+
+def _converges(phase: Phase) -> Check:
+    wrong = phase.differences[:_DIFFERENCES_SHOWN]
+    if more := len(phase.differences) - len(wrong):
+        wrong.append(f"and {more} more")
+    if not phase.settled:
+        wrong.insert(0, f"not settled after {phase.end - phase.start:.0f} s")
+    return Check(
+        claim=f"the tables settle after {phase.event}",
+        expected="shortest paths",
+        measured="; ".join(wrong) or "shortest paths",
+        passed=not wrong,
+    )
+
+
+def _check(claim: Claim, value: Any) -> Check:
+    unit = " s" if claim.measure.endswith("_s") else ""
+    numbers = value if isinstance(value, list) else [value]
+    are_numbers = bool(numbers) and all(isinstance(each, int | float) for each in numbers)
+    terms: list[tuple[str, bool]] = []
+    if claim.equals is not None:
+        terms.append((_text(claim.equals, unit), _plain(claim.equals) == _plain(value)))
+    if claim.near is not None:
+        margin = max(abs(claim.near) * _NEAR_SHARE, _NEAR_AT_LEAST)
+        within = are_numbers and all(abs(each - claim.near) <= margin for each in numbers)
+        terms.append((f"{claim.near:g} ± {margin:.2g}{unit}", within))
+    if claim.at_least is not None:
+        above = are_numbers and min(numbers) >= claim.at_least
+        terms.append((f"at least {claim.at_least:g}{unit}", above))
+    if claim.at_most is not None:
+        below = are_numbers and max(numbers) <= claim.at_most
+        terms.append((f"at most {claim.at_most:g}{unit}", below))
+    return Check(
+        claim=claim.text,
+        expected=", ".join(text for text, _ in terms),
+        measured="not seen" if value is None else _text(value, unit),
+        passed=value is not None and all(holds for _, holds in terms),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """A scenario file gives every scalar as text, so compare them as that."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        word = " ".join(str(value).split())
+        return {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}.get(word.lower(), word)
+
+
+def _text(value: Any, unit: str) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {item}" for key, item in sorted(value.items())) or "empty"
+    if isinstance(value, list | tuple):
+        return (" to " if unit else " ").join(_text(item, unit) for item in value) or "none"
+    if isinstance(value, float):
+        return f"{value:.{3 if 0 < abs(value) < 1 else 1}f}{unit}"
+    return f"{value}{unit}"

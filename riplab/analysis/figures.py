@@ -1,0 +1,36 @@
+"""A phase's figures, as docs/measuring.md defines them."""
+
+from typing import Any
+
+from riplab.analysis.forwarding import Loop, covered_time
+from riplab.analysis.phases import Phase, Timeline
+
+
+def loops_in(timeline: Timeline, phase: Phase) -> list[Loop]:
+    """Each loop that lasted for some of the phase, clipped to it."""
+    clipped = (
+        Loop(
+            max(each.start, phase.start),
+            min(each.end, phase.end),
+            prefix=each.prefix,
+            routers=each.routers,
+        )
+        for each in timeline.forwarding.loops
+    )
+    return [loop for loop in clipped if loop.end > loop.start]
+
+
+def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
+    last = phase.changes[-1] if phase.changes else None
+    lengths = timeline.traffic.lengths_between(phase.start, last.frame if last else 0)
+    last_route = phase.route_events[-1].t if phase.route_events else phase.start
+    forwarding = timeline.forwarding
+    return {
+        "converged": not phase.differences and phase.settled is not False,
+        "convergence_s": round(max(0.0, last.t - phase.start), 3) if last else 0.0,
+        "forwarding_s": round(last_route - phase.start, 3),
+        "loop_s": round(covered_time(forwarding.loops, phase.start, phase.end), 3),
+        "blackhole_s": round(covered_time(forwarding.black_holes, phase.start, phase.end), 3),
+        "messages": len(lengths),
+        "bytes": sum(lengths),
+    }

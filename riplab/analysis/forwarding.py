@@ -1,0 +1,143 @@
+"""Follows every router's forwarding table, and times the loops and black holes in them.
+
+Packets circle where the next hops for a prefix form a cycle. They are black-holed where a router
+that should reach the prefix drops them: whoever forwards to it has a working link to it, so it is
+enough to look at each router alone.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from ipaddress import IPv4Address, IPv4Network
+
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab.runfolder.reading import RouteEvent
+
+_DELIVER, _DROP = ("deliver",), ("drop",)
+_Step = str | tuple[str]  # the next router, or one of the two above
+
+
+@dataclass
+class Span:
+    start: float
+    end: float = math.inf
+
+
+@dataclass(kw_only=True)
+class Loop(Span):
+    prefix: str
+    routers: list[str]
+
+
+def covered_time(spans: Iterable[Span], start: float, end: float) -> float:
+    """How much of the time from `start` to `end` lies in at least one span."""
+    total, reached = 0.0, start
+    for span in sorted(spans, key=lambda each: each.start):
+        until = min(span.end, end)
+        total += max(0.0, until - max(span.start, reached))
+        reached = max(reached, until)
+    return total
+
+
+class Forwarding:
+    def __init__(self, state: NetworkState, routed_prefixes: Iterable[str]) -> None:
+        self.routes: dict[str, dict[str, int]] = {router: {} for router in state.settings}
+        self.loops: list[Loop] = []
+        self.black_holes: list[Span] = []
+        self._state = state
+        self._network_at = {str(each.prefix): each for each in state.topology.networks.values()}
+        routed = {IPv4Network(each) for each in routed_prefixes}
+        lengths = sorted({each.prefixlen for each in routed}, reverse=True)
+        # For each network's prefix, the routes that could serve it, longest first; and back.
+        self.covering: dict[str, list[str]] = {}
+        self._covered: dict[str, list[str]] = defaultdict(list)
+        for name, network in self._network_at.items():
+            prefix = network.prefix
+            wider = (prefix.supernet(new_prefix=n) for n in lengths if n <= prefix.prefixlen)
+            self.covering[name] = [str(each) for each in wider if each in routed]
+            for route in self.covering[name]:
+                self._covered[route].append(name)
+        self._steps: dict[str, dict[str, _Step]] = {name: {} for name in self._network_at}
+        self._hops: dict[tuple[str, int], _Step | None] = {}
+        self._open_loops: dict[str, list[Loop]] = defaultdict(list)
+        self._should_reach: Mapping[str, set[str]] = {}
+        self._dropping = 0
+
+    def rewire(self, t: float, should_reach: Mapping[str, set[str]]) -> None:
+        """Look at everything again, after an event."""
+        self._hops.clear()
+        self._should_reach = {}
+        self._dropping = 0
+        for prefix, steps in self._steps.items():
+            for router in self.routes:
+                self._reconsider(t, router, prefix)
+            self._dropping += sum(steps[router] is _DROP for router in should_reach[prefix])
+        self._should_reach = should_reach
+        self._note_black_hole(t)
+
+    def apply(self, event: RouteEvent) -> None:
+        if event.via is None:
+            self.routes[event.router].pop(event.prefix, None)
+        else:
+            self.routes[event.router][event.prefix] = event.via
+        for prefix in self._covered.get(event.prefix, ()):
+            self._reconsider(event.t, event.router, prefix)
+        self._note_black_hole(event.t)
+
+    def out_port(self, router: str, via: int) -> Port | None:
+        topology = self._state.topology
+        if via in topology.port_at:
+            return Port(router, topology.port_at[via].network)
+        own = topology.networks_of[router]
+        return next((Port(router, n.name) for n in own if IPv4Address(via) in n.prefix), None)
+
+    def _reconsider(self, t: float, router: str, prefix: str) -> None:
+        steps = self._steps[prefix]
+        old, new = steps.get(router, _DROP), self._step(router, prefix)
+        steps[router] = new
+        if new == old:
+            return
+        if router in self._should_reach.get(prefix, ()):
+            self._dropping += (new is _DROP) - (old is _DROP)
+        for loop in [each for each in self._open_loops[prefix] if router in each.routers]:
+            loop.end = t
+            self._open_loops[prefix].remove(loop)
+        # Any new cycle passes through this router.
+        path = {router: None}
+        while isinstance(new, str) and new not in path:
+            path[new] = None
+            new = steps.get(new, _DROP)
+        if new == router:
+            self.loops.append(Loop(t, prefix=prefix, routers=list(path)))
+            self._open_loops[prefix].append(self.loops[-1])
+
+    def _step(self, router: str, prefix: str) -> _Step:
+        network, state = self._network_at[prefix], self._state
+        if router in network.members and state.has_carrier(port := Port(router, network.name)):
+            return _DELIVER if state.works(port) else _DROP
+        for route in self.covering[prefix]:
+            via = self.routes[router].get(route)
+            if via is not None and (step := self._hop(router, via)):
+                return step
+        return _DROP
+
+    def _hop(self, router: str, via: int) -> _Step | None:
+        """None where the link has no carrier, so that the kernel passes the route over."""
+        if (router, via) not in self._hops:
+            state, out = self._state, self.out_port(router, via)
+            far = state.topology.port_at.get(via)
+            step: _Step | None = None
+            if out and state.has_carrier(out):
+                crosses = far and far.node in state.settings and state.works(far)
+                step = far.node if far and crosses and state.works(out) else _DROP
+            self._hops[router, via] = step
+        return self._hops[router, via]
+
+    def _note_black_hole(self, t: float) -> None:
+        is_open = bool(self.black_holes) and self.black_holes[-1].end == math.inf
+        if self._dropping and not is_open:
+            self.black_holes.append(Span(t))
+        elif is_open and not self._dropping:
+            self.black_holes[-1].end = t

@@ -1,0 +1,179 @@
+"""Measures what a claim is about. None means that the run never showed it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from riplab.analysis.advertised import Change, Update, Updates
+from riplab.analysis.figures import figures, loops_in
+from riplab.analysis.packets import REQUEST, RipMessage, entries, read_packets
+from riplab.analysis.phases import Timeline
+from riplab.analysis.tables import Row, route_text
+from riplab.model.claims import FIGURES, Claim
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+
+
+def measure(timeline: Timeline, claim: Claim) -> Any:
+    if claim.phase >= len(timeline.phases) or (claim.step or 0) > len(timeline.steps):
+        return None
+    if claim.measure in (*FIGURES, "converged"):
+        return figures(timeline, timeline.phases[claim.phase])[claim.measure]
+    return getattr(_Measures(timeline, claim), claim.measure)()
+
+
+class _Measures:
+    """One method for each name in `MEASURES` that is not a figure."""
+
+    def __init__(self, timeline: Timeline, claim: Claim) -> None:
+        self._timeline, self._claim = timeline, claim
+        self._phase = timeline.phases[claim.phase]
+        self._topology = timeline.run.plan.topology
+        self._infinity = max(each.wire_infinity for each in self._topology.routers.values())
+
+    def looping_routers(self) -> list[str]:
+        inside = {r for loop in loops_in(self._timeline, self._phase) for r in loop.routers}
+        return [router for router in self._topology.routers if router in inside]
+
+    def loop_start_s(self) -> float | None:
+        loops = loops_in(self._timeline, self._phase)
+        return min(loop.start for loop in loops) - self._phase.start if loops else None
+
+    def loop_end_s(self) -> float | None:
+        loops = loops_in(self._timeline, self._phase)
+        return max(loop.end for loop in loops) - self._phase.start if loops else None
+
+    def metrics(self) -> list[int]:
+        earlier = self._timeline.phases[: self._claim.phase]
+        before = [each for phase in earlier for each in self._about(phase.changes)]
+        return [each.metric for each in before[-1:] + self._about(self._phase.changes)]
+
+    def route(self) -> str:
+        return route_text(self._table().get(self._claim.to))
+
+    def table(self) -> dict[str, str]:
+        names = self._topology.network_names
+        return {names.get(prefix, prefix): route_text(row) for prefix, row in self._table().items()}
+
+    def route_found_s(self) -> float | None:
+        subject = (self._claim.router, self._claim.to)
+        events = [
+            each for each in self._phase.route_events if (each.router, each.prefix) == subject
+        ]
+        return events[-1].t - self._phase.start if events and events[-1].via else None
+
+    def ping(self) -> str | None:
+        pings = self._timeline.probes.pings(self._timeline.end)
+        single = [each["packets"][0] for each in pings if not each["every"]]
+        return next((str(p["outcome"]) for p in reversed(single) if self._in_phase(p["t"])), None)
+
+    def outage_s(self) -> float | None:
+        streams = [
+            each for each in self._timeline.probes.pings(self._timeline.end) if each["every"]
+        ]
+        sent = [p for p in streams[0]["packets"] if self._in_phase(p["t"])] if streams else []
+        missed = sum(packet["outcome"] != "answered" for packet in sent)
+        return float(missed * streams[0]["every"]) if sent else None
+
+    def query(self) -> list[int] | None:
+        asked = [each for each in self._timeline.probes.queries() if self._in_phase(each["t"])]
+        return list(asked[-1]["routes"].values()) if asked and asked[-1]["frames"] else None
+
+    def first_message(self) -> str | None:
+        first = next(self._messages_of(self._claim.router), None)
+        if first is None:
+            return None
+        if first.payload[0] != REQUEST:
+            return "response"
+        entry = first.payload[4:]
+        whole = len(entry) == 20 and entry[:2] == bytes(2) and int.from_bytes(entry[16:]) == 16
+        return "whole-table request" if whole else "specific request"
+
+    def update_intervals_s(self) -> list[float] | None:
+        gaps = [later.messages[0].t - earlier.messages[0].t for earlier, later in self._repeats]
+        return [min(gaps), max(gaps)] if gaps else None
+
+    def update_bytes(self) -> int | None:
+        regular = [later for _, later in self._repeats if self._in_phase(later.messages[0].t)]
+        return sum(each.length for each in regular[-1].messages) if regular else None
+
+    def silence_s(self) -> float | None:
+        loss = self._loss(self._claim.router)
+        heard = [
+            message.t
+            for message, metric in self._mentions(self._claim.neighbour)
+            if loss and message.frame < loss.frame and metric < self._infinity
+            if self._could_hear(message)
+        ]
+        return loss.t - heard[-1] if loss and heard else None
+
+    def follows_s(self) -> float | None:
+        first, second = self._loss(self._claim.neighbour), self._loss(self._claim.router)
+        return second.t - first.t if first and second and first.frame < second.frame else None
+
+    def bad_news_entries(self) -> list[str] | None:
+        loss, names = self._loss(self._claim.router), self._topology.network_names
+        for message in self._messages_of(self._claim.router):
+            if loss and message.frame == loss.frame:
+                return [names.get(prefix, prefix) for prefix, _ in entries(message, self._topology)]
+        return None
+
+    def announced_lost_s(self) -> float | None:
+        loss = self._loss(self._claim.router)
+        said = [each.t for each, _ in self._mentions(self._claim.router) if self._in_phase(each.t)]
+        if not loss or not said:
+            return None
+        spoke = (update.messages[0].t for update in self._updates)
+        stopped = any(said[-1] < t <= self._phase.end for t in spoke)
+        return said[-1] - loss.t if stopped else None
+
+    def _could_hear(self, message: RipMessage) -> bool:
+        state = NetworkState(self._topology)
+        for happening in self._timeline.run.happenings:
+            if happening.t <= message.t:
+                state.apply(happening.event)
+        port = Port(self._claim.router, message.network)
+        return port in self._topology.networks[message.network].ports and state.works(port)
+
+    def _in_phase(self, t: float) -> bool:
+        return self._phase.start <= t <= self._phase.end
+
+    def _about(self, changes: list[Change], router: str = "") -> list[Change]:
+        subject = (router or self._claim.router, self._claim.to)
+        return [each for each in changes if (each.router, each.prefix) == subject]
+
+    def _loss(self, router: str) -> Change | None:
+        changes = self._about(self._phase.changes, router)
+        return next((each for each in changes if each.metric >= self._infinity), None)
+
+    def _table(self) -> dict[str, Row]:
+        step = self._claim.step
+        tables = self._timeline.steps[step - 1].tables if step else self._phase.tables
+        return tables[self._claim.router]
+
+    def _messages_of(self, router: str) -> Iterator[RipMessage]:
+        for each in read_packets(self._timeline.run, self._timeline.capture):
+            is_theirs = self._topology.name_of(each.source) == router
+            if is_theirs and isinstance(each, RipMessage) and each.between_routers:
+                yield each
+
+    def _mentions(self, router: str) -> Iterator[tuple[RipMessage, int]]:
+        for message in (each for each in self._messages_of(router) if each.is_response):
+            for prefix, metric in entries(message, self._topology):
+                if prefix == self._claim.to:
+                    yield message, metric
+
+    @cached_property
+    def _updates(self) -> list[Update]:
+        grouping = Updates(NetworkState(self._topology))
+        responses = (each for each in self._messages_of(self._claim.router) if each.is_response)
+        updates = [update for each in responses for update in grouping.add(each)]
+        return [update for update in updates + grouping.flush() if not update.solicited]
+
+    @property
+    def _repeats(self) -> list[tuple[Update, Update]]:
+        """Pairs of like updates in a row. Only regular updates repeat."""
+        return [
+            pair for pair in pairwise(self._updates) if pair[0].contents() == pair[1].contents()
+        ]

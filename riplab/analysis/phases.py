@@ -1,0 +1,155 @@
+"""One pass over the capture and the route events, phase by phase."""
+
+import bisect
+import math
+from array import array
+from collections import deque
+from dataclasses import dataclass, field
+
+from riplab.analysis.advertised import Advertised, Change, Updates
+from riplab.analysis.capture import Capture
+from riplab.analysis.expected import Best, expected_tables, physical_groups
+from riplab.analysis.forwarding import Forwarding
+from riplab.analysis.packets import PingPacket, RipMessage, read_packets
+from riplab.analysis.probes import Probes
+from riplab.analysis.tables import Tables, differences, observed_tables
+from riplab.model.events import Speak
+from riplab.model.state import NetworkState
+from riplab.runfolder import layout
+from riplab.runfolder.reading import Happening, RouteEvent, Run
+
+
+@dataclass
+class Phase:
+    event: str
+    start: float
+    expected: dict[str, dict[str, Best]]
+    out_of_reach: dict[str, list[str]]  # by router: prefixes with a path that RIP cannot use
+    end: float = math.inf
+    settled: bool | None = None  # None: the next event did not wait for it
+    changes: list[Change] = field(default_factory=list)
+    route_events: list[RouteEvent] = field(default_factory=list)
+    tables: Tables = field(default_factory=dict)
+    differences: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Step:
+    event: str
+    t: float
+    tables: Tables
+
+
+class Traffic:
+    """The routing messages, in little memory."""
+
+    def __init__(self) -> None:
+        self.frames, self.times, self.lengths = array("q"), array("d"), array("q")
+
+    def add(self, message: RipMessage) -> None:
+        self.frames.append(message.frame)
+        self.times.append(message.t)
+        self.lengths.append(message.length)
+
+    def lengths_between(self, start: float, last_frame: int) -> "array[int]":
+        first = bisect.bisect_left(self.times, start)
+        return self.lengths[first : bisect.bisect_right(self.frames, last_frame)]
+
+
+class Timeline:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.capture = Capture(run.folder / layout.CAPTURE)
+        self.phases: list[Phase] = []
+        self.steps: list[Step] = []
+        self.traffic = Traffic()
+        self.probes = Probes(run)
+        self._state = NetworkState(run.plan.topology)
+        self._updates = Updates(self._state)
+        self._advertised = Advertised(self._state)
+        self._route_events = deque(run.route_events())
+        self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
+        self._speaking: Happening | None = None
+        self.end = self._read()
+
+    def _read(self) -> float:
+        run, happenings = self.run, deque(self.run.happenings)
+        end = math.inf if run.end is None else run.end
+        last_seen = max(
+            [0.0, *(each.t for each in happenings), *(each.t for each in self._route_events)]
+        )
+        self._open_phase("cold start", 0.0)
+        for packet in read_packets(run, self.capture):
+            if not 0 <= packet.t <= end:
+                continue
+            while happenings and happenings[0].t <= packet.t:
+                self._happen(happenings.popleft())
+            last_seen = max(last_seen, packet.t)
+            self._see(packet)
+        for happening in happenings:
+            self._happen(happening)
+        end = last_seen if run.end is None else run.end
+        self._catch_up(math.nextafter(end, math.inf))
+        self._close_phase(end)
+        return end
+
+    def _see(self, packet: RipMessage | PingPacket) -> None:
+        if isinstance(packet, PingPacket):
+            self.probes.see_ping(packet)
+        elif not packet.between_routers:
+            self.probes.see_rip(packet)
+        else:
+            self.traffic.add(packet)
+            for update in self._updates.add(packet) if packet.is_response else ():
+                self._advertised.read(update)
+
+    def _happen(self, happening: Happening) -> None:
+        t, event, _ = happening
+        if event.opens_phase or isinstance(event, Speak):
+            self._catch_up(t)
+        if isinstance(event, Speak):
+            self._speaking = happening
+        if event.opens_phase:
+            self._close_phase(t)
+            self._state.apply(event)
+            self._open_phase(event.text, t)
+
+    def _catch_up(self, until: float) -> None:
+        for update in self._updates.flush():
+            self._advertised.read(update)
+        while self._route_events and self._route_events[0].t < until:
+            self.phases[-1].route_events.append(self._route_events.popleft())
+            self.forwarding.apply(self.phases[-1].route_events[-1])
+        if self._speaking:
+            self.steps.append(Step(self._speaking.event.text, self._speaking.t, self._tables(None)))
+            self._speaking = None
+
+    def _open_phase(self, event: str, t: float) -> None:
+        expected, groups = expected_tables(self._state), physical_groups(self._state)
+        should_reach: dict[str, set[str]] = {}
+        out_of_reach: dict[str, list[str]] = {}
+        for prefix, covering in self.forwarding.covering.items():
+            should_reach[prefix] = set()
+            for router in groups.get(prefix, ()):
+                table = expected[router]
+                if prefix in table or any(route in table for route in covering):
+                    should_reach[prefix].add(router)
+                else:
+                    out_of_reach.setdefault(router, []).append(prefix)
+        self.forwarding.rewire(t, should_reach)
+        in_order = {name: out_of_reach[name] for name in expected if name in out_of_reach}
+        self.phases.append(Phase(event, t, expected, in_order))
+
+    def _close_phase(self, t: float) -> None:
+        phase = self.phases[-1]
+        phase.end = t
+        verdicts = [each for each in self.run.verdicts if phase.start <= each[0] <= t]
+        phase.settled = all(settled for _, settled in verdicts) if verdicts else None
+        phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
+        names = self._state.topology.network_names
+        phase.differences = differences(phase.tables, phase.expected, names)
+        phase.changes = sorted(self._advertised.changes, key=lambda change: change.frame)
+        self._advertised.changes.clear()
+
+    def _tables(self, settled_at: float | None) -> Tables:
+        return observed_tables(self._state, self.forwarding, self._advertised, settled_at)

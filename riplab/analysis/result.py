@@ -1,0 +1,115 @@
+"""result.json: all that was measured in a run."""
+
+from collections import Counter
+from typing import Any
+
+from riplab.analysis.checks import checks
+from riplab.analysis.figures import figures, loops_in
+from riplab.analysis.phases import Phase, Timeline
+from riplab.runfolder import layout
+from riplab.runfolder.reading import Run
+
+Result = dict[str, Any]
+
+_MOST_TRAFFIC_BINS = 400
+
+
+def analyse(run: Run) -> Result:
+    timeline, manifest = Timeline(run), run.manifest
+    judged = checks(timeline)
+    return {
+        "format": layout.FORMAT,
+        "name": manifest.name,
+        "variant": manifest.variant,
+        "title": manifest.title,
+        "source": manifest.source,
+        "description": run.plan.description,
+        "backend": manifest.backend,
+        "speed": manifest.speed,
+        "seed": manifest.seed,
+        "complete": not run.problem and not timeline.capture.cut_short,
+        "passed": all(check["passed"] for check in judged),
+        "duration_s": round(timeline.end, 3),
+        "lag_s": run.lag_s,
+        "notes": [*run.plan.notes, *manifest.notes, *_reach_note(timeline)],
+        "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
+        "infinity": max(each.wire_infinity for each in run.plan.topology.routers.values()),
+        "focus": _focus(timeline),
+        "checks": judged,
+        "phases": [_phase(timeline, phase) for phase in timeline.phases],
+        "steps": [
+            {"event": step.event, "t": round(step.t, 3), "tables": step.tables}
+            for step in timeline.steps
+        ],
+        "changes": [
+            {"t": round(t, 3), "router": router, "prefix": prefix, "metric": metric, "frame": frame}
+            for phase in timeline.phases
+            for t, router, prefix, metric, frame in phase.changes
+        ],
+        "pings": timeline.probes.pings(timeline.end),
+        "queries": timeline.probes.queries(),
+        "traffic": _traffic(timeline),
+    }
+
+
+def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
+    return {
+        "event": phase.event,
+        "t": round(phase.start, 3),
+        "settled": phase.settled,
+        **figures(timeline, phase),
+        "last_frame": phase.changes[-1].frame if phase.changes else None,
+        "loops": [
+            {
+                "prefix": loop.prefix,
+                "routers": loop.routers,
+                "start": round(loop.start, 3),
+                "end": round(loop.end, 3),
+            }
+            for loop in loops_in(timeline, phase)
+        ],
+        "differences": phase.differences,
+        "out_of_reach": phase.out_of_reach,
+        "tables": phase.tables,
+    }
+
+
+def _focus(timeline: Timeline) -> str:
+    """The prefix to plot: the first that a claim is about, or else the one that changed most."""
+    plan, phases = timeline.run.plan, timeline.phases
+    counts = Counter(each.prefix for phase in phases[1:] or phases for each in phase.changes)
+    prefixes = (str(network.prefix) for network in plan.topology.networks.values())
+    claimed = (claim.to for claim in plan.claims if claim.to)
+    return next(claimed, None) or max(prefixes, key=lambda prefix: counts[prefix])
+
+
+def _traffic(timeline: Timeline) -> dict[str, Any]:
+    width = 5
+    while timeline.end / width > _MOST_TRAFFIC_BINS:
+        width *= 2
+    messages, lengths = ([0] * (int(timeline.end / width) + 1) for _ in range(2))
+    for t, length in zip(timeline.traffic.times, timeline.traffic.lengths, strict=True):
+        messages[int(t / width)] += 1
+        lengths[int(t / width)] += length
+    return {"bin_s": width, "messages": messages, "bytes": lengths}
+
+
+def _reach_note(timeline: Timeline) -> list[str]:
+    phase = max(timeline.phases, key=lambda each: sum(map(len, each.out_of_reach.values())))
+    if not phase.out_of_reach:
+        return []
+    topology = timeline.run.plan.topology
+    routers = topology.routers.values()
+    causes = [f"are more than {min(each.infinity for each in routers) - 1} hops away"]
+    if any(each.passive for each in routers):
+        causes.append("lie beyond a passive interface")
+    if any(each.version == 1 for each in routers):
+        causes.append("need a mask, which RIPv1 does not carry")
+    router, prefixes = max(phase.out_of_reach.items(), key=lambda item: len(item[1]))
+    examples = ", ".join(topology.network_names[prefix] for prefix in prefixes[:5])
+    return [
+        f"After {phase.event}, {len(phase.out_of_reach)} of {len(routers)} routers have a path to "
+        f"networks that RIP cannot reach, because they {', or '.join(causes)}. That is correct. "
+        f"{router} lacks {examples}{', ...' if len(prefixes) > 5 else ''}; "
+        "out_of_reach in result.json lists them all."
+    ]

@@ -1,0 +1,46 @@
+"""Convergence time by variant."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from riplab.analysis.result import Result
+from riplab.report import style
+from riplab.report.run_plots import label_of
+
+_MOST_ROWS = 40
+_BARS = {
+    "convergence_s": ("advertised metrics settle", style.BLUE, None),
+    "forwarding_s": ("forwarding settles", style.SKY, None),
+    "loop_s": ("packets loop", style.VERMILION, "////"),
+}
+
+
+def draw_comparison(results: Sequence[Result], path: Path) -> None:
+    """Several runs are compared on their first event, and a lone run phase by phase."""
+    first = results[0]
+    if len(results) == 1:
+        rows = [(phase["event"], phase) for phase in first["phases"]]
+        title, subtitle = "Convergence time by event", f"{first['name']}, {label_of(first)}"
+    else:
+        rows = [
+            (label_of(each), each["phases"][min(1, len(each["phases"]) - 1)]) for each in results
+        ]
+        title, subtitle = "Convergence time by variant", first["title"] or first["name"]
+    rows = rows[:_MOST_ROWS]
+    with style.plot(path, title, subtitle, 1.8 + 0.62 * len(rows), left=1.9, right=0.5) as axes:
+        for index, (figure, (name, colour, hatch)) in enumerate(_BARS.items()):
+            times = [phase[figure] for _, phase in rows]
+            places = [row + (index - 1) * 0.27 for row in range(len(rows))]
+            bars = axes.barh(
+                places, times, 0.27, color=colour, hatch=hatch, edgecolor="white", label=name
+            )
+            texts = [f"{time:.0f}" if time >= 10 or not time else f"{time:.2g}" for time in times]
+            axes.bar_label(bars, texts, padding=3, fontsize=9)
+        axes.set_yticks(range(len(rows)), [style.shorten(label, 20) for label, _ in rows])
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+        axes.set_xlim(0, max(1, axes.get_xlim()[1]))
+        axes.set_xlabel("Time (protocol seconds)")
+        axes.grid(axis="x")
+        axes.legend(
+            loc="lower left", bbox_to_anchor=(-0.01, 1), ncols=3, fontsize=9, borderaxespad=0.2
+        )

@@ -1,0 +1,46 @@
+"""index.html: the claims and plots of all the runs that were made together."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from riplab.analysis.result import Result
+from riplab.report.comparison import draw_comparison
+from riplab.report.run_plots import has_ping_plot, label_of
+from riplab.runfolder.layout import file_name
+
+INDEX = "index.html"
+
+templates = Environment(
+    loader=PackageLoader("riplab.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def write_index(out: Path, results: Mapping[Path, Result]) -> None:
+    experiments: dict[str, list[dict[str, Any]]] = {}
+    for folder, result in results.items():
+        plots = {"metrics": "Advertised metrics against time", "traffic": "Routing traffic"}
+        if has_ping_plot(result):
+            plots["pings"] = "Pings answered, lost and looping"
+        extras = {"folder": folder.relative_to(out).as_posix(), "label": label_of(result)}
+        experiments.setdefault(result["name"], []).append(result | extras | {"plots": plots})
+    comparisons = {}
+    for name, runs in experiments.items():
+        if whole := [run for run in runs if run["complete"]]:
+            stem = "convergence" if len(experiments) == 1 else f"convergence-{file_name(name)}"
+            draw_comparison(whole, out / stem)
+            comparisons[name] = stem
+    checks = [check for result in results.values() for check in result["checks"]]
+    page = templates.get_template(INDEX).render(
+        experiments=experiments,
+        comparisons=comparisons,
+        passed=sum(check["passed"] for check in checks),
+        total=len(checks),
+    )
+    (out / INDEX).write_bytes(page.encode())

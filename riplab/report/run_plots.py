@@ -1,0 +1,170 @@
+"""The plots of one run. Time counts from its first event, so figures can be read off the axis."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from riplab.analysis.result import Result
+from riplab.report import style
+
+_MOST_EVENT_LABELS = 12
+_LEAD_S = 20
+
+
+def draw_run(result: Result, folder: Path) -> None:
+    _staircase(result, folder / "metrics")
+    _traffic(result, folder / "traffic")
+    if has_ping_plot(result):
+        _pings(result, folder / "pings")
+
+
+def has_ping_plot(result: Result) -> bool:
+    return any(ping["packets"] for ping in result["pings"])
+
+
+def label_of(result: Result) -> str:
+    return str(result["name"] if result["variant"] == "default" else result["variant"])
+
+
+def _subtitle(result: Result) -> str:
+    variant = "" if result["variant"] == "default" else f", {result['variant']}"
+    where = "simulator" if result["backend"] == "sim" else f"Mininet at speed {result['speed']:g}"
+    partial = "" if result["complete"] else "INCOMPLETE RUN: "
+    return f"{partial}{result['name']}{variant} ({where}, seed {result['seed']})"
+
+
+def _origin(result: Result) -> float:
+    return float(result["phases"][1]["t"]) if len(result["phases"]) > 1 else 0.0
+
+
+def _time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
+    """Label the axis, and mark the events. `start` and `end` count from the origin."""
+    phases, origin = result["phases"], _origin(result)
+    since = style.shorten(phases[1]["event"], 40) if len(phases) > 1 else "the start"
+    axes.set_xlabel(f"Time since {since} (protocol seconds)")
+    axes.set_xlim(start, max(end, start + 1))
+    axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 3, 5, 6, 10]))
+    for number, phase in enumerate(phases[1:]):
+        x = phase["t"] - origin
+        axes.axvline(x, color=style.INK, linewidth=0.9, linestyle=(0, (4, 3)))
+        if len(phases) <= _MOST_EVENT_LABELS and x <= end:
+            crowded = len(phases) > 4
+            axes.annotate(
+                style.shorten(phase["event"], 14 if crowded else 28),
+                (x, 1),
+                xycoords=("data", "axes fraction"),
+                xytext=(0, 4 + (11 if crowded and number % 2 else 0)),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8 if crowded else 10,
+            )
+
+
+def _staircase(result: Result, path: Path) -> None:
+    prefix, infinity, origin = result["focus"], result["infinity"], _origin(result)
+    name = next((name for name, each in result["networks"].items() if each == prefix), prefix)
+    series: dict[str, list[tuple[float, int]]] = defaultdict(list)
+    for change in result["changes"]:
+        if change["prefix"] == prefix:
+            series[change["router"]].append((change["t"] - origin, change["metric"]))
+    loops = [loop for p in result["phases"] for loop in p["loops"] if loop["prefix"] == prefix]
+    moments = [points[-1][0] for points in series.values()]
+    moments += [phase["t"] - origin for phase in result["phases"]]
+    end = min(max(max(moments) * 1.08, max(moments) + 15), result["duration_s"] - origin)
+    start = -min(origin, max(_LEAD_S / 4, end * 0.08))
+    routers = [router for router in result["phases"][0]["tables"] if router in series]
+    busiest = sorted(routers, key=lambda router: -sum(t >= 0 for t, _ in series[router]))
+    named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
+    title = f"The metric that each router advertises for {style.shorten(name, 24)}"
+    with style.plot(path, title, _subtitle(result), 4.5, right=1.45) as axes:
+        legend: dict[Artist, str] = {}
+        for index, router in enumerate(named):
+            # A small offset keeps routers with the same metric apart.
+            shift = (index - (len(named) - 1) / 2) * 0.1 * infinity / 16
+            xs, ys = zip(*series[router], (end, series[router][-1][1]), strict=True)
+            (line,) = axes.step(
+                xs,
+                [y + shift for y in ys],
+                where="post",
+                color=style.COLOURS[index],
+                marker=style.MARKERS[index],
+                markersize=5,
+                markevery=slice(0, -1),
+                linewidth=1.8,
+            )
+            legend[line] = style.shorten(router, 12)
+        if others := [_corners(series[router], end) for router in routers if router not in named]:
+            rest = LineCollection(others, colors=style.FAINT, linewidths=1, zorder=1)
+            legend[axes.add_collection(rest)] = f"{len(others)} more"
+        spans = [(loop["start"] - origin, loop["end"] - loop["start"]) for loop in loops]
+        if spans:
+            shade = axes.broken_barh(
+                spans, (0, infinity * 2), color=style.VERMILION, alpha=0.11, lw=0
+            )
+            legend[shade] = "forwarding\nloop"
+        _metric_axis(axes, infinity)
+        _time_axis(axes, result, start, end)
+        if legend:
+            axes.legend(
+                legend, legend.values(), loc="upper left", bbox_to_anchor=(1, 1), fontsize=10
+            )
+
+
+def _corners(points: list[tuple[float, int]], end: float) -> list[tuple[float, int]]:
+    ends = [t for t, _ in points[1:]] + [end]
+    return [
+        (x, metric) for (t, metric), until in zip(points, ends, strict=True) for x in (t, until)
+    ]
+
+
+def _metric_axis(axes: Axes, infinity: int) -> None:
+    step = -(-infinity // 8)
+    ticks = [*range(step, infinity - step // 2, step), infinity]
+    axes.set_yticks(ticks, [*map(str, ticks[:-1]), f"∞ {infinity}"])
+    axes.set_ylim(0, infinity * 1.05)
+    axes.set_ylabel("Metric (hops)")
+    axes.grid(axis="y")
+
+
+def _traffic(result: Result, path: Path) -> None:
+    traffic, origin = result["traffic"], _origin(result)
+    width = traffic["bin_s"]
+    edges = [index * width - origin for index in range(len(traffic["bytes"]) + 1)]
+    title = f"Routing traffic: {sum(traffic['messages']):,} messages on all networks"
+    with style.plot(path, title, _subtitle(result), 3.2, left=1.05) as axes:
+        largest = max(traffic["bytes"])
+        unit, name = next(
+            u
+            for u in ((10**6, "MB"), (1000, "kB"), (1, "Bytes"))
+            if largest >= 5 * u[0] or u[0] == 1
+        )
+        axes.stairs([each / unit for each in traffic["bytes"]], edges, fill=True, color=style.BLUE)
+        axes.set_ylabel(f"{name} per {width} s")
+        axes.yaxis.set_major_locator(MaxNLocator(4))
+        axes.grid(axis="y")
+        _time_axis(axes, result, edges[0], edges[-1])
+
+
+def _pings(result: Result, path: Path) -> None:
+    origin = _origin(result)
+    rows: dict[str, list[float]] = {"looping": [], "lost": [], "answered": []}
+    for ping in result["pings"]:
+        for packet in ping["packets"]:
+            rows.get(packet["outcome"], rows["lost"]).append(packet["t"] - origin)
+    pairs = dict.fromkeys(f"{ping['from']} to {ping['to']}" for ping in result["pings"])
+    title = f"Pings from {', '.join(pairs)}"
+    with style.plot(path, title, _subtitle(result), 2.9, left=1.45) as axes:
+        colours = (style.VERMILION, style.GREY, style.BLUE)
+        width = 1.6 if sum(map(len, rows.values())) > 20 else 4
+        for row, (times, colour) in enumerate(zip(rows.values(), colours, strict=True)):
+            marks = {"marker": "|", "markersize": 18, "markeredgewidth": width}
+            axes.plot(times, [row] * len(times), linestyle="", color=colour, **marks)  # type: ignore[arg-type]
+        axes.set_yticks(range(3), [f"{name} ({len(times)})" for name, times in rows.items()])
+        axes.set_ylim(-0.6, 2.6)
+        end = result["duration_s"] - origin
+        first = min(min(times, default=0) for times in rows.values())
+        _time_axis(axes, result, min(first, 0) - end * 0.04, end * 1.01)

@@ -1,0 +1,65 @@
+"""What all plots share. It leaves matplotlib's global state alone."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+SKY, VERMILION, BLACK = "#56B4E9", "#D55E00", "#000000"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, BLACK)
+MARKERS = "osD^vPX"
+INK, GREY, FAINT = "#222222", "#777777", "#DDDDDD"
+WIDTH = 8.0
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 11,
+    "text.color": INK,
+    "text.parse_math": False,  # a name may hold a dollar sign
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "riplab",  # the same run gives the same bytes
+}
+
+
+@contextmanager
+def plot(
+    path: Path, title: str, subtitle: str, height: float, *, left: float = 0.8, right: float = 0.3
+) -> Iterator[Axes]:
+    """Axes to draw on, saved as `path` with .png and .svg. Sizes are in inches.
+
+    Margins are fixed, because an automatic layout doubles the time that a plot takes.
+    """
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, height))
+        figure.text(0.02, 1 - 0.32 / height, shorten(title, 68), fontsize=13, fontweight="bold")
+        figure.text(0.02, 1 - 0.56 / height, shorten(subtitle, 105), fontsize=10, color=GREY)
+        bottom, top = 0.62, 1.0
+        box = (
+            left / WIDTH,
+            bottom / height,
+            1 - (left + right) / WIDTH,
+            1 - (bottom + top) / height,
+        )
+        yield figure.add_axes(box)
+        figure.savefig(
+            f"{path}.png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        )
+        figure.savefig(f"{path}.svg", metadata={"Date": None, "Creator": None})
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
