@@ -1,0 +1,155 @@
+"""What the terminal shows: progress on standard error, results on standard output."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from riplab.analysis.result import Result
+from riplab.analysis.tables import route_text
+from riplab.runfolder.layout import FORMAT
+from riplab.running.jobs import Job
+from riplab.running.watcher import Watcher
+
+_PIPED_WIDTH = 160
+_FIGURES = {
+    "convergence_s": "Convergence",
+    "forwarding_s": "Forwarding",
+    "loop_s": "Loop",
+    "blackhole_s": "Black hole",
+}
+
+
+def console(*, errors: bool = False) -> Console:
+    """Markup is off, so that users' names stay text."""
+    width = None if (sys.stderr if errors else sys.stdout).isatty() else _PIPED_WIDTH
+    return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=width)
+
+
+def table(*headings: str, rows: Iterable[Sequence[str | Text]], right: int | None = None) -> Table:
+    """Columns from number `right` on are figures."""
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
+    for index, heading in enumerate(headings):
+        is_figure = right is not None and index >= right
+        drawn.add_column(Text(heading), justify="right" if is_figure else "left", overflow="fold")
+    for row in rows:
+        drawn.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    return drawn
+
+
+class LiveProgress(Watcher):
+    """A line for each run on a terminal; elsewhere, a line whenever a run moves on."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self._console = console(errors=True)
+        self._bars = Progress(
+            SpinnerColumn(finished_text="✓"),
+            TextColumn("{task.description}", markup=False),
+            TextColumn("{task.fields[state]}", markup=False, style="dim"),
+            TimeElapsedColumn(),
+            console=self._console,
+            transient=True,
+            refresh_per_second=4,
+            disable=not self._console.is_terminal,
+        )
+        self._tasks = {job: self._bars.add_task(job.label, total=1, state="") for job in jobs}
+        self._doing: dict[Job, str] = {}
+
+    def __enter__(self) -> Self:
+        self._bars.start()
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        if self._console.is_terminal:
+            self._bars.stop()
+
+    def progress(self, job: Job, t: float, doing: str) -> None:
+        state = f"{doing}, {t:.0f} s" if t else doing
+        self._bars.update(self._tasks[job], completed=0, state=state)
+        if not self._console.is_terminal and self._doing.get(job) != doing:
+            self._console.print(f"{job.label}: {doing}")
+        self._doing[job] = doing
+
+    def finished(self, job: Job) -> None:
+        self._bars.update(self._tasks[job], completed=1, state="")
+
+    def note(self, text: str) -> None:
+        self._console.print(text, style="yellow", soft_wrap=True)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document))
+
+
+def show_results(results: Mapping[Path, Result], report: Path | None, as_json: bool) -> int:
+    """Returns the exit status."""
+    checks = [check for result in results.values() for check in result["checks"]]
+    passed = sum(check["passed"] for check in checks)
+    if as_json:
+        runs = [{"folder": str(folder), **result} for folder, result in results.items()]
+        print_json({"format": FORMAT, "passed": passed == len(checks), "runs": runs})
+    else:
+        out = console()
+        for result in results.values():
+            _show_run(out, result, with_figures=len(results) == 1)
+        out.print(
+            f"\n{passed} of {len(checks)} claims hold.",
+            style="bold green" if passed == len(checks) else "bold red",
+        )
+        if report:
+            out.print(f"Report: {report}", soft_wrap=True)
+        if len(results) == 1 or not report:
+            out.print("\n".join(f"Files:  {folder}" for folder in results), soft_wrap=True)
+        else:
+            out.print(f"Files:  {report.parent}, a folder for each run", soft_wrap=True)
+    return int(passed < len(checks))
+
+
+def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
+    variant = "" if result["variant"] == "default" else f" {result['variant']}"
+    where = "simulator" if result["backend"] == "sim" else f"Mininet, speed {result['speed']:g}"
+    about = ", ".join(filter(None, [result["source"], where, f"seed {result['seed']}"]))
+    out.print(Text.assemble("\n", (result["name"] + variant, "bold"), (f"  ({about})", "dim")))
+    for number, step in enumerate(result["steps"], 1):
+        out.print(f"\nStep {number}: {step['event']}")
+        before = result["steps"][number - 2]["tables"] if number > 1 else None
+        out.print(routes_table(step["tables"], result["networks"], before))
+    if with_figures and result["complete"]:
+        rows = (
+            [p["event"], *(f"{p[key]:.1f} s" for key in _FIGURES), str(p["messages"])]
+            for p in result["phases"]
+        )
+        out.print("", table("Phase", *_FIGURES.values(), "Messages", rows=rows, right=1), "")
+    verdicts = {True: Text("pass", "green"), False: Text("FAIL", "bold red")}
+    claims = (
+        [verdicts[check["passed"]], check["claim"], check["expected"], check["measured"]]
+        for check in result["checks"]
+    )
+    if result["complete"]:
+        out.print(table("", "Claim", "Expected", "Measured", rows=claims))
+    else:
+        out.print(f"FAIL: {result['checks'][0]['measured']}", style="bold red", soft_wrap=True)
+    for note in result["notes"]:
+        out.print(note, style="yellow")
+
+
+def routes_table(tables: Any, networks: Mapping[str, str], before: Any = None) -> Table:
+    """Every router's next hop and metric for each destination. A star marks what changed."""
+    names = {prefix: name for name, prefix in networks.items()}
+    prefixes = dict.fromkeys([*names, *(prefix for each in tables.values() for prefix in each)])
+
+    def cell(router: str, prefix: str) -> Text:
+        row = tables[router].get(prefix)
+        changed = row != before[router].get(prefix) if before else bool(row and row["via"])
+        return Text((route_text(row) if row else "-") + " *" * changed, "bold" * changed)
+
+    rows = ([names.get(p, p), *(cell(router, p) for router in tables)] for p in prefixes)
+    return table("To", *tables, rows=rows)

@@ -1,0 +1,78 @@
+"""The options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from riplab.errors import BadInputError
+
+if TYPE_CHECKING:
+    from riplab.running.jobs import Overrides
+
+
+class BackendChoice(StrEnum):
+    mininet = "mininet"
+    sim = "sim"
+
+
+def _check_speed(speed: float | None) -> float | None:
+    if speed is not None and not 0.1 <= speed <= 1000:
+        raise typer.BadParameter("it must be from 0.1 to 1000")
+    return speed
+
+
+Target = Annotated[
+    str, typer.Argument(help="A built-in experiment or topology (see `riplab list`), or a file.")
+]
+Backend = Annotated[
+    BackendChoice | None,
+    typer.Option(
+        help="Default: Mininet where it can run, else the simulator.", case_sensitive=False
+    ),
+]
+Speed = Annotated[
+    float | None,
+    typer.Option(
+        help="Protocol seconds per second on Mininet. Default: 30, less for large networks.",
+        callback=_check_speed,
+    ),
+]
+Seed = Annotated[int, typer.Option(help="Decides phases, jitter and losses.")]
+Variants = Annotated[
+    list[str] | None, typer.Option("--variant", metavar="NAME", help="Run only this variant.")
+]
+Variant = Annotated[
+    str | None, typer.Option("--variant", metavar="NAME", help="The experiment's variant.")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting for every router.")
+]
+Events = Annotated[
+    list[str] | None,
+    typer.Option("--event", metavar="EVENT", help="One more event, such as 'down net1'."),
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Default: a new folder under results/.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
+
+
+def key_and_value(option: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals and value.strip()):
+        raise BadInputError(f"{option} {text}: expected KEY=VALUE, such as hold_down=60")
+    return key.strip(), value.strip()
+
+
+def overrides(settings: list[str] | None, events: list[str] | None = None) -> "Overrides":
+    from riplab.running.jobs import Overrides
+    from riplab.scenario.event_text import read_event
+    from riplab.scenario.yaml_file import read_value
+
+    given = []
+    for text in settings or ():
+        key, value = key_and_value("--set", text)
+        given.append((f"--set {text}", {key: read_value(value, f"--set {text}")}))
+    return Overrides(given, [(f"--event {t}", read_event(t, f"--event {t}")) for t in events or ()])

@@ -1,0 +1,1 @@
+"""Takes targets through a backend, the analysis and the reports."""

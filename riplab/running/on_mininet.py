@@ -1,0 +1,100 @@
+"""Runs jobs side by side on Mininet, and repeats more slowly those that lagged.
+
+Building and removing a network takes a lock that the kernel also needs for each route. So all
+the labs of a wave are built before any clock starts, and none is removed until all have ended.
+"""
+
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from multiprocessing.connection import wait
+
+from riplab.backends.base import OverloadError
+from riplab.backends.mininet.remote import RemoteLab
+from riplab.errors import CannotRunError, RiplabError
+from riplab.model.plan import Plan
+from riplab.runfolder import layout
+from riplab.runfolder.writing import write_journal
+from riplab.running.jobs import Job
+from riplab.running.watcher import Watcher
+
+DEFAULT_SPEED = 30
+_ROUTES_AT_FULL_SPEED = 600
+_ROUTERS_AT_ONCE, _LABS_AT_ONCE = 64, 16
+# Labs with the same timers would otherwise all want the processor at the same instant.
+_STAGGER_S = 0.047
+
+
+def default_speed(plan: Plan) -> float:
+    """What two cores can usually hold. The cold start's work grows with the number of routes."""
+    routes = len(plan.topology.routers) * len(plan.topology.networks)
+    return max(1, round(DEFAULT_SPEED * min(1.0, _ROUTES_AT_FULL_SPEED / routes) ** 0.75))
+
+
+def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -> None:
+    """Raises CannotRunError. Any other failure is written in its run's journal."""
+    speeds = {job: speed or default_speed(job.plan) for job in jobs}
+    slowdown = 2 / 3
+    while speeds:
+        repeats = {}
+        for wave in _waves(list(speeds)):
+            for job, error in _run_wave({job: speeds[job] for job in wave}, watcher).items():
+                if isinstance(error, OverloadError) and speeds[job] > 1:
+                    repeats[job] = max(1, round(speeds[job] * slowdown, 1))
+                    job.notes.append(
+                        f"At speed {speeds[job]:g} {error}, so the run was repeated more slowly."
+                    )
+                    watcher.note(f"{job.label}: {error}; repeating at speed {repeats[job]:g}")
+                else:
+                    write_journal(job.folder, "failed", problem=str(error))
+        speeds, slowdown = repeats, 1 / 2
+
+
+def _waves(jobs: list[Job]) -> Iterator[list[Job]]:
+    wave: list[Job] = []
+    for job in jobs:
+        routers = sum(len(each.plan.topology.routers) for each in (*wave, job))
+        if wave and (routers > _ROUTERS_AT_ONCE or len(wave) == _LABS_AT_ONCE):
+            yield wave
+            wave = []
+        wave.append(job)
+    yield wave
+
+
+def _run_wave(speeds: dict[Job, float], watcher: Watcher) -> dict[Job, RiplabError]:
+    labs: dict[Job, RemoteLab] = {}
+    failures: dict[Job, RiplabError] = {}
+    with ExitStack() as cleanup:
+        for job, speed in speeds.items():
+            shutil.rmtree(job.folder / layout.LOGS, ignore_errors=True)
+            job.start_folder("mininet", speed)
+            progress = partial(watcher.progress, job)
+            labs[job] = RemoteLab(job.plan, job.folder, speed, job.seed, progress)
+            cleanup.callback(labs[job].close)
+            watcher.progress(job, 0, "building the network")
+        for lab in labs.values():
+            cleanup.callback(lab.hang_up)
+        list(_until_idle(labs, failures))
+        for job in (job for job in labs if job not in failures):
+            labs[job].call("run")
+            time.sleep(_STAGGER_S)
+        for job in _until_idle(labs, failures):
+            watcher.finished(job)
+    return failures
+
+
+def _until_idle(labs: dict[Job, RemoteLab], failures: dict[Job, RiplabError]) -> Iterator[Job]:
+    """Yields each job as its call succeeds."""
+    while busy := {lab.connection: job for job, lab in labs.items() if lab.busy}:
+        ready = wait(list(busy))
+        for job in (job for connection, job in busy.items() if connection in ready):
+            try:
+                labs[job].read()
+            except CannotRunError:
+                raise
+            except RiplabError as error:
+                failures[job] = error
+            if not labs[job].busy and job not in failures:
+                yield job
