@@ -1,0 +1,47 @@
+#!/bin/sh
+# packages.sh [--for-tests] [PACKAGE...]
+# Installs those of the Debian packages that are missing. It says so first, and asks on a terminal.
+set -eu
+
+if [ "${1:-}" = --for-tests ]; then
+    shift
+    set -- "$@" git iproute2 tshark util-linux
+fi
+
+say() { printf 'lab: %s\n' "$*" >&2; }
+
+if ! command -v apt-get >/dev/null; then
+    say "this is not Debian or Ubuntu; if they are missing, install the equivalents of: $*"
+    exit 1
+fi
+
+missing=
+for package; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+        missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+say "about to install these system packages:$missing"
+if [ -t 0 ] && [ -z "${CI:-}" ]; then
+    printf 'lab: go on? [y/N] ' >&2
+    read -r answer
+    case $answer in [yY]*) ;; *) exit 1 ;; esac
+fi
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    elif [ -t 0 ]; then
+        sudo "$@"
+    else
+        sudo -n "$@"
+    fi
+}
+
+# shellcheck disable=SC2086 # one word for each package
+if ! { as_root apt-get update -qq &&
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing; } >/dev/null; then
+    say "could not install them. As root, run: apt-get install$missing"
+    exit 1
+fi
