@@ -1,0 +1,48 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import needs_namespaces, read_results, riplab, simulate_scenario
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if skipped := terminalreporter.stats.get("skipped"):
+        terminalreporter.section("tests that could not run here")
+        for report in skipped:
+            terminalreporter.line(
+                f"{report.nodeid}: {report.longrepr[2].removeprefix('Skipped: ')}"
+            )
+
+
+@pytest.fixture
+def simulate(tmp_path_factory):
+    """Runs a Scenario in this process, and returns its result and folder."""
+    return lambda scenario, seed=0: simulate_scenario(
+        scenario, tmp_path_factory.mktemp("run"), seed
+    )
+
+
+@pytest.fixture(scope="session")
+def thesis_on_mininet(tmp_path_factory):
+    needs_namespaces()
+    return _thesis(tmp_path_factory, "mininet")
+
+
+@pytest.fixture(scope="session")
+def thesis_on_sim(tmp_path_factory):
+    return _thesis(tmp_path_factory, "sim")
+
+
+def _thesis(tmp_path_factory, backend):
+    out = tmp_path_factory.mktemp(backend)
+    done = riplab("thesis", "--backend", backend, "--out", out)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return read_results(out)

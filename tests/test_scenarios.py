@@ -1,0 +1,152 @@
+"""Scenario files and scripts: what they mean, and how bad ones are refused."""
+
+import pytest
+
+from riplab import BadInputError, load
+from riplab.scenario.builder import make_plan
+from support import riplab
+
+GOOD = "routers: [r1, r2]\nnetworks:\n  a: [r1, r2]\n"
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def read(text, name="lab.yaml"):
+        (tmp_path / name).write_text(text)
+        return make_plan(load(tmp_path / name))
+
+    return read
+
+
+def test_addresses_are_assigned_around_those_given(plan):
+    topology = plan(
+        "routers: [r1, r2]\nhosts: [h]\nnetworks:\n  x: [h, r1]\n"
+        "  y: {prefix: 192.168.1.0/25, members: {r1: , r2: 192.168.1.1}}\n  net2: [r2]\n"
+    ).topology
+    assert {name: str(each.prefix) for name, each in topology.networks.items()} == {
+        "x": "192.168.3.0/24",
+        "y": "192.168.1.0/25",
+        "net2": "192.168.2.0/24",
+    }
+    assert str(topology.networks["y"].members["r1"]) == "192.168.1.2"
+    assert topology.hosts["h"] == topology.networks["x"].members["r1"]
+
+
+@pytest.mark.parametrize(
+    ("target", "routers", "networks"),
+    [
+        ("chain:5", 5, 6),
+        ("ring:2", 2, 2),
+        ("grid:3x4", 12, 17),
+        ("grid:14", 196, 364),
+        ("lecture", 3, 5),
+        ("rfc1058", 4, 6),
+    ],
+)
+def test_built_in_topologies(target, routers, networks):
+    topology = make_plan(load(target)).topology
+    assert (len(topology.routers), len(topology.networks)) == (routers, networks)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("routers: [r1]\nnetworks:\n  a: [r1,\n    r11]\n", 4, "did you mean 'r1'"),
+        (GOOD + "defaults:\n  split_horizen: none\n", 5, "did you mean 'split_horizon'"),
+        (GOOD + "defaults:\n  split_horizon: poisson\n", 5, "did you mean 'poison'"),
+        (GOOD + "defaults:\n  update: fast\n", 5, "update should be a valid number"),
+        (GOOD + "defaults:\n  update: .nan\n", 5, "update"),
+        (GOOD + "defaults:\n  version: 2\n  timeout: 20\n", 6, "must be longer than update"),
+        (GOOD + "defaults:\n  jitter: 30\n", 5, "must be shorter than update"),
+        (GOOD + "defaults:\n  phase: 31\n", 5, "within the update period"),
+        (
+            "routers:\n  r1: {update: 200, timeout: 900}\n  r2:\nnetworks: {a: [r1, r2]}",
+            3,
+            "r1's updates",
+        ),
+        (
+            GOOD
+            + "  b: {prefix: 10.0.0.0/8, members: [r1]}\n  c: {prefix: 10.1.0.0/24, members: [r2]}",
+            5,
+            "overlaps that of b",
+        ),
+        (GOOD + "  b: {prefix: 10.0.0.0/32, members: [r1, r2]}", 4, "too few addresses"),
+        (GOOD + "  b: {prefix: 10.0.0.0/24, members: {r1: 10.0.1.1}}", 4, "not a host address"),
+        (GOOD + "  b: {prefix: 224.0.0.0/24, members: [r1]}", 4, "reserved"),
+        (GOOD + "  b: {cost: 16, members: [r1]}", 4, "not below"),
+        (GOOD + "  b: {loss: 10, members: [r1]}", 4, "write 10%"),
+        (GOOD + "  a: [r1]", 4, "a is given twice; the first is on line 3"),
+        (GOOD + "  b: [r2]\nevents:\n  - down: a\n  - down: r1/b\n", 7, "r1 is not on b"),
+        (GOOD + "events:\n  - down: r1\n", 5, "stop: r1"),
+        (GOOD + "events:\n  - dwon: a\n", 5, "did you mean 'down'"),
+        (GOOD + "events:\n  - down: a\n    up: a\n", 5, "separate events"),
+        (GOOD + "events:\n  - start: r1\n", 5, "already running"),
+        (GOOD + "events:\n  - set: {timeout: 5}\n", 5, "must be longer"),
+        (GOOD + "events:\n  - ping: {from: r1}\n", 5, "`to` is missing"),
+        (GOOD + "hosts: [h]\n", 4, "not a member of any network"),
+        (GOOD + "expect:\n  - {measure: loop_s}\n", 5, "say what is expected"),
+        (
+            "routers:\n  r1:\n    static: [{to: default, via: 10.9.9.9}]\nnetworks: {a: [r1]}",
+            3,
+            "not on a network of r1",
+        ),
+        ("routers: [r1\nnetworks: {a: [r1]}\n", 1, "not YAML"),
+        ("", 1, "empty"),
+        ("- a\n- b\n", 1, "expected a mapping"),
+        ("routers: [r1]\n", 1, "`networks` is missing"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line(plan, text, line, words):
+    with pytest.raises(BadInputError) as refusal:
+        plan(text)
+    assert f"lab.yaml, line {line}: " in str(refusal.value)
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "words"),
+    [
+        (
+            "    lab.router('r1', holddown=60)\n    return lab.network('a', ['r1'])",
+            4,
+            "'hold_down'",
+        ),
+        (
+            "    lab.router('r1').network('a', ['r1'])\n    return lab.down('b')",
+            5,
+            "no network 'b'",
+        ),
+        ("    lab.router('r1')\n    lab.router('r1')", 5, "already"),
+        ("    return 1 / 0", 4, "ZeroDivisionError"),
+        ("    return (", 4, "never closed"),
+        ("    pass", 2, "must return a riplab.Scenario"),
+    ],
+)
+def test_a_bad_script_is_refused_with_its_line(plan, body, line, words):
+    with pytest.raises(BadInputError) as refusal:
+        plan(f"import riplab\ndef build():\n    lab = riplab.Scenario()\n{body}\n", "mine.py")
+    assert f"mine.py, line {line}: " in str(refusal.value)
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "count-to-infinty"], "did you mean 'count-to-infinity'"),
+        (["run", "hold-down", "--variant", "hold60"], "did you mean 'hold-60'"),
+        (["run", "ring:1"], "at least 2"),
+        (["run", "ring:x"], "a size is a whole number"),
+        (["run", "grid:9999"], "the limit is"),
+        (["run", "ring", "--set", "updat=3"], "--set updat=3: there is no setting"),
+        (["run", "ring", "--set", "update"], "KEY=VALUE"),
+        (["run", "ring", "--event", "down net9"], "--event down net9: there is no network"),
+        (["run", "ring", "--speed", "0"], "--speed"),
+        (["run", "nowhere.yaml"], "no file"),
+        (["analyze", "."], "no run folder"),
+    ],
+)
+def test_bad_arguments_exit_2_and_leave_nothing(tmp_path, arguments, words):
+    done = riplab(*arguments, cwd=tmp_path)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert words in done.stderr
+    assert "Traceback" not in done.stderr
