@@ -1,4 +1,7 @@
-"""Which entries of a response may be believed, and what destination each names."""
+"""Which entries of a response may be believed, and what destination each names.
+
+Both public functions raise PacketError for an entry to skip.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,39 +12,39 @@ from riplab_router.rip.classful import infer_prefix, interface_in, natural_netwo
 from riplab_router.rip.packet import FAMILY_IP, Entry, PacketError
 
 
-def destination(
-    entry: Entry, version: int, largest_metric: int, interfaces: Sequence[Interface]
-) -> Prefix:
-    """Raises PacketError for an entry to skip. `interfaces` starts with the one it came in on."""
-    prefix = _stated_destination(entry, version, largest_metric)
-    if prefix is None:
-        prefix = _inferred_destination(entry.address, interfaces)
-    if prefix.length == 32 and _is_broadcast(prefix.address, entry.mask, interfaces):
-        raise PacketError("IN-12", f"{dotted(prefix.address)} is a broadcast address")
-    return prefix
-
-
-@lru_cache(maxsize=65536)
-def _stated_destination(entry: Entry, version: int, largest_metric: int) -> Prefix | None:
+def stated_destination(entry: Entry, version: int, largest_metric: int) -> Prefix | None:
     """The checks that depend on the entry alone. None means that it gives no mask (AD-9)."""
-    address = dotted(entry.address)
-    if entry.family != FAMILY_IP:
-        raise PacketError("IN-9", f"address family {entry.family} is not IP")
-    if version == 1 and (entry.tag or entry.mask or entry.next_hop):
-        raise PacketError("IN-2", f"the version 1 entry for {address} fills a must-be-zero field")
-    if not 1 <= entry.metric <= largest_metric:
+    family, tag, address, mask, next_hop, metric = entry
+    if family != FAMILY_IP:
+        raise PacketError("IN-9", f"address family {family} is not IP")
+    if version == 1 and (tag or mask or next_hop):
+        raise PacketError("IN-2", f"the version 1 entry for {dotted(address)} fills a zero field")
+    if not 1 <= metric <= largest_metric:
         raise PacketError(
-            "IN-10", f"metric {entry.metric} for {address} is outside 1 to {largest_metric}"
+            "IN-10", f"metric {metric} for {dotted(address)} is outside 1 to {largest_metric}"
         )
-    first_byte = entry.address >> 24
-    if first_byte >= 224 or first_byte == 127 or (first_byte == 0 and entry.address | entry.mask):
-        raise PacketError("IN-11", f"{address} is not a unicast destination")
-    if not entry.mask:
+    return _prefix(address, mask)
+
+
+@lru_cache(maxsize=16384)
+def _prefix(address: int, mask: int) -> Prefix | None:
+    first_byte = address >> 24
+    if first_byte >= 224 or first_byte == 127 or (first_byte == 0 and address | mask):
+        raise PacketError("IN-11", f"{dotted(address)} is not a unicast destination")
+    if not mask:
         return None
-    length = entry.mask.bit_count()
-    if entry.mask != netmask(length) or entry.address & ~entry.mask:
-        raise PacketError("IN-13", f"{address} does not fit the mask {dotted(entry.mask)}")
-    return Prefix(entry.address, length)
+    if mask != netmask(mask.bit_count()) or address & ~mask:
+        raise PacketError("IN-13", f"{dotted(address)} does not fit the mask {dotted(mask)}")
+    return Prefix(address, mask.bit_count())
+
+
+def destination_seen_from(entry: Entry, interfaces: Sequence[Interface]) -> Prefix:
+    """For a host route or an entry with no mask. `interfaces` starts with the one it came in on."""
+    address = entry.address
+    prefix = Prefix(address, 32) if entry.mask else _inferred_destination(address, interfaces)
+    if prefix.length == 32 and _is_broadcast(address, entry.mask, interfaces):
+        raise PacketError("IN-12", f"{dotted(address)} is a broadcast address")
+    return prefix
 
 
 def _inferred_destination(address: int, interfaces: Sequence[Interface]) -> Prefix:

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple
 
 from riplab_router.ip import Prefix, netmask
@@ -15,6 +15,7 @@ MAX_ENTRIES = 25  # OUT-2
 
 _HEADER = struct.Struct("!BBH")
 _ENTRY = struct.Struct("!HHIIII")
+_MASKS = [netmask(length) for length in range(33)]
 
 
 class PacketError(ValueError):
@@ -40,25 +41,28 @@ class Message(NamedTuple):
     entries: Sequence[Entry]
 
 
-WHOLE_TABLE = Entry(0, 0, 0, 0, 0, 16)  # RQ-3
+# Entry._make is written in Python, and this is called for every entry received.
+_new_entry = partial(tuple.__new__, Entry)
 
 
-@lru_cache(maxsize=65536)
-def route_entry(version: int, prefix: Prefix, metric: int, tag: int = 0) -> Entry:
+def encode_entry(entry: Entry) -> bytes:
+    return _ENTRY.pack(*entry)
+
+
+WHOLE_TABLE = encode_entry(Entry(0, 0, 0, 0, 0, 16))  # RQ-3
+
+
+def encode_route(version: int, prefix: Prefix, metric: int, tag: int = 0) -> bytes:
     if version == 1:
-        return Entry(FAMILY_IP, 0, prefix.address, 0, 0, metric)
-    return Entry(FAMILY_IP, tag, prefix.address, netmask(prefix.length), 0, metric)
+        return _ENTRY.pack(FAMILY_IP, 0, prefix.address, 0, 0, metric)
+    return _ENTRY.pack(FAMILY_IP, tag, prefix.address, _MASKS[prefix.length], 0, metric)
 
 
-def encode(message: Message) -> bytes:
-    header = _HEADER.pack(message.command, message.version, 0)
-    return header + b"".join([_ENTRY.pack(*entry) for entry in message.entries])
-
-
-def encode_all(command: int, version: int, entries: Sequence[Entry]) -> list[bytes]:
-    """As many messages as the entries need (OUT-2)."""
+def encode(command: int, version: int, entries: Sequence[bytes]) -> list[bytes]:
+    """As many messages as the encoded entries need (OUT-2)."""
+    header = _HEADER.pack(command, version, 0)
     return [
-        encode(Message(command, version, entries[start : start + MAX_ENTRIES]))
+        header + b"".join(entries[start : start + MAX_ENTRIES])
         for start in range(0, len(entries), MAX_ENTRIES)
     ]
 
@@ -74,7 +78,7 @@ def decode(payload: bytes) -> Message:
         raise PacketError("IN-4", f"command {command} is neither a request nor a response")
     if version == 1 and zero:
         raise PacketError("IN-2", f"a version 1 header has {zero:#x} where it must have zero")
-    entries = tuple(map(Entry._make, _ENTRY.iter_unpack(payload[_HEADER.size :])))
+    entries = tuple(map(_new_entry, _ENTRY.iter_unpack(payload[_HEADER.size :])))
     if version > 1 and entries and entries[0].family == FAMILY_AUTHENTICATION:
         raise PacketError("AU-2", "the message is authenticated, and this router is not")
     return Message(command, version, entries)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from riplab_router.core import Ignored, Interface, Output
 from riplab_router.ip import Prefix
 from riplab_router.rip import rules
-from riplab_router.rip.entries import destination
+from riplab_router.rip.entries import destination_seen_from, stated_destination
 from riplab_router.rip.packet import Message, PacketError
 from riplab_router.rip.table import Route, Table
 
@@ -24,10 +24,12 @@ def apply_response(
     effect = Effect([], [], [])
     settings, routes, arrival = table.settings, table.routes, interfaces[0]
     cost = settings.costs.get(arrival.name, 1)
-    largest_metric = max(16, settings.wire_infinity)
+    version, largest_metric = message.version, max(16, settings.wire_infinity)
     for entry in message.entries:
         try:
-            prefix = destination(entry, message.version, largest_metric, interfaces)
+            prefix = stated_destination(entry, version, largest_metric)
+            if prefix is None or prefix.length == 32:
+                prefix = destination_seen_from(entry, interfaces)
         except PacketError as error:
             effect.outputs.append(Ignored(arrival.name, speaker, error.rule, str(error)))
             continue
@@ -37,7 +39,7 @@ def apply_response(
             continue
         next_hop = _next_hop(entry.next_hop, speaker, interfaces) if entry.next_hop else speaker
         if route is None:
-            if prefix.length == 32 and not entry.mask and _is_covered(prefix, metric, table):
+            if not entry.mask and _is_covered(prefix, metric, table):
                 continue
         elif verdict is rules.TIE:
             effect.tied.append(route)
@@ -71,4 +73,4 @@ def _next_hop(named: int, speaker: int, interfaces: Sequence[Interface]) -> int:
 def _is_covered(host: Prefix, metric: int, table: Table) -> bool:
     """AD-6: a version 1 host route adds nothing where its network's route is as good."""
     covering = (table.routes.get(Prefix.around(host.address, length)) for length in range(8, 32))
-    return any(route and route.metric <= metric for route in covering)
+    return host.length == 32 and any(route and route.metric <= metric for route in covering)

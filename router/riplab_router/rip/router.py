@@ -7,7 +7,7 @@ from random import Random
 from riplab_router.core import Activity, Ignored, Interface, Output, Send
 from riplab_router.ip import ALL_ONES, Prefix
 from riplab_router.rip import local, packet, updates
-from riplab_router.rip.packet import REQUEST, RESPONSE, Entry, Message, PacketError
+from riplab_router.rip.packet import REQUEST, RESPONSE, Message, PacketError
 from riplab_router.rip.repeats import Repeats
 from riplab_router.rip.responses import apply_response
 from riplab_router.rip.schedule import Schedule
@@ -126,11 +126,15 @@ class RipCore:
 
     def _arrival_first(self, name: str, source: int) -> list[Interface]:
         """The interfaces, led by the address of link `name` that shares a subnet with `source`."""
-        on_link = [each for each in self._interfaces if each.name == name]
-        if not on_link:
+        first_on_link = None
+        for each in self._interfaces:
+            if each.name == name:
+                if each.prefix.holds(source):
+                    return [each, *self._interfaces]
+                first_on_link = first_on_link or each
+        if first_on_link is None:
             raise PacketError("IN-6", "the link is down")
-        arrival = next((each for each in on_link if each.prefix.holds(source)), on_link[0])
-        return [arrival, *self._interfaces]
+        return [first_on_link, *self._interfaces]
 
     def _requests(self, now: float) -> list[Send]:
         """RQ-1."""
@@ -144,22 +148,23 @@ class RipCore:
         ]
 
     def _update(self, prefixes: Collection[Prefix]) -> list[Send]:
-        settings, sends = self.table.settings, []
-        for out in self._interfaces:
-            if out.name not in settings.passive:
-                entries = updates.update_entries(
-                    self.table, prefixes, settings.version, out, self._interfaces
-                )
-                if entries:
-                    sends.append(self._to_everyone(out, RESPONSE, entries))
-        return sends
+        settings = self.table.settings
+        outs = [each for each in self._interfaces if each.name not in settings.passive]
+        told = updates.update_entries(
+            self.table, prefixes, settings.version, outs, self._interfaces
+        )
+        return [
+            self._to_everyone(out, RESPONSE, entries)
+            for out, entries in zip(outs, told, strict=True)
+            if entries
+        ]
 
-    def _to_everyone(self, out: Interface, command: int, entries: Sequence[Entry]) -> Send:
+    def _to_everyone(self, out: Interface, command: int, entries: Sequence[bytes]) -> Send:
         """OUT-1, OUT-3."""
         version = self.table.settings.version
         to = packet.MULTICAST_GROUP if version == 2 else out.prefix.broadcast or ALL_ONES
         return Send(
-            out.name, out.address, to, packet.PORT, packet.encode_all(command, version, entries)
+            out.name, out.address, to, packet.PORT, packet.encode(command, version, entries)
         )
 
     def _answer(
@@ -179,12 +184,14 @@ class RipCore:
         first = request.entries[0]
         if len(request.entries) == 1 and (first.family, first.metric) == (0, 16):  # RQ-3, RQ-4
             everything = sorted(self.table.routes)
-            entries = updates.update_entries(self.table, everything, version, arrival, interfaces)
+            (entries,) = updates.update_entries(
+                self.table, everything, version, [arrival], interfaces
+            )
         else:
             entries = updates.specific_answer(self.table, request.entries, interfaces)
         out = arrival.name if arrival.prefix.holds(source) else None
         ours = any(asked_at == each.address for each in interfaces)
-        payloads = packet.encode_all(RESPONSE, version, entries)
+        payloads = packet.encode(RESPONSE, version, entries)
         answer = Send(out, asked_at if ours else arrival.address, source, port, payloads)  # RQ-7
         return [answer] if entries else []
 

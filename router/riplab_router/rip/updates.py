@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
 from riplab_router.rip.classful import as_version_1, infer_prefix
-from riplab_router.rip.packet import FAMILY_IP, Entry, route_entry
+from riplab_router.rip.packet import FAMILY_IP, Entry, encode_entry, encode_route
 from riplab_router.rip.table import Route, Table
 from riplab_router.settings import Settings
 
@@ -23,24 +23,34 @@ def update_entries(
     table: Table,
     prefixes: Collection[Prefix],
     version: int,
-    out: Interface,
+    outs: Sequence[Interface],
     interfaces: Sequence[Interface],
-) -> list[Entry]:
-    """The entries that announce `prefixes` on one interface."""
+) -> list[list[bytes]]:
+    """For each of `outs`, the entries that announce `prefixes` on it."""
     if version == 1:
-        return _classful_entries(table, set(prefixes), out, interfaces)
-    entries = []
+        return [_classful_entries(table, set(prefixes), out, interfaces) for out in outs]
+    # A route looks one way on its own interface and one way on all the others.
+    forms = []
     for prefix in prefixes:
         route = table.routes[prefix]
-        metric = offered_metric(route, out.name, table.settings)
-        if metric is not None:
-            entries.append(route_entry(2, prefix, metric, route.tag))
-    return entries
+        own = offered_metric(route, route.interface, table.settings)
+        elsewhere = offered_metric(route, "", table.settings)
+        forms.append(
+            (
+                route.interface,
+                own and encode_route(2, prefix, own, route.tag),
+                elsewhere and encode_route(2, prefix, elsewhere, route.tag),
+            )
+        )
+    return [
+        [entry for home, own, other in forms if (entry := own if home == name else other)]
+        for name, _, _ in outs
+    ]
 
 
 def _classful_entries(
     table: Table, prefixes: set[Prefix], out: Interface, interfaces: Sequence[Interface]
-) -> list[Entry]:
+) -> list[bytes]:
     """Several subnets can share one entry, which has the lowest of their metrics (AD-4)."""
     metrics: dict[Prefix, int] = {}
     wanted = set()
@@ -51,12 +61,12 @@ def _classful_entries(
             metrics[told] = min(metric, metrics.get(told, metric))
             if route.prefix in prefixes:
                 wanted.add(told)
-    return [route_entry(1, prefix, metrics[prefix]) for prefix in sorted(wanted)]
+    return [encode_route(1, prefix, metrics[prefix]) for prefix in sorted(wanted)]
 
 
 def specific_answer(
     table: Table, asked: Sequence[Entry], interfaces: Sequence[Interface]
-) -> list[Entry]:
+) -> list[bytes]:
     """RQ-5, RQ-6: the same entries with our metrics, and no split horizon."""
     answer = []
     for entry in asked:
@@ -66,5 +76,5 @@ def specific_answer(
             prefix = infer_prefix(entry.address, interfaces)
         route = table.routes.get(prefix) if entry.family == FAMILY_IP else None
         metric = route.metric if route and route.usable else table.settings.wire_infinity
-        answer.append(entry._replace(metric=metric))
+        answer.append(encode_entry(entry._replace(metric=metric)))
     return answer
