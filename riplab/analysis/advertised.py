@@ -81,7 +81,7 @@ class Advertised:
     def __init__(self, state: NetworkState) -> None:
         self.changes: list[Change] = []
         self._state = state
-        self._infinity = max(each.wire_infinity for each in state.settings.values())
+        self._infinity = state.topology.infinity
         self._held: dict[str, dict[str, int]] = defaultdict(dict)
         # By network, router and prefix: the last metric said, and the last finite one.
         self._said: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))

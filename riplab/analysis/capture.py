@@ -35,7 +35,7 @@ class Capture:
         interfaces: list[_Interface] = []
         number = 0
         try:
-            with self.path.open("rb") as file:
+            with self.path.open("rb", buffering=1 << 18) as file:
                 for order, kind, body in self._blocks(file):
                     if kind == _PACKET:
                         index, high, low, kept, length = struct.unpack_from(f"{order}IIIII", body)

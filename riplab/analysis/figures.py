@@ -20,6 +20,25 @@ def loops_in(timeline: Timeline, phase: Phase) -> list[Loop]:
     return [loop for loop in clipped if loop.end > loop.start]
 
 
+def _counted(timeline: Timeline, phase: Phase) -> bool:
+    """Whether some router's finite metric for one prefix rose twice running.
+
+    A loss in between does not end the count: on a ring, a stale route chases the bad news round.
+    """
+    last: dict[tuple[str, str], tuple[int, int]] = {}
+    for each in timeline.phases:
+        for _, router, prefix, metric, _ in each.changes:
+            if metric < timeline.infinity:
+                previous, rises = last.get((router, prefix), (metric, 0))
+                rises = rises + 1 if previous < metric and each is phase else 0
+                if rises == 2:
+                    return True
+                last[router, prefix] = (metric, rises)
+        if each is phase:
+            break
+    return False
+
+
 def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
     last = phase.changes[-1] if phase.changes else None
     lengths = timeline.traffic.lengths_between(phase.start, last.frame if last else 0)
@@ -31,6 +50,7 @@ def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
         "forwarding_s": round(last_route - phase.start, 3),
         "loop_s": round(covered_time(forwarding.loops, phase.start, phase.end), 3),
         "blackhole_s": round(covered_time(forwarding.black_holes, phase.start, phase.end), 3),
+        "counted": _counted(timeline, phase),
         "messages": len(lengths),
         "bytes": sum(lengths),
     }

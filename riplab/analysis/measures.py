@@ -18,7 +18,7 @@ from riplab.model.topology import Port
 def measure(timeline: Timeline, claim: Claim) -> Any:
     if claim.phase >= len(timeline.phases) or (claim.step or 0) > len(timeline.steps):
         return None
-    if claim.measure in (*FIGURES, "converged"):
+    if claim.measure in (*FIGURES, "converged", "counted"):
         return figures(timeline, timeline.phases[claim.phase])[claim.measure]
     return getattr(_Measures(timeline, claim), claim.measure)()
 
@@ -30,7 +30,7 @@ class _Measures:
         self._timeline, self._claim = timeline, claim
         self._phase = timeline.phases[claim.phase]
         self._topology = timeline.run.plan.topology
-        self._infinity = max(each.wire_infinity for each in self._topology.routers.values())
+        self._infinity = timeline.infinity
 
     def looping_routers(self) -> list[str]:
         inside = {r for loop in loops_in(self._timeline, self._phase) for r in loop.routers}

@@ -52,6 +52,7 @@ class PingPacket(NamedTuple):
 
 
 def read_packets(run: Run, frames: Iterable[Frame]) -> Iterator[RipMessage | PingPacket]:
+    last_ns, t = None, 0.0
     for number, time_ns, network, data, length in frames:
         if len(data) < _ETHERNET + 28 or data[12:14] != b"\x08\x00":
             continue
@@ -59,7 +60,8 @@ def read_packets(run: Run, frames: Iterable[Frame]) -> Iterator[RipMessage | Pin
         body = data[_ETHERNET + 4 * (first & 15) : _ETHERNET + total]
         if fragment & 0x3FFF or len(body) < 8:
             continue
-        t = run.protocol_time(time_ns)
+        if time_ns != last_ns:  # in the simulator, the parts of an update share one
+            last_ns, t = time_ns, run.protocol_time(time_ns)
         if protocol == _UDP and len(body) >= 12:
             port, to_port = struct.unpack_from("!HH", body)
             if RIP_PORT in (port, to_port):

@@ -60,6 +60,7 @@ class Timeline:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.capture = Capture(run.folder / layout.CAPTURE)
+        self.infinity = run.plan.topology.infinity
         self.phases: list[Phase] = []
         self.steps: list[Step] = []
         self.traffic = Traffic()

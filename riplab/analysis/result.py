@@ -6,6 +6,7 @@ from typing import Any
 from riplab.analysis.checks import checks
 from riplab.analysis.figures import figures, loops_in
 from riplab.analysis.phases import Phase, Timeline
+from riplab.memory import collector_paused
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
 
@@ -14,6 +15,7 @@ Result = dict[str, Any]
 _MOST_TRAFFIC_BINS = 400
 
 
+@collector_paused()
 def analyse(run: Run) -> Result:
     timeline, manifest = Timeline(run), run.manifest
     judged = checks(timeline)
@@ -33,7 +35,7 @@ def analyse(run: Run) -> Result:
         "lag_s": run.lag_s,
         "notes": [*run.plan.notes, *manifest.notes, *_reach_note(timeline)],
         "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
-        "infinity": max(each.wire_infinity for each in run.plan.topology.routers.values()),
+        "infinity": timeline.infinity,
         "focus": _focus(timeline),
         "checks": judged,
         "phases": [_phase(timeline, phase) for phase in timeline.phases],

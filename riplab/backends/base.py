@@ -5,7 +5,7 @@ from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.model.events import Ping, Query
+from riplab.model.events import Lose, Ping, Query
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Activity, Core
@@ -43,7 +43,7 @@ class Backend(Protocol):
 
     def rewire(self, ports: Iterable[Port]) -> None: ...
 
-    def lose(self, port: Port, updates: int) -> None: ...
+    def lose(self, event: Lose) -> None: ...
 
     def prepare_update(self, router: str) -> None: ...
 
@@ -70,5 +70,5 @@ def make_core(router: str, settings: Settings, seed: int, now: float) -> Core:
 def query_payload(query: Query, state: NetworkState) -> bytes:
     asked = state.settings.get(state.topology.node_at.get(int(query.target), ""))
     version = asked.version if asked else 2
-    entries = [packet.route_entry(version, Prefix.of(each), 16) for each in query.prefixes]
-    return packet.encode(packet.Message(packet.REQUEST, version, entries or [packet.WHOLE_TABLE]))
+    entries = [packet.encode_route(version, Prefix.of(each), 16) for each in query.prefixes]
+    return packet.encode(packet.REQUEST, version, entries or [packet.WHOLE_TABLE])[0]

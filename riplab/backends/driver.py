@@ -61,7 +61,8 @@ class Driver:
             self._probes += 1
             record["probe"] = events.FIRST_PROBE_NUMBER + self._probes
         else:
-            self._disturbed = self._t
+            skipped = event.skip if isinstance(event, events.Lose) else 0
+            self._disturbed = self._t + skipped * self._state.period
         self._write("event", **record)
         self._state.apply(event)
         self._perform(event)
@@ -140,7 +141,7 @@ class Driver:
             case events.Reconfigure():
                 self._configure(list(event.changes))
             case events.Lose():
-                backend.lose(event.port, event.updates)
+                backend.lose(event)
             case events.Speak():
                 self._speak(event)
             case events.Probe():

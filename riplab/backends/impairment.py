@@ -3,6 +3,7 @@
 import math
 from random import Random
 
+from riplab.model.events import Lose
 from riplab.model.topology import Port
 from riplab_router.rip import packet
 
@@ -12,11 +13,16 @@ _PARTS_APART_S = 1.0
 
 class Impairment:
     def __init__(self, port: Port, loss: float, seed: int) -> None:
-        self.updates_to_lose = 0
+        self._updates_sent = 0
+        self._doomed: set[int] = set()
         self._loss = loss
         # A stream for each kind of traffic, so that pings do not change which updates are lost.
         self._draws = {kind: Random(f"{seed}/{port}/{kind}") for kind in (True, False)}
-        self._lost_update_goes_on_until = -math.inf
+        self._update_goes_on_until = -math.inf
+
+    def lose(self, event: Lose) -> None:
+        first = self._updates_sent + event.skip + 1
+        self._doomed.update(range(first, first + event.updates))
 
     def drops(self, update: bytes | None, now: float) -> bool:
         """`update` is the frame's payload if that is a routing message to all neighbours."""
@@ -25,11 +31,9 @@ class Impairment:
         return self._loss > 0 and self._draws[update is None].random() < self._loss
 
     def _is_lost_on_purpose(self, update: bytes, now: float) -> bool:
-        if now > self._lost_update_goes_on_until:
-            if not self.updates_to_lose:
-                return False
-            self.updates_to_lose -= 1
+        if now > self._update_goes_on_until:
+            self._updates_sent += 1
         # One update can take several messages, of which all but the last are full.
         more_follow = len(update) == _FULL_MESSAGE
-        self._lost_update_goes_on_until = now + _PARTS_APART_S if more_follow else -math.inf
-        return True
+        self._update_goes_on_until = now + _PARTS_APART_S if more_follow else -math.inf
+        return self._updates_sent in self._doomed

@@ -2,14 +2,23 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 from rich.text import Text
 
@@ -43,6 +52,24 @@ def table(*headings: str, rows: Iterable[Sequence[str | Text]], right: int | Non
     for row in rows:
         drawn.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
     return drawn
+
+
+@contextmanager
+def counter(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function to call with how many runs are done, and of how many."""
+    errors, tenths_shown = console(errors=True), -1
+    columns = (TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    bar = Progress(*columns, console=errors, transient=True)
+    task = bar.add_task("")
+
+    def count(done: int, total: int) -> None:
+        nonlocal tenths_shown
+        bar.update(task, completed=done, total=total)
+        if not errors.is_terminal and tenths_shown != (tenths_shown := 10 * done // total):
+            errors.print(f"{description}: {done} of {total} runs")
+
+    with bar if errors.is_terminal else nullcontext():
+        yield count
 
 
 class LiveProgress(Watcher):
@@ -134,7 +161,10 @@ def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
         for check in result["checks"]
     )
     if result["complete"]:
-        out.print(table("", "Claim", "Expected", "Measured", rows=claims))
+        out.print(
+            *[""] * (bool(result["steps"]) and not with_figures),
+            table("", "Claim", "Expected", "Measured", rows=claims),
+        )
     else:
         out.print(f"FAIL: {result['checks'][0]['measured']}", style="bold red", soft_wrap=True)
     for note in result["notes"]:

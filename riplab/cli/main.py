@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from riplab.cli import doctor, listing, query, run, sniff
+from riplab.cli import doctor, explore, listing, query, run, sniff, sweep
 from riplab.errors import RiplabError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app = typer.Typer(
 app.command()(run.thesis)
 app.command()(run.run)
 app.command()(run.analyze)
+app.command()(sweep.sweep)
+app.command()(explore.explore)
 app.command()(query.query)
 app.command()(sniff.sniff)
 app.command("list")(listing.list_targets)

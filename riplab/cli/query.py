@@ -49,8 +49,8 @@ def _request(routes: list[str], version: int) -> bytes:
         except ValueError as error:
             raise BadInputError(str(error)) from None
         # With no mask given, the router infers one as it does for RIPv1.
-        entries.append(packet.route_entry(version if has_mask(text) else 1, prefix, 16))
-    return packet.encode(packet.Message(packet.REQUEST, version, entries or [packet.WHOLE_TABLE]))
+        entries.append(packet.encode_route(version if has_mask(text) else 1, prefix, 16))
+    return packet.encode(packet.REQUEST, version, entries or [packet.WHOLE_TABLE])[0]
 
 
 def _ask(router: str, request: bytes, timeout: float) -> list[bytes]:

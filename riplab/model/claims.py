@@ -13,6 +13,7 @@ FIGURES = ("convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages",
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),
     "converged": (),
+    "counted": (),
     "looping_routers": (),
     "loop_start_s": (),
     "loop_end_s": (),

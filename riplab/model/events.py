@@ -46,6 +46,7 @@ class Lose(Event):
 
     port: Port
     updates: int
+    skip: int  # how many get through first
 
 
 @dataclass(frozen=True, kw_only=True)

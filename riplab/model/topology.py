@@ -43,6 +43,11 @@ class Topology:
     def nodes(self) -> list[str]:
         return [*self.routers, *self.hosts]
 
+    @property
+    def infinity(self) -> int:
+        """The metric that says "unreachable" on the wire."""
+        return next(iter(self.routers.values())).wire_infinity
+
     @cached_property
     def networks_of(self) -> Mapping[str, list[Network]]:
         found: dict[str, list[Network]] = {node: [] for node in self.nodes}

@@ -64,7 +64,7 @@ class CaptureWriter:
     _PACKET = struct.Struct("<IIIIIII")
 
     def __init__(self, folder: Path, networks: Iterable[str]) -> None:
-        self.file = (folder / layout.CAPTURE).open("wb")
+        self.file = (folder / layout.CAPTURE).open("wb", buffering=1 << 18)
         self._block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
         for name in networks:
             options = _option(2, name.encode()) + _option(9, b"\x09") + _option(0, b"")

@@ -5,8 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from riplab.analysis.result import Result, analyse
-from riplab.backends.driver import Driver
-from riplab.backends.sim.backend import Simulator
+from riplab.backends.sim.backend import run_simulation
 from riplab.errors import BadInputError, CannotRunError
 from riplab.runfolder import layout
 from riplab.runfolder.reading import read_run
@@ -19,12 +18,7 @@ from riplab.running.workers import in_parallel
 
 def simulate(job: Job) -> None:
     job.start_folder("sim", 1)
-    simulator = Simulator(job.plan.topology, job.folder, job.seed)
-    try:
-        Driver(job.plan, simulator, job.folder).run()
-    except KeyboardInterrupt:
-        simulator.close()
-        raise
+    run_simulation(job.plan, job.folder, job.seed)
 
 
 def write_results(folder: Path) -> Result:

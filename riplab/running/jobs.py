@@ -11,7 +11,7 @@ from riplab.errors import BadInputError
 from riplab.model.plan import Plan
 from riplab.runfolder.layout import Manifest, file_name
 from riplab.runfolder.writing import start_folder
-from riplab.scenario.builder import append, make_plan, set_for_every_router
+from riplab.scenario.builder import append, make_plan, set_for_every_network, set_for_every_router
 from riplab.scenario.targets import SOLE_VARIANT, Target
 
 
@@ -25,7 +25,10 @@ class Overrides:
     def plan(self, target: Target, variant: str) -> Plan:
         scenario = target.variants[variant]()
         for place, settings in self.settings:
-            set_for_every_router(scenario, settings, place)
+            is_for_networks = settings.keys() <= {"loss", "delay"}
+            (set_for_every_network if is_for_networks else set_for_every_router)(
+                scenario, settings, place
+            )
         for place, event in self.events:
             append(scenario, "events", event, place)
         return make_plan(scenario)

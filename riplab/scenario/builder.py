@@ -72,9 +72,11 @@ class Scenario:
     def start(self, router: str, *, after: float | None = None) -> Self:
         return self._event("start", router, after)
 
-    def lose(self, link: str, updates: int = 1, *, after: float | None = None) -> Self:
-        """Drop the next updates sent on ROUTER/NETWORK."""
-        return self._event("lose", {"from": link, "updates": updates}, after)
+    def lose(
+        self, link: str, updates: int = 1, *, skip: int = 0, after: float | None = None
+    ) -> Self:
+        """Drop the next updates sent on ROUTER/NETWORK, after `skip` have got through."""
+        return self._event("lose", {"from": link, "updates": updates, "skip": skip}, after)
 
     def cost(self, network: str, to: int, *, after: float | None = None) -> Self:
         return self._event("cost", {"network": network, "to": to}, after)
@@ -145,6 +147,13 @@ def set_for_every_router(scenario: Scenario, settings: Mapping[str, Any], place:
         scenario._places.note(("defaults", key), place)
         for own in scenario._document["routers"].values():
             own.pop(key, None)
+
+
+def set_for_every_network(scenario: Scenario, options: Mapping[str, Any], place: str) -> None:
+    for name, network in scenario._document["networks"].items():
+        network.update(options)
+        for key in options:
+            scenario._places.note(("networks", name, key), place)
 
 
 def append(scenario: Scenario, section: str, item: Any, place: str) -> None:

@@ -32,7 +32,9 @@ def _resolve(kind: Any, written: Any, state: NetworkState, common: _Common) -> m
         case schema.LoseSection():
             port = find_port(written.source, topology)
             find("router", port.node, topology.routers)
-            return model.Lose(text=f"lose {port}", port=port, updates=written.updates, **common)
+            return model.Lose(
+                text=f"lose {port}", port=port, updates=written.updates, skip=written.skip, **common
+            )
         case schema.CostSection():
             return _cost(written, state, common)
         case schema.SetSection():

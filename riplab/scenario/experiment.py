@@ -6,7 +6,7 @@ from collections.abc import Callable
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
 
-Build = Callable[[], Scenario]
+Build = Callable[..., Scenario]
 
 
 class Experiment:

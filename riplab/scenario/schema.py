@@ -120,6 +120,7 @@ class NetworkSection(Section):
 class LoseSection(Section):
     source: v.Name = Field(alias="from", description="ROUTER/NETWORK")
     updates: v.Count = 1
+    skip: int = Field(0, ge=0, le=10_000, description="Updates that get through first.")
 
     @classmethod
     def expand(cls, written: Any) -> Any:

@@ -98,24 +98,26 @@ def _not_found(text: str, path: Path, builtins: list[str]) -> str:
 def _script_target(path: Path, name: str, size: str) -> Target:
     names = run_script(path)
     experiments = [each for each in names.values() if isinstance(each, Experiment)]
-    if len(experiments) == 1 and experiments[0].variants and not size:
+    arguments = [int(number) for number in re.findall(r"\d+", size)]
+    name = f"{name}:{size}" if size else name
+    if len(experiments) == 1 and experiments[0].variants:
         (experiment,) = experiments
-        variants = {key: partial(_variant, path, each) for key, each in experiment.variants.items()}
+        variants = {
+            key: partial(_variant, path, each, arguments)
+            for key, each in experiment.variants.items()
+        }
         return Target(name, variants, experiment.title, experiment.source)
     if callable(names.get("build")):
-        arguments = [int(number) for number in re.findall(r"\d+", size)]
         build = partial(call_builder, path, names["build"], arguments)
-        return Target(f"{name}:{size}" if size else name, {SOLE_VARIANT: build})
-    if experiments and size:
-        raise BadInputError(f"{name} is an experiment, and takes no size")
+        return Target(name, {SOLE_VARIANT: build})
     raise BadInputError(
         f"{path}, line 1: a script must define build(), which returns a riplab.Scenario, "
         "or one riplab.Experiment with variants"
     )
 
 
-def _variant(path: Path, build: Callable[[], Scenario]) -> Scenario:
-    scenario = call_builder(path, build)
+def _variant(path: Path, build: Callable[..., Scenario], arguments: list[int]) -> Scenario:
+    scenario = call_builder(path, build, arguments)
     if description := inspect.getdoc(build):
         describe(scenario, " ".join(description.split()))
     return scenario

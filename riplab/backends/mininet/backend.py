@@ -89,9 +89,9 @@ class MininetBackend:
         self.network.rewire(ports, self.state)
         self._note_lag(self.now() - started)
 
-    def lose(self, port: Port, updates: int) -> None:
-        self._splice(port)
-        self._wire.ask("lose", port, updates)
+    def lose(self, event: Lose) -> None:
+        self._splice(event.port)
+        self._wire.ask("lose", event)
 
     def prepare_update(self, router: str) -> None:
         self._routers[router].ask("prepare")

@@ -52,8 +52,8 @@ class Wire:
                 self._clock = clock
             case ("join", port, node_side, bridge_side):
                 self._join(port, self._open(node_side), self._open(bridge_side))
-            case ("lose", port, updates):
-                self._impairments[port].updates_to_lose += updates
+            case ("lose", event):
+                self._impairments[event.port].lose(event)
         self._missed += sum(map(frames_dropped, self._sockets))
         return self._worst_lag, self._missed
 

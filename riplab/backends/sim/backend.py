@@ -4,17 +4,31 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from riplab.backends.base import make_core, query_payload
+from riplab.backends.driver import Driver
 from riplab.backends.sim import frames
 from riplab.backends.sim.agenda import Agenda
 from riplab.backends.sim.recording import Recording
 from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
-from riplab.model.events import Ping, Query
+from riplab.memory import collector_paused
+from riplab.model.events import Lose, Ping, Query
+from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab_router.core import Activity, Send
 from riplab_router.rip.packet import PORT
+
+
+@collector_paused()
+def run_simulation(plan: Plan, folder: Path | None, seed: int) -> "Simulator":
+    simulator = Simulator(plan.topology, folder, seed)
+    try:
+        Driver(plan, simulator, folder).run()
+    except KeyboardInterrupt:
+        simulator.close()
+        raise
+    return simulator
 
 
 class Simulator:
@@ -58,8 +72,8 @@ class Simulator:
             if port.node in self.routers:
                 self.routers[port.node].follow_links()
 
-    def lose(self, port: Port, updates: int) -> None:
-        self._wires.impairment(port).updates_to_lose += updates
+    def lose(self, event: Lose) -> None:
+        self._wires.impairment(event.port).lose(event)
 
     def prepare_update(self, router: str) -> None:
         self.routers[router].prepared = self.routers[router].core.announce()

@@ -1,0 +1,106 @@
+"""riplab sweep."""
+
+from typing import Annotated, Any
+
+import typer
+
+from riplab.cli import options as o
+from riplab.errors import BadInputError
+
+_MAX_RUNS = 1_000_000
+
+
+def sweep(
+    target: o.Target,
+    *,
+    seeds: Annotated[int, typer.Option(min=1, help="How many seeds to run each case with.")] = 100,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B", help="Values of a setting, or of size, loss or delay."),
+    ] = None,
+    backend: Annotated[o.BackendChoice, typer.Option(case_sensitive=False)] = o.BackendChoice.sim,
+    speed: o.Speed = None,
+    seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    variants: o.Variants = None,
+    settings: o.Settings = None,
+    events: o.Events = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
+    ] = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Run many seeds and settings, and write sweep.csv. Repeat the command to resume."""
+    from riplab.cli.display import console, counter, print_json
+    from riplab.running.jobs import output_folder
+    from riplab.studies import sweep_store
+    from riplab.studies.cases import make_cases
+    from riplab.studies.sweep import run_sweep
+
+    cases = make_cases(target, variants or [], _varied(vary or []), o.overrides(settings, events))
+    if len(cases) * seeds > _MAX_RUNS:
+        raise BadInputError(f"that is {len(cases) * seeds:,} runs; the limit is {_MAX_RUNS:,}")
+    definition = sweep_store.definition_of(target, cases, backend.value)
+    folder = output_folder(out or sweep_store.find_unfinished(definition), "sweep")
+    store, errors = sweep_store.SweepStore(folder, definition), console(errors=True)
+    try:
+        with store.opened(), counter("Sweeping") as count:
+            if store.runs:
+                errors.print(f"Resuming {folder}, which has {len(store.runs)} runs", soft_wrap=True)
+            run_sweep(store, cases, range(seed, seed + seeds), backend.value, speed, cluster, count)
+    except KeyboardInterrupt:
+        errors.print(f"{len(store.runs)} runs are kept. Repeat the command to resume.")
+        raise
+    from riplab.studies.sweep_summary import summarise
+
+    where = "simulator" if backend == "sim" else "Mininet"
+    about = f"{definition['target']}, {len(store.runs) // len(cases)} seeds each ({where})"
+    summaries = summarise(store, cases, about)
+    failed = sum(not all(phase["converged"] for phase in run) for run in store.runs.values())
+    if as_json:
+        counts = {"runs": len(store.runs), "not_converged": failed}
+        print_json({"format": 1, "folder": str(folder), **counts, "summaries": summaries})
+    else:
+        _show(summaries)
+        verdict = f"{failed} did not converge" if failed else "all converged"
+        console().print(
+            f"\n{len(store.runs)} runs; {verdict}. Ranges are 95% confidence intervals."
+        )
+        console().print(
+            f"Table: {folder / sweep_store.TABLE}, with plots beside it", soft_wrap=True
+        )
+    raise typer.Exit(int(failed > 0))
+
+
+def _varied(options: list[str]) -> dict[str, list[str]]:
+    from riplab.scenario.places import keyword
+
+    varied = {}
+    for option in options:
+        key, text = o.key_and_value("--vary", option)
+        values = [value.strip() for value in text.split(",")]
+        if keyword(key) in varied or len(set(values)) < len(values) or "" in values:
+            raise BadInputError(f"--vary {option}: a key or a value is repeated or empty")
+        varied[keyword(key)] = values
+    return varied
+
+
+def _show(summaries: list[dict[str, Any]]) -> None:
+    from riplab.cli.display import console, table
+
+    rows = (
+        [
+            *each["case"].values(),
+            each["event"],
+            "{value:.1f} s ({low:.1f} to {high:.1f})".format(**each["convergence_s"]),
+            f"{each['slowest_s']:.1f} s",
+            *(
+                "{value:.0%} ({low:.0%} to {high:.0%})".format(**each[k])
+                for k in ("looped", "counted")
+            ),
+        ]
+        for each in summaries
+    )
+    keys = [*summaries[0]["case"], "Event"]
+    figures = ("Mean convergence", "Slowest", "Looped", "Counted")
+    console().print(table(*keys, *figures, rows=rows, right=len(keys)))

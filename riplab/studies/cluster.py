@@ -1,0 +1,52 @@
+"""Hands tasks to a Dask cluster, which repeats those of a worker that dies."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, TypeVar
+
+from riplab.errors import BadInputError, CannotRunError, RiplabError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_CONNECT_WITHIN_S = 10
+_FIRST_WORKER_WITHIN_S = 120
+
+
+def on_cluster(
+    address: str, work: Callable[[Item], Outcome], items: Sequence[Item]
+) -> Iterator[Outcome]:
+    try:
+        import distributed
+    except ImportError:
+        raise CannotRunError(
+            '--cluster needs Dask. In riplab\'s folder, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
+    except ValueError as error:
+        raise BadInputError(f"--cluster {address}: {error}") from None
+    except OSError:
+        raise CannotRunError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_WITHIN_S)
+            # Wrapped, so that Dask does not search the tuples inside for tasks of its own.
+            futures = [client.submit(_Call(work, item).run, pure=False) for item in items]
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+                future.release()
+        except RiplabError:
+            raise
+        except Exception as error:
+            raise CannotRunError(
+                f"the cluster failed ({type(error).__name__}: {error}). It needs workers with "
+                "this version of riplab installed"
+            ) from None
+
+
+class _Call(Generic[Item, Outcome]):
+    def __init__(self, work: Callable[[Item], Outcome], item: Item) -> None:
+        self._work, self._item = work, item
+
+    def run(self) -> Outcome:
+        return self._work(self._item)

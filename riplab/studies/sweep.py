@@ -1,0 +1,69 @@
+"""Runs every case with every seed, on this machine's cores or on a cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from riplab.analysis.figures import figures
+from riplab.model.plan import Plan
+from riplab.running.workers import in_parallel
+from riplab.studies.cases import Case
+from riplab.studies.cluster import on_cluster
+from riplab.studies.sweep_store import Phases, SweepStore
+from riplab.studies.trials import runs_per_task, trials
+
+_LABS_PER_TASK = 16
+
+
+class Task(NamedTuple):
+    runs: Sequence[tuple[int, int, Plan]]  # case number, seed and plan
+    backend: str
+    speed: float | None
+
+
+def perform(task: Task) -> dict[tuple[int, int], Phases]:
+    with trials([(plan, seed) for _, seed, plan in task.runs], task.backend, task.speed) as done:
+        return {
+            (case, seed): [
+                {"phase": number, "event": phase.event, **figures(timeline, phase)}
+                for number, phase in enumerate(timeline.phases)
+            ]
+            for (case, seed, _), timeline in zip(task.runs, done, strict=True)
+        }
+
+
+def run_sweep(
+    store: SweepStore,
+    cases: Sequence[Case],
+    seeds: range,
+    backend: str,
+    speed: float | None,
+    cluster: str | None,
+    count: Callable[[int, int], None],
+) -> None:
+    """Makes the runs that `store` lacks."""
+    wanted = [(number, seed, case.plan) for number, case in enumerate(cases) for seed in seeds]
+    missing = [run for run in wanted if run[:2] not in store.runs]
+    tasks = [Task(runs, backend, speed) for runs in _batches(missing, backend)]
+    outcomes: Iterator[dict[tuple[int, int], Phases]]
+    if cluster:
+        outcomes = on_cluster(cluster, perform, tasks)
+    elif backend == "sim":
+        outcomes = (outcome for _, outcome in in_parallel(perform, tasks))
+    else:
+        outcomes = map(perform, tasks)  # each task's labs run side by side
+    done = len(wanted) - len(missing)
+    count(done, len(wanted))
+    for outcome in outcomes:
+        store.add(outcome)
+        done += len(outcome)
+        count(done, len(wanted))
+
+
+def _batches(
+    runs: list[tuple[int, int, Plan]], backend: str
+) -> Iterator[list[tuple[int, int, Plan]]]:
+    start = 0
+    while start < len(runs):
+        size = runs_per_task(runs[start][2]) if backend == "sim" else _LABS_PER_TASK
+        yield runs[start : start + size]
+        start += size

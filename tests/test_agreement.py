@@ -1,0 +1,116 @@
+"""The simulator against Mininet."""
+
+from random import Random
+
+import pytest
+
+from networks import random_fault, random_network
+from riplab import load
+from riplab.analysis.result import analyse
+from riplab.runfolder.reading import read_run
+from riplab.running.jobs import Job
+from riplab.running.on_mininet import run_on_mininet
+from riplab.running.watcher import Watcher
+from riplab.scenario.builder import make_plan
+from support import Outcome, needs_namespaces, simulate_scenario
+
+
+def with_fixed_phases(seed):
+    random = Random(seed)
+    remedy = random.choice(["none", "simple", "poison"])
+    timers = {"jitter": 0, "triggered_updates": False, "garbage": 60}
+    lab, routers, links = random_network(random, 5, split_horizon=remedy, **timers)
+    for router, phase in zip(routers, random.sample(range(6, 30, 4), 5), strict=True):
+        lab.configure(router, phase=phase)
+    random_fault(random, lab, links)
+    return lab
+
+
+def with_defaults(seed):
+    random = Random(seed)
+    lab, _, links = random_network(random, 5)
+    random_fault(random, lab, links)()
+    return lab
+
+
+def impaired(**options):
+    lab = load("chain:2").configure(jitter=0, triggered_updates=False)
+    lab.configure("r1", phase=10).configure("r2", phase=20)
+    lab.router("r3", phase=25).host("h").network("far", ["r2", "r3"], **options).network(
+        "lan", ["r3", "h"]
+    )
+    return lab.ping("h1", "h", every=1).cost("net1", 3)
+
+
+SCENARIOS = {
+    **{f"fixed-{seed}": with_fixed_phases(seed) for seed in range(5)},
+    **{f"free-{seed}": with_defaults(seed) for seed in range(3)},
+    "slow": impaired(delay=4),
+    "lossy": impaired(loss="20%"),
+    **{name: load("step-by-step", name) for name in ("lecture", "thesis-4.11", "rfc1058")},
+}
+
+
+@pytest.fixture(scope="module")
+def both(tmp_path_factory):
+    needs_namespaces()
+    jobs = [
+        Job(make_plan(lab), tmp_path_factory.mktemp("real"), name)
+        for name, lab in SCENARIOS.items()
+    ]
+    run_on_mininet(jobs, None, Watcher())
+    return {
+        job.name: (
+            Outcome(analyse(read_run(job.folder)), job.folder),
+            simulate_scenario(SCENARIOS[job.name], tmp_path_factory.mktemp("sim")),
+        )
+        for job in jobs
+    }
+
+
+def assert_same_course(real, simulated):
+    subjects = {(c["router"], c["prefix"]) for c in real["changes"] + simulated["changes"]}
+    assert {s: real.metrics(*s) for s in subjects} == {s: simulated.metrics(*s) for s in subjects}
+    for ours, theirs in zip(real["phases"], simulated["phases"], strict=True):
+        assert ours["tables"] == theirs["tables"]
+        for figure in ("convergence_s", "forwarding_s", "loop_s"):
+            assert ours[figure] == pytest.approx(theirs[figure], rel=0.02, abs=1), figure
+
+
+def metrics_of(phase):
+    """Between equal paths, a race of triggered updates decides the next hop."""
+    return {
+        (r, p): row["metric"] for r, table in phase["tables"].items() for p, row in table.items()
+    }
+
+
+def test_every_thesis_variant(thesis_on_mininet, thesis_on_sim):
+    for key, simulated in thesis_on_sim.items():
+        assert_same_course(thesis_on_mininet[key], simulated)
+
+
+@pytest.mark.parametrize("name", [name for name in SCENARIOS if not name.startswith("free")])
+def test_with_fixed_phases(both, name):
+    real, simulated = both[name]
+    assert real.failures() == simulated.failures() == []
+    assert_same_course(real, simulated)
+
+
+@pytest.mark.parametrize("name", [name for name in SCENARIOS if name.startswith("free")])
+def test_with_jitter_and_triggered_updates(both, name):
+    real, simulated = both[name]
+    assert real.failures() == simulated.failures() == []
+    assert list(map(metrics_of, real["phases"])) == list(map(metrics_of, simulated["phases"]))
+
+
+def test_delay_holds_up_the_news(both):
+    for result in both["slow"]:
+        # r1 speaks 9 s after the event and r2 19 s after it; then the link takes 4 s.
+        line = next(each for each in reversed(result.log("r3")) if each.get("metric") == 5)
+        assert line["t"] - result["phases"][1]["t"] == pytest.approx(19 + 4, abs=1)
+
+
+def test_loss_takes_its_share_of_pings(both):
+    for result in both["lossy"]:
+        outcomes = [each["outcome"] for each in result["pings"][0]["packets"]]
+        assert outcomes.count("answered") / len(outcomes) == pytest.approx(0.8**2, abs=0.13)

@@ -1,0 +1,66 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from riplab import load
+from riplab_router.rip import rules
+from support import read_results, riplab
+
+
+def files_in(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def test_the_same_seed_gives_the_same_bytes(tmp_path):
+    run = ("run", "grid:3", "--backend", "sim", "--set", "loss=5%", "--event", "cut net1")
+    for name, seed, hashing in (("a", 7, "1"), ("b", 7, "2"), ("c", 8, "1")):
+        environment = os.environ | {"PYTHONHASHSEED": hashing}
+        assert (
+            riplab(*run, "--seed", seed, "--out", tmp_path / name, env=environment).returncode == 0
+        )
+    assert files_in(tmp_path / "a") == files_in(tmp_path / "b")
+    captures = [next((tmp_path / name).rglob("*.pcapng")).read_bytes() for name in "ac"]
+    assert captures[0] != captures[1]
+
+
+def test_it_needs_nothing_that_only_linux_has(tmp_path):
+    program = (
+        "import sys, runpy\n"
+        "for name in 'mininet', 'pyroute2', 'resource', 'pty', 'riplab_router.linux':\n"
+        "    sys.modules[name] = None\n"
+        "import riplab.report.index; sys.platform = 'darwin'\n"
+        "runpy.run_module('riplab', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", program, "run", "ring:3"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "Using the simulator, because Mininet needs Linux" in done.stderr
+
+
+def test_stepping_prints_the_tables_after_each_step(tmp_path):
+    done = riplab("run", "step-by-step", "--backend", "sim", "--out", tmp_path)
+    assert done.returncode == 0
+    first_step = done.stdout.split("Step 1: speak R0")[1].split("Step 2")[0]
+    assert ["net10", "direct", "1", "R0", "2", "*", "-"] in map(str.split, first_step.splitlines())
+    last = read_results(tmp_path)["step-by-step", "rfc1058"]
+    target = last["networks"]["target"]
+    assert [last["steps"][-1]["tables"][r][target]["metric"] for r in "ABC"] == [12, 12, 11]
+
+
+@pytest.mark.parametrize("variant", ["lecture", "thesis-4.11", "rfc1058"])
+def test_a_router_that_misjudges_offers_fails_each_textbook_example(monkeypatch, simulate, variant):
+    judge = rules.judge
+    monkeypatch.setattr(
+        rules, "judge", lambda route, metric, *rest: judge(route, metric + 13, *rest)
+    )
+    assert simulate(load("step-by-step", variant)).failures()
+
+
+def test_lose_can_skip_updates(simulate):
+    lab = load("chain:2").configure(jitter=0, phase=10, triggered_updates=False)
+    result = simulate(lab.lose("r1/net2", 7, skip=1))
+    (timeout,) = (line for line in result.log("r2") if line["rule"] == "TM-3")
+    # The one update that gets through falls at 10 s into a period.
+    assert timeout["t"] == pytest.approx(100 + 180, abs=0.01)
