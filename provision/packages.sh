@@ -5,7 +5,7 @@ set -eu
 
 if [ "${1:-}" = --for-tests ]; then
     shift
-    set -- "$@" chromium git iproute2 iputils-ping traceroute tshark util-linux
+    set -- "$@" chromium git iproute2 iputils-ping mininet traceroute tshark util-linux
 fi
 
 say() { printf 'lab: %s\n' "$*" >&2; }

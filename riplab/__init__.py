@@ -8,13 +8,15 @@ if TYPE_CHECKING:
     from riplab.scenario.builder import Scenario
     from riplab.scenario.experiment import Experiment
     from riplab.scenario.targets import load
+    from riplab.standalone.mininet_host import RipRouter
 
-__all__ = ["BadInputError", "Experiment", "RiplabError", "Scenario", "load"]
+__all__ = ["BadInputError", "Experiment", "RipRouter", "RiplabError", "Scenario", "load"]
 
 # Imported on first use, so that `riplab --help` and the lab's own processes start quickly.
 _HOMES = {
     "BadInputError": "riplab.errors",
     "Experiment": "riplab.scenario.experiment",
+    "RipRouter": "riplab.standalone.mininet_host",
     "RiplabError": "riplab.errors",
     "Scenario": "riplab.scenario.builder",
     "load": "riplab.scenario.targets",

@@ -33,7 +33,7 @@ def analyse(run: Run) -> Result:
         "passed": all(check["passed"] for check in judged),
         "duration_s": round(timeline.end, 3),
         "lag_s": run.lag_s,
-        "notes": [*run.plan.notes, *manifest.notes, *_reach_note(timeline)],
+        "notes": [*run.plan.notes, *manifest.notes, *_lag_note(run), *_reach_note(timeline)],
         "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
         "infinity": timeline.infinity,
         "focus": _focus(timeline),
@@ -94,6 +94,12 @@ def _traffic(timeline: Timeline) -> dict[str, Any]:
         messages[int(t / width)] += 1
         lengths[int(t / width)] += length
     return {"bin_s": width, "messages": messages, "bytes": lengths}
+
+
+def _lag_note(run: Run) -> list[str]:
+    if not run.lag_s or run.lag_s <= 1:
+        return []
+    return [f"Timers were up to {run.lag_s:.1f} protocol seconds late, so times are no more exact."]
 
 
 def _reach_note(timeline: Timeline) -> list[str]:

@@ -29,7 +29,7 @@ class Driver:
         self, plan: Plan, backend: Backend, folder: Path | None, progress: Progress | None = None
     ) -> None:
         """With no `folder`, nothing is written."""
-        self._plan, self._backend, self._folder, self._progress = plan, backend, folder, progress
+        self._plan, self.backend, self._folder, self._progress = plan, backend, folder, progress
         self._state = backend.state
         self._t = 0.0  # where the schedule stands, which real lateness does not move
         self._previous_event = 0.0
@@ -49,14 +49,17 @@ class Driver:
         self.finish()
 
     def start(self) -> None:
-        self._write("start", t=0.0, epoch_ns=self._backend.begin())
+        self._write("start", t=0.0, epoch_ns=self.backend.begin())
 
-    def play(self, event: Event) -> None:
-        self._wait_for(event)
+    def play(self, event: Event, *, at_once: bool = False) -> None:
+        if at_once:
+            self._note_if_settled()
+        else:
+            self._wait_for(event)
         self._previous_event = self._t
         self._slot_is_held = isinstance(event, events.Lose) and event.after is None
         self._doing = event.text
-        record = {"t": round(self._backend.now(), 6), "text": event.text, "event": event.document}
+        record = {"t": round(self.backend.now(), 6), "text": event.text, "event": event.document}
         if isinstance(event, events.Probe):
             self._probes += 1
             record["probe"] = events.FIRST_PROBE_NUMBER + self._probes
@@ -69,8 +72,7 @@ class Driver:
 
     def settle(self) -> None:
         """Go on until the network has settled, or its time is up; then to the next slot."""
-        self._catch_up()
-        self._advance(self._answer_due)
+        self.await_answer()
         if self._plan.stepped:
             self._advance(math.floor(self._t / _STEP_S + 1) * _STEP_S)
         while self._disturbed is not None and not self._plan.stepped:
@@ -85,10 +87,31 @@ class Driver:
     def finish(self, *, settle: bool = True) -> None:
         if settle:
             self.settle()
-        self._backend.activities()
-        end = round(self._backend.now(), 6)
-        self._backend.close()
-        self._write("end", t=end, lag_s=round(self._backend.lag(), 3))
+        else:
+            self._note_if_settled()
+        self.backend.activities()
+        end = round(self.backend.now(), 6)
+        self.backend.close()
+        self._write("end", t=end, lag_s=round(self.backend.lag(), 3))
+
+    def await_answer(self) -> None:
+        """Give the last ping or query time to come back."""
+        self._catch_up()
+        self._advance(self._answer_due)
+
+    def wait(self, seconds: float) -> None:
+        self._catch_up()
+        self._advance(self._t + seconds)
+
+    def _note_if_settled(self) -> None:
+        self._t = max(self._t, self.backend.now())
+        if (
+            self._disturbed is not None
+            and not self._plan.stepped
+            and self._is_settled(self._disturbed)
+        ):
+            self._write("settled", t=round(self._t, 6))
+            self._disturbed = None
 
     def _wait_for(self, event: Event) -> None:
         self._catch_up()
@@ -102,15 +125,15 @@ class Driver:
 
     def _catch_up(self) -> None:
         """A real clock runs on while the caller is busy with something else."""
-        if self._backend.now() > self._t + _SLOT_OFFSET_S:
-            self._advance(self._backend.now())
+        if self.backend.now() > self._t + _SLOT_OFFSET_S:
+            self._t = self.backend.now()
 
     def _next_slot(self, earliest: float) -> float:
         period = self._state.period
         return math.ceil((earliest - _SLOT_OFFSET_S) / period - 1e-9) * period + _SLOT_OFFSET_S
 
     def _is_settled(self, disturbed: float) -> bool:
-        activities = self._backend.activities()
+        activities = self.backend.activities()
         last_change = max([disturbed, *(each.last_change for each in activities)])
         # A route that has not been confirmed since the last change may be waiting to time out.
         confirmed = all(each.confirmed_since >= last_change for each in activities)
@@ -120,17 +143,17 @@ class Driver:
         for router, due in list(self._boots.items()):
             if due > until:
                 break
-            self._backend.advance(due)
+            self.backend.advance(due)
             del self._boots[router]
-            self._backend.boot(router)
+            self.backend.boot(router)
         while self._t < until:
             self._t = min(until, self._t + self._state.period)
-            self._backend.advance(self._t)
+            self.backend.advance(self._t)
             if self._progress:
                 self._progress(self._t, self._doing)
 
     def _perform(self, event: Event) -> None:
-        backend, topology = self._backend, self._plan.topology
+        backend, topology = self.backend, self._plan.topology
         match event:
             case events.LinkChange():
                 backend.rewire(event.ports)
@@ -149,34 +172,34 @@ class Driver:
 
     def _power(self, event: events.Power) -> None:
         networks = self._plan.topology.networks_of[event.router]
-        self._backend.rewire(
+        self.backend.rewire(
             port for each in networks for port in each.ports if port.node == event.router
         )
         if event.on:
-            self._backend.boot(event.router)
+            self.backend.boot(event.router)
         elif self._boots.pop(event.router, None) is None:
-            self._backend.halt(event.router)
+            self.backend.halt(event.router)
 
     def _configure(self, nodes: list[str]) -> None:
         running = self._state.settings.keys() - self._state.stopped - self._boots.keys()
         for node in nodes:
             if node in running:
-                self._backend.configure(node)
+                self.backend.configure(node)
 
     def _speak(self, event: events.Speak) -> None:
         speakers = [router for router in event.routers if router not in self._boots]
         for router in speakers:
-            self._backend.prepare_update(router)
+            self.backend.prepare_update(router)
         for router in speakers:
-            self._backend.send_update(router)
+            self.backend.send_update(router)
             self._advance(self._t + _SPEAK_GAP_S)
 
     def _probe(self, event: events.Probe) -> None:
         number = events.FIRST_PROBE_NUMBER + self._probes
         if isinstance(event, events.Ping):
-            self._backend.ping(event, number)
+            self.backend.ping(event, number)
         elif isinstance(event, events.Query):
-            self._backend.query(event, number)
+            self.backend.query(event, number)
         longest_delays = sorted(each.delay for each in self._plan.topology.networks.values())[-16:]
         self._answer_due = self._t + _PROBE_WAIT_S + 2 * sum(longest_delays)
 

@@ -1,14 +1,11 @@
 """What the terminal shows: progress on standard error, results on standard output."""
 
-import json
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from rich import box
 from rich.console import Console
 from rich.progress import (
     BarColumn,
@@ -24,34 +21,17 @@ from rich.text import Text
 
 from riplab.analysis.result import Result
 from riplab.analysis.tables import route_text
+from riplab.cli.terminal import console, print_json, table
 from riplab.runfolder.layout import FORMAT
 from riplab.running.jobs import Job
 from riplab.running.watcher import Watcher
 
-_PIPED_WIDTH = 160
 _FIGURES = {
     "convergence_s": "Convergence",
     "forwarding_s": "Forwarding",
     "loop_s": "Loop",
     "blackhole_s": "Black hole",
 }
-
-
-def console(*, errors: bool = False) -> Console:
-    """Markup is off, so that users' names stay text."""
-    width = None if (sys.stderr if errors else sys.stdout).isatty() else _PIPED_WIDTH
-    return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=width)
-
-
-def table(*headings: str, rows: Iterable[Sequence[str | Text]], right: int | None = None) -> Table:
-    """Columns from number `right` on are figures."""
-    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
-    for index, heading in enumerate(headings):
-        is_figure = right is not None and index >= right
-        drawn.add_column(Text(heading), justify="right" if is_figure else "left", overflow="fold")
-    for row in rows:
-        drawn.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
-    return drawn
 
 
 @contextmanager
@@ -112,10 +92,6 @@ class LiveProgress(Watcher):
         self._console.print(text, style="yellow", soft_wrap=True)
 
 
-def print_json(document: Any) -> None:
-    print(json.dumps(document))
-
-
 def show_results(results: Mapping[Path, Result], report: Path | None, as_json: bool) -> int:
     """Returns the exit status."""
     checks = [check for result in results.values() for check in result["checks"]]
@@ -131,6 +107,8 @@ def show_results(results: Mapping[Path, Result], report: Path | None, as_json: b
             f"\n{passed} of {len(checks)} claims hold.",
             style="bold green" if passed == len(checks) else "bold red",
         )
+        for replay in _replays(results, report):
+            out.print(f"Replay: {replay}", soft_wrap=True)
         if report:
             out.print(f"Report: {report}", soft_wrap=True)
         if len(results) == 1 or not report:
@@ -138,6 +116,11 @@ def show_results(results: Mapping[Path, Result], report: Path | None, as_json: b
         else:
             out.print(f"Files:  {report.parent}, a folder for each run", soft_wrap=True)
     return int(passed < len(checks))
+
+
+def _replays(results: Mapping[Path, Result], report: Path | None) -> list[Path]:
+    of_experiments = sorted(report.parent.glob("replay*.html")) if report else []
+    return of_experiments or [folder / "replay.html" for folder in results]
 
 
 def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:

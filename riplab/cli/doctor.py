@@ -13,7 +13,7 @@ from riplab.errors import CannotRunError
 
 def doctor(*, speed: o.Speed = None, as_json: o.Json = False) -> None:
     """Start a real two-router lab, and say what to do if this machine cannot."""
-    from riplab.cli.display import console, print_json
+    from riplab.cli.terminal import console, print_json
 
     started = time.monotonic()
     try:

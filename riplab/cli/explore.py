@@ -33,7 +33,8 @@ def explore(
     as_json: o.Json = False,
 ) -> None:
     """Search for the timing that gives the longest forwarding loop, and write worst.yaml."""
-    from riplab.cli.display import console, counter, print_json
+    from riplab.cli.display import counter
+    from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.scenario.targets import find_target
     from riplab.studies.explore import default_budget, search

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from riplab.cli import doctor, explore, listing, query, run, sniff, sweep
+from riplab.cli import doctor, explore, listing, query, router, run, shell, sniff, sweep
 from riplab.errors import RiplabError
 
 app = typer.Typer(
@@ -20,8 +20,10 @@ app = typer.Typer(
 app.command()(run.thesis)
 app.command()(run.run)
 app.command()(run.analyze)
+app.command()(shell.shell)
 app.command()(sweep.sweep)
 app.command()(explore.explore)
+app.command()(router.router)
 app.command()(query.query)
 app.command()(sniff.sniff)
 app.command("list")(listing.list_targets)
@@ -50,7 +52,8 @@ def _options(
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for interruption in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interruption, signal.default_int_handler)
     # Our matrices are tiny, and OpenBLAS's idle threads would compete with the routers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,5 @@
 """riplab run, thesis and analyze."""
 
-import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -67,9 +66,10 @@ def _run(
     out: Path | None,
     as_json: bool,
 ) -> None:
-    from riplab.cli.display import LiveProgress, console, show_results
+    from riplab.cli.display import LiveProgress, show_results
+    from riplab.cli.terminal import console
     from riplab.running.batch import run_jobs
-    from riplab.running.jobs import claim_output
+    from riplab.running.jobs import claim_output, release_output
 
     folder = claim_output(out, name, jobs)
     try:
@@ -80,10 +80,7 @@ def _run(
         console(errors=True).print(kept, soft_wrap=True)
         raise
     except CannotRunError:
-        ours = {path for job in jobs for path in (job.folder, job.folder.parent, folder)} - {out}
-        for empty in sorted(filter(None, ours), reverse=True):
-            with contextlib.suppress(OSError):
-                empty.rmdir()
+        release_output(out, folder, jobs)
         raise
     from riplab.report.index import INDEX, write_index
 

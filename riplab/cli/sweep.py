@@ -31,7 +31,8 @@ def sweep(
     as_json: o.Json = False,
 ) -> None:
     """Run many seeds and settings, and write sweep.csv. Repeat the command to resume."""
-    from riplab.cli.display import console, counter, print_json
+    from riplab.cli.display import counter
+    from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.studies import sweep_store
     from riplab.studies.cases import make_cases
@@ -86,7 +87,7 @@ def _varied(options: list[str]) -> dict[str, list[str]]:
 
 
 def _show(summaries: list[dict[str, Any]]) -> None:
-    from riplab.cli.display import console, table
+    from riplab.cli.terminal import console, table
 
     rows = (
         [

@@ -1,5 +1,6 @@
 """What the events so far have made of a topology. Backends and analysis both follow it."""
 
+import copy
 from dataclasses import replace
 
 from riplab.model.events import Cost, Event, LinkChange, Power, Reconfigure
@@ -13,6 +14,9 @@ class NetworkState:
         self.down: set[Port] = set()
         self.cut: set[Port] = set()
         self.stopped: set[str] = set()
+
+    def copy(self) -> "NetworkState":
+        return copy.deepcopy(self, {id(self.topology): self.topology})
 
     def apply(self, event: Event) -> None:
         """Raises SettingsError if the event leaves a router's settings contradictory."""

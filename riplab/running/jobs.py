@@ -1,6 +1,8 @@
 """A job is one run still to be made: a plan, and the folder for it."""
 
+import contextlib
 import itertools
+import shutil
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -96,6 +98,16 @@ def claim_output(out: Path | None, name: str, jobs: Sequence[Job]) -> Path:
         except OSError as error:
             raise BadInputError(f"cannot write in {out}: {error.strerror}") from None
     return out
+
+
+def release_output(out: Path | None, folder: Path, jobs: Sequence[Job]) -> None:
+    """Remove what `claim_output` made, when nothing could be run."""
+    for job in jobs:
+        shutil.rmtree(job.folder, ignore_errors=True)
+    for parent in sorted({folder, *(job.folder.parent for job in jobs)}, reverse=True):
+        if parent != out:
+            with contextlib.suppress(OSError):
+                parent.rmdir()
 
 
 def output_folder(out: Path | None, name: str) -> Path:

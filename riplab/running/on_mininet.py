@@ -12,6 +12,7 @@ from functools import partial
 from multiprocessing.connection import wait
 
 from riplab.backends.base import OverloadError
+from riplab.backends.driver import Driver
 from riplab.backends.mininet.remote import RemoteLab
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
@@ -78,7 +79,7 @@ def _run_wave(speeds: dict[Job, float], watcher: Watcher) -> dict[Job, RiplabErr
             cleanup.callback(lab.hang_up)
         list(_until_idle(labs, failures))
         for job in (job for job in labs if job not in failures):
-            labs[job].call("run")
+            labs[job].call(Driver.run)
             time.sleep(_STAGGER_S)
         for job in _until_idle(labs, failures):
             watcher.finished(job)

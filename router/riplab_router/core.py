@@ -62,6 +62,15 @@ class Activity(NamedTuple):
     confirmed_since: float
 
 
+class TableRow(NamedTuple):
+    prefix: Prefix
+    metric: int
+    interface: str
+    next_hop: int
+    state: str  # connected, static, learned, hold-down or garbage
+    due: float  # when its timer runs out
+
+
 class Core(Protocol):
     port: int
     multicast_group: int
@@ -88,3 +97,5 @@ class Core(Protocol):
         """Begin a clean shutdown, which is over when the deadline becomes infinite."""
 
     def activity(self) -> Activity: ...
+
+    def rows(self) -> list[TableRow]: ...

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv4Network
-from typing import Literal
+from typing import Any, Literal
 
 SplitHorizon = Literal["none", "simple", "poison"]
 
@@ -75,6 +75,13 @@ class Settings:
                     "static",
                     "infinity",
                 )
+
+    @classmethod
+    def of(cls, **values: Any) -> "Settings":
+        """Like the constructor, but the default jitter shrinks to fit a short period."""
+        if values.get("update", cls.update) <= cls.jitter:
+            values.setdefault("jitter", values["update"] * cls.jitter / cls.update)
+        return cls(**values)
 
     @property
     def longest_silence(self) -> float:

@@ -19,7 +19,7 @@ from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.layout import log_path
-from riplab_router.core import Activity
+from riplab_router.core import Activity, TableRow
 from riplab_router.linux.clock import Clock
 from riplab_router.linux.forwarding import Forwarding
 from riplab_router.linux.netlink import Netlink
@@ -34,7 +34,7 @@ class MininetBackend:
         self.clock = Clock(time.monotonic(), speed)
         # An interactive lab keeps going when it lags; the result still says by how much.
         self.strict = True
-        self._folder, self._seed = folder, seed
+        self.folder, self._seed = folder, seed
         self._epoch_ns = 0
         self._worst_lag = 0.0
         self._running: set[str] = set()
@@ -71,7 +71,7 @@ class MininetBackend:
         self._note_lag(self.now() - until)
 
     def boot(self, router: str) -> None:
-        self._routers[router].tell(self.state.settings[router], self.clock)
+        self._routers[router].tell(self.state.settings[router], self.clock, self.now())
         self._running.add(router)
 
     def halt(self, router: str) -> None:
@@ -125,6 +125,9 @@ class MininetBackend:
         self._check_helpers()
         return [activity for activity, _ in statuses]
 
+    def rows(self, router: str) -> list[TableRow]:
+        return self._routers[router].ask("rows") if router in self._running else []
+
     def lag(self) -> float:
         return self._worst_lag
 
@@ -155,7 +158,7 @@ class MininetBackend:
             self._wire.ask("join", port, *self.network.splice(port))
 
     def _dormant_router(self, name: str) -> Child:
-        log, names = log_path(self._folder, name), self.state.topology.node_at
+        log, names = log_path(self.folder, name), self.state.topology.node_at
         devices = self.network.devices(name)
         work = partial(node_programs.run_router, name, devices, names, self._seed, log)
         return Child(f"router {name}", work, self.network[name].namespace, log)

@@ -3,12 +3,13 @@
 import ctypes
 import os
 import signal
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 _MOUNT, _USER, _PID, _NETWORK = 0x00020000, 0x10000000, 0x20000000, 0x40000000
-_RECURSIVE_PRIVATE = 0x44000
+_RECURSIVE_PRIVATE, _BIND = 0x44000, 0x1000
 _NOSUID_NODEV_NOEXEC = 0xE
 _SET_PARENT_DEATH_SIGNAL = 1
 _OWN_NETWORK = "/proc/thread-self/ns/net"
@@ -37,6 +38,14 @@ def become_init() -> None:
     _check(_libc.prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL, 0, 0, 0))
     # Some containers refuse this. Only `ps` inside a node is then the worse for it.
     _libc.mount(b"proc", b"/proc", b"proc", _NOSUID_NODEV_NOEXEC, None)
+
+
+def replace_file(path: str, text: str) -> None:
+    """For the lab's own processes alone, since its mounts are private."""
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write(text)
+        file.flush()
+        _libc.mount(file.name.encode(), path.encode(), None, _BIND, None)
 
 
 def set_sysctls(values: Mapping[str, int]) -> None:

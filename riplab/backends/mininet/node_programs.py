@@ -27,9 +27,9 @@ def run_router(
 ) -> None:
     """Lies dormant until the lab sends its settings, so that booting takes no fork."""
     log = RouterLog(log_path.open("a", buffering=1).write, names)
-    settings, clock = lab.recv()
-    core = make_core(name, settings, seed, clock.now())
-    daemon = Daemon(core, devices, clock, log)
+    settings, clock, booted = lab.recv()
+    core = make_core(name, settings, seed, booted)
+    daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()
 
     def obey() -> None:
@@ -37,6 +37,8 @@ def run_router(
         match lab.recv():
             case ("status",):
                 lab.send((core.activity(), daemon.worst_lag))
+            case ("rows",):
+                lab.send(core.rows())
             case ("configure", new_settings):
                 daemon.perform(core.configure(new_settings, clock.now()))
             case ("prepare",):
@@ -46,7 +48,7 @@ def run_router(
                 daemon.perform(prepared)
 
     daemon.watch(lab.fileno(), obey)
-    daemon.run()
+    daemon.run(booted)
 
 
 def ping_socket() -> socket.socket:

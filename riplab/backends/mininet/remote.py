@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,16 @@ class RemoteLab:
     """Calls do not block, so one thread can run many labs. The first call is the building."""
 
     def __init__(
-        self, plan: Plan, folder: Path, speed: float, seed: int, progress: Progress | None = None
+        self,
+        plan: Plan,
+        folder: Path,
+        speed: float,
+        seed: int,
+        progress: Progress | None = None,
+        *,
+        interactive: bool = False,
     ) -> None:
+        """An `interactive` lab shares the terminal."""
         if sys.platform != "linux":
             raise CannotRunError(f"Mininet needs Linux's namespaces, and this is {sys.platform}")
         self.busy = True
@@ -30,16 +39,16 @@ class RemoteLab:
             self._sandbox = subprocess.Popen(
                 command,
                 pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                start_new_session=True,
+                stdin=None if interactive else subprocess.DEVNULL,
+                stdout=None if interactive else subprocess.DEVNULL,
+                start_new_session=not interactive,
             )
         self._send((plan, folder.absolute(), speed, seed))
 
-    def call(self, method: str, *arguments: Any) -> None:
-        """Start one of the driver's methods."""
+    def call(self, function: Callable[..., None], *arguments: Any) -> None:
+        """Start `function(driver, *arguments)` in the lab."""
         self.busy = True
-        self._send((method, arguments))
+        self._send((function, arguments))
 
     def read(self) -> None:
         """Wait for one message. Raises what the call raised."""

@@ -1,4 +1,4 @@
-"""PID 1 of the lab: builds the network, then calls its driver as the caller asks."""
+"""PID 1 of the lab: builds the network, then runs what the caller sends on its driver."""
 
 import resource
 from multiprocessing.connection import Connection
@@ -32,9 +32,9 @@ def _serve(caller: Connection) -> None:
     driver = Driver(plan, backend, folder, lambda *state: caller.send(("progress", state)))
     caller.send(("done", None))
     while True:
-        method, arguments = caller.recv()
+        function, arguments = caller.recv()
         try:
-            caller.send(("done", getattr(driver, method)(*arguments)))
+            caller.send(("done", function(driver, *arguments)))
         except RiplabError as error:
             caller.send(("error", error))
         except OSError as error:

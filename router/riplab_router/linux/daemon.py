@@ -3,14 +3,14 @@
 import errno
 import math
 import select
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from riplab_router.core import Core, Ignored, Interface, Output, RouteChange, Send
 from riplab_router.ip import dotted
 from riplab_router.linux import netlink
 from riplab_router.linux.clock import Clock
 from riplab_router.linux.forwarding import Forwarding
-from riplab_router.linux.links import Links
+from riplab_router.linux.links import Links, NameFor
 from riplab_router.linux.udp import UdpPort
 from riplab_router.log import RouterLog
 
@@ -19,10 +19,7 @@ _PACKETS_PER_TURN = 256
 
 
 class Daemon:
-    def __init__(
-        self, core: Core, devices: Mapping[str, str], clock: Clock, log: RouterLog
-    ) -> None:
-        """`devices` gives, for each device to use, the name that the core knows it by."""
+    def __init__(self, core: Core, name_for: NameFor, clock: Clock, log: RouterLog) -> None:
         self.core = core
         # The most that a timer or a packet has waited for its work to be done, in protocol time.
         self.worst_lag = 0.0
@@ -33,27 +30,31 @@ class Daemon:
         self._kernel = netlink.Netlink()
         self._forwarding = Forwarding(self._kernel)
         self._udp = UdpPort(core.port, core.multicast_group)
-        self._links = Links(devices)
+        self._links = Links(name_for)
         self._interfaces: list[Interface] | None = None
         self._names: dict[int, str] = {}
         self._indexes: dict[str, int] = {}
         self._own_addresses: set[int] = set()
         self._watched: dict[int, Callable[[], None]] = {}
-        self._retiring = False
+        self._retiring = self._hurried = False
 
     def watch(self, descriptor: int, on_readable: Callable[[], None]) -> None:
         self._watched[descriptor] = on_readable
 
-    def retire(self) -> None:
+    def retire(self, *, at_once: bool = False) -> None:
         """Make `run` say goodbye to the neighbours, remove its routes and return."""
-        self._retiring = True
+        self._retiring, self._hurried = True, at_once
         self.core.retire(self._clock.now())
 
-    def run(self) -> None:
-        self._reload()
+    def run(self, booted: float) -> None:
+        """`booted` is when the router was due to start."""
+        self._links.load(self._kernel)
+        self._update_interfaces(booted)
+        self._report(self._forwarding.synchronise())
+        self.worst_lag = self._clock.now() - booted
         # select() has a timeout in microseconds; poll's milliseconds are coarse at high speed.
         sources = [self._notifications.fileno(), self._udp.fileno(), *self._watched]
-        while not (self._retiring and self.core.deadline == math.inf):
+        while not (self._hurried or (self._retiring and self.core.deadline == math.inf)):
             due = max(self.core.deadline, self._clock.now())
             wait = None if due == math.inf else self._clock.wall_seconds_until(due)
             ready, _, _ = select.select(sources, [], [], wait)
@@ -110,23 +111,24 @@ class Daemon:
                 if message.kind < netlink.NEW_ROUTE:
                     # One at a time: even a brief outage has cost the kernel its routes.
                     self._links.follow(message)
-                    self._update_interfaces()
+                    self._update_interfaces(self._clock.now())
                 else:
                     tampered = tampered or self._forwarding.is_tampering(message)
         except OSError as error:
             if error.errno != errno.ENOBUFS:
                 raise
-            self._reload()
+            self.reload()
         if tampered:
             self._report(["someone deleted a route, which is put back"])
             self._report(self._forwarding.synchronise())
 
-    def _reload(self) -> None:
+    def reload(self) -> None:
+        """Read the devices and the kernel's routes afresh."""
         self._links.load(self._kernel)
-        self._update_interfaces()
+        self._update_interfaces(self._clock.now())
         self._report(self._forwarding.synchronise())
 
-    def _update_interfaces(self) -> None:
+    def _update_interfaces(self, now: float) -> None:
         self._names = self._links.names_by_index()
         self._indexes = {name: ifindex for ifindex, name in self._names.items()}
         self._udp.listen_on(self._names.keys())
@@ -134,7 +136,7 @@ class Daemon:
         if interfaces != self._interfaces:
             self._interfaces = interfaces
             self._own_addresses = {each.address for each in interfaces}
-            self.perform(self.core.set_interfaces(interfaces, self._clock.now()))
+            self.perform(self.core.set_interfaces(interfaces, now))
 
     def _report(self, problems: Sequence[str]) -> None:
         for problem in problems:

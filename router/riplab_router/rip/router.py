@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from random import Random
 
-from riplab_router.core import Activity, Ignored, Interface, Output, Send
+from riplab_router.core import Activity, Ignored, Interface, Output, Send, TableRow
 from riplab_router.ip import ALL_ONES, Prefix
 from riplab_router.rip import local, packet, updates
 from riplab_router.rip.packet import REQUEST, RESPONSE, Message, PacketError
@@ -16,6 +16,7 @@ from riplab_router.settings import Settings
 
 # The far end of a link sees it come up a moment later, and would miss a request sent at once.
 _REQUEST_DELAY = 0.5
+_LONGEST_CATCH_UP = 1.0
 _FAREWELLS = 4  # OUT-10
 
 
@@ -97,7 +98,7 @@ class RipCore:
         elif table.flagged and table.settings.triggered_updates and schedule.quiet_until <= now:
             outputs += self._update(sorted(table.flagged))  # TR-1, TR-3, TR-5
             table.flagged.clear()  # TR-6
-            schedule.sent_triggered(now)
+            schedule.sent_triggered(max(table.flagged_since, now - _LONGEST_CATCH_UP))
         return outputs
 
     def announce(self) -> Sequence[Output]:
@@ -116,6 +117,9 @@ class RipCore:
 
     def activity(self) -> Activity:
         return self.table.activity()
+
+    def rows(self) -> list[TableRow]:
+        return self.table.rows()
 
     def _farewell(self, now: float) -> Sequence[Output]:
         if not self._farewells_left or now < self._schedule.quiet_until:

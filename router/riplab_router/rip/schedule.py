@@ -27,8 +27,9 @@ class Schedule:
         # less leaves the rest of a seeded run as it was.
         self._waits, self._wait_seed = None, self._random.random()
 
-    def sent_triggered(self, now: float) -> None:
-        self.quiet_until = now + self.wait(1, 5)  # TR-2
+    def sent_triggered(self, changed: float) -> None:
+        # TR-2, likewise from when it was due: at the first change, or the end of the last wait.
+        self.quiet_until = max(changed, self.quiet_until) + self.wait(1, 5)
 
     def wait(self, shortest: float, longest: float) -> float:
         self._waits = self._waits or Random(self._wait_seed)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from riplab_router.core import Activity, RouteChange
+from riplab_router.core import Activity, RouteChange, TableRow
 from riplab_router.ip import Prefix
 from riplab_router.settings import Settings
 
@@ -29,6 +29,7 @@ class Table:
         self.settings = settings
         self.routes: dict[Prefix, Route] = {}
         self.flagged: set[Prefix] = set()
+        self.flagged_since = -math.inf
         # Counts changes, so that whatever was worked out from the table knows when it is stale.
         self.revision = 0
         # No timer runs out before this. Refreshing a route does not move it; `expire` does.
@@ -79,6 +80,19 @@ class Table:
         ]
         return Activity(self._last_change, min(confirmed, default=math.inf))
 
+    def rows(self) -> list[TableRow]:
+        return [
+            TableRow(
+                prefix,
+                route.metric,
+                route.interface,
+                route.next_hop,
+                route.origin if route.usable else "hold-down" if route.held else "garbage",
+                self._due(route),
+            )
+            for prefix, route in sorted(self.routes.items())
+        ]
+
     def _due(self, route: Route) -> float:
         settings = self.settings
         if settings.manual and not route.held:
@@ -96,6 +110,8 @@ class Table:
         reason: str,
         offered: int | None,
     ) -> RouteChange:
+        if not self.flagged:
+            self.flagged_since = now
         self.flagged.add(route.prefix)
         self.revision += 1
         self.deadline = min(self.deadline, self._due(route))

@@ -1,0 +1,1 @@
+"""The parts of `riplab shell` that run inside the lab."""

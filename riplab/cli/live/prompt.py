@@ -1,0 +1,164 @@
+"""Mininet's own CLI, with the lab's commands added."""
+
+import shlex
+import shutil
+import sys
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from mininet.cli import CLI
+from mininet.log import lg
+
+from riplab.analysis.phases import Timeline
+from riplab.backends.driver import Driver
+from riplab.backends.mininet.backend import MininetBackend
+from riplab.cli.live.watch import watch
+from riplab.cli.terminal import console, rows_table
+from riplab.errors import BadInputError
+from riplab.model.events import Ping, Probe
+from riplab.runfolder.reading import read_run
+from riplab.scenario.event_text import read_event
+from riplab.scenario.events import resolve_event
+from riplab.scenario.names import find
+from riplab.scenario.places import FaultError
+from riplab.scenario.schema import EVENT_KINDS, EventSection, read_section
+
+_HELP = """\
+table [ROUTER...]      routing tables, with their timers
+watch [NETWORK...]     a live view of all tables; any key ends it
+down|up LINK           carrier. A LINK is NETWORK or NODE/NETWORK
+cut|mend LINK          a silent failure
+stop|start ROUTER      a crash, or a boot
+lose ROUTER/NETWORK [N]   drop the next updates
+cost NETWORK N         change a network's cost
+set [ROUTER] KEY=VALUE change a setting, such as split_horizon=none
+speak ROUTER...        send an update now
+ping FROM TO [every=1] recorded in the results, as is: query FROM TO [ROUTE...]
+next                   the scenario's next event, with its own timing
+wait [SECONDS]         until the network has settled, or for so many protocol seconds
+NODE COMMAND           run a program on a node, such as: r1 ip route
+exit                   write the run folder and its replay
+
+From Mininet: nodes, net, links, intfs, dump, pingall, link A B up|down, xterm, py, sh, source"""
+
+
+class Prompt(CLI):
+    identchars = CLI.identchars + "-."
+
+    def __init__(self, driver: Driver, backend: MininetBackend, planned: Sequence[Any]) -> None:
+        """Returns when the user leaves."""
+        self._driver, self._backend, self._planned = driver, backend, deque(planned)
+        self._topology = backend.state.topology
+        for handler in lg.handlers:
+            handler.setStream(sys.stdout)
+        super().__init__(backend.network)
+
+    def onecmd(self, line: str) -> Any:
+        try:
+            if line.split(" ", 1)[0].rstrip(":") in EVENT_KINDS:
+                return self._play(read_event(line, "riplab"), at_once=True)
+            return super().onecmd(line)
+        except (BadInputError, FaultError, ValueError) as error:
+            print(f"*** {str(error).removeprefix('riplab: ')}")
+        except (AttributeError, FileNotFoundError):
+            print("*** that needs a program or a kind of switch that this lab does not have")
+        finally:
+            sys.stdout.flush()
+        return None
+
+    def completenames(self, text: str, *_: Any) -> list[str]:
+        names = [*super().completenames(text), *EVENT_KINDS, *self._topology.nodes]
+        return [name for name in names if name.startswith(text)]
+
+    def completedefault(self, text: str, *_: Any) -> list[str]:
+        return [name for name in self.mn if name.startswith(text)]
+
+    def do_help(self, line: str) -> None:
+        if line and line not in EVENT_KINDS:
+            super().do_help(line)
+        else:
+            print(_HELP)
+
+    def do_table(self, line: str) -> None:
+        """table [ROUTER...]: routing tables, with their timers."""
+        routers = self._topology.routers
+        for router in [find("router", name, routers) for name in shlex.split(line)] or routers:
+            now, rows = self._backend.now(), self._backend.rows(router)
+            state = "is stopped" if router in self._backend.state.stopped else f"at {now:.0f} s"
+            console().print(f"{router} {state}", style="bold")
+            console().print(rows_table(rows, now, self._topology), "")
+
+    def do_watch(self, line: str) -> None:
+        """watch [NETWORK...]: a live view of all tables. Any key ends it."""
+        networks = self._topology.networks
+        chosen = [networks[find("network", name, networks)] for name in shlex.split(line)]
+        watch(self._backend, [str(network.prefix) for network in chosen])
+
+    def do_wait(self, line: str) -> None:
+        """wait [SECONDS]: until the network has settled, or for so many protocol seconds."""
+        if not line:
+            self._driver.settle()
+        elif line.replace(".", "", 1).isdigit():
+            self._driver.wait(float(line))
+        else:
+            raise ValueError("expected: wait [SECONDS]")
+        print(f"It is now {self._backend.now():.0f} s.")
+
+    def do_next(self, _: str) -> None:
+        """next: the scenario's next event, with its own timing."""
+        if not self._planned:
+            raise ValueError("the scenario has no more events")
+        self._play(self._planned.popleft(), at_once=False)
+
+    def do_link(self, line: str) -> None:
+        """link A B up|down: the link between a node and a network, or between two nodes."""
+        *ends, change = shlex.split(line) or [""]
+        if len(ends) != 2 or change not in ("up", "down"):
+            raise ValueError("expected: link A B up|down")
+        names = {find("node or network", end, self.mn.keys()) for end in ends}
+        links: list[str] = []
+        for network in self._topology.networks.values():
+            ports = [port for port in network.ports if port.node in names]
+            bridge = self.mn.link_at[network.ports[0]].intf2.node.name
+            if len(ports) + (bridge in names) == 2:
+                links += [network.name] if len(ports) == len(network.members) else map(str, ports)
+        if not links:
+            raise ValueError(f"{' and '.join(ends)} are not connected")
+        for link in links:
+            self._play({change: link}, at_once=True)
+
+    def do_pingall(self, line: str) -> None:
+        """pingall [TIMEOUT]: ping between all nodes."""
+        if not shutil.which("ping"):
+            raise ValueError("pingall needs the ping program (Debian: iputils-ping)")
+        self.mn.pingAll(float(line or 1))
+
+    def waitForNode(self, node: Any) -> None:  # noqa: N802
+        if self.isatty():
+            super().waitForNode(node)
+        else:  # Mininet would feed the rest of a piped script to the node's program
+            print(node.waitOutput().replace("\r\n", "\n"), end="")
+
+    def _play(self, document: Any, *, at_once: bool) -> None:
+        section = read_section(EventSection, document)
+        if at_once and section.after:
+            self._driver.wait(section.after)
+        event = resolve_event(section, self._backend.state.copy())
+        self._driver.play(event, at_once=at_once)
+        print(f"{event.text}, at {self._backend.now():.0f} s")
+        if isinstance(event, Probe) and not getattr(event, "every", None):
+            self._driver.await_answer()
+            print(self._answer(event))
+
+    def _answer(self, probe: Probe) -> str:
+        """As analysis reads it from the capture so far."""
+        self._backend.activities()
+        run = read_run(self._backend.folder)
+        probes = Timeline(run).probes
+        if isinstance(probe, Ping):
+            return str(probes.pings(self._backend.now())[-1]["packets"][0]["outcome"])
+        routes, names = probes.queries()[-1]["routes"], self._topology.network_names
+        return (
+            "\n".join(f"{names.get(p, p)}: {metric}" for p, metric in routes.items()) or "no answer"
+        )

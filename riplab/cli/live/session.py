@@ -1,0 +1,44 @@
+"""From the built network to the prompt, and back."""
+
+import re
+import signal
+from collections.abc import Sequence
+from typing import Any
+
+from riplab.backends.driver import Driver
+from riplab.model.topology import Topology
+
+
+def run_session(driver: Driver, planned: Sequence[Any]) -> None:
+    """`planned` are the scenario's own events, as documents."""
+    from riplab.backends.mininet.backend import MininetBackend
+    from riplab.backends.mininet.namespaces import replace_file
+    from riplab.cli.live.prompt import Prompt
+
+    backend = driver.backend
+    assert isinstance(backend, MininetBackend)
+    backend.strict = False
+    replace_file("/etc/hosts", _hosts_file(backend.state.topology))
+    print(
+        f"Waiting for the routers to settle, at {backend.clock.speed:g} times real time...",
+        flush=True,
+    )
+    driver.start()
+    driver.settle()
+    first = next(iter(backend.state.settings))
+    print(f"Ready. Try `table {first}`, `watch` or `help`. `exit` writes the results.", flush=True)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        Prompt(driver, backend, planned)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    driver.finish(settle=False)
+
+
+def _hosts_file(topology: Topology) -> str:
+    """So that traceroute shows names, and does not wait for a name server."""
+    lines = (
+        f"{topology.address(port)} {re.sub(r'[^A-Za-z0-9_-]', '-', port.node)}\n"
+        for port in topology.port_at.values()
+    )
+    return "127.0.0.1 localhost\n" + "".join(lines)

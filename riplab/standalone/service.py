@@ -1,0 +1,90 @@
+"""The daemon as a service: signals, reloading, and the control socket."""
+
+import errno
+import math
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from riplab.errors import BadInputError, CannotRunError
+from riplab.standalone import control
+from riplab.standalone.config import Config
+from riplab_router.linux.clock import Clock
+from riplab_router.linux.daemon import Daemon
+from riplab_router.log import RouterLog
+from riplab_router.rip.router import RipCore
+
+
+class Service:
+    def __init__(self, read: Callable[[], Config], speed: float, seed: int | None) -> None:
+        self._read, self._config = read, read()
+        self._clock = Clock(time.monotonic(), speed)
+        self._log = RouterLog(_write_log, {})
+        self._core = RipCore(self._config.settings, Random(seed), 0)
+        self._stopping = False
+        try:
+            self._daemon = Daemon(self._core, self._name_for, self._clock, self._log)
+            self._control = control.listen()
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise CannotRunError("another RIP router already has UDP port 520 here") from None
+            raise CannotRunError(
+                f"cannot open UDP port 520 ({error.strerror}). A router needs root, or "
+                "CAP_NET_BIND_SERVICE and CAP_NET_ADMIN"
+            ) from None
+
+    def run(self) -> None:
+        signals, wake = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        signal.set_wakeup_fd(wake)
+        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: None)
+        self._daemon.watch(signals, lambda: self._signalled(os.read(signals, 1)[0]))
+        self._daemon.watch(
+            self._control.fileno(), lambda: control.answer(self._control, self._obey)
+        )
+        if Path("/proc/sys/net/ipv4/ip_forward").read_text().strip() == "0":
+            self._log.problem("net.ipv4.ip_forward is 0, so this host will forward nothing", 0)
+        self._daemon.run(0)
+
+    def _name_for(self, device: str) -> str | None:
+        return self._config.name_for(device)
+
+    def _signalled(self, number: int) -> None:
+        if number == signal.SIGHUP:
+            self._reload()
+        else:
+            self._daemon.retire(at_once=self._stopping)
+            self._stopping = True
+
+    def _reload(self) -> str | None:
+        """Returns what is wrong with the file, in which case nothing changes."""
+        try:
+            self._config = self._read()
+        except BadInputError as error:
+            self._log.problem(f"not reloaded: {error}", self._clock.now())
+            return str(error)
+        self._daemon.perform(self._core.configure(self._config.settings, self._clock.now()))
+        self._daemon.reload()
+        return None
+
+    def _obey(self, command: str, trusted: bool) -> Any:
+        if command == "reload":
+            return self._reload() if trusted else "only root or the router's user may reload it"
+        now = self._clock.now()
+        return [
+            [*row[:-1], None if row.due == math.inf else round(row.due - now, 1)]
+            for row in self._core.rows()
+        ]
+
+
+def _write_log(line: str) -> None:
+    """A full disk or a closed pipe is no reason to stop routing."""
+    try:
+        os.write(sys.stderr.fileno(), line.encode())
+    except OSError:
+        return

@@ -1,0 +1,102 @@
+"""riplab shell, through a real terminal."""
+
+import re
+
+import pexpect
+import pytest
+
+from support import NET1, RIPLAB, needs, needs_namespaces, only_result, riplab
+
+
+class Terminal:
+    def __init__(self, *arguments):
+        command = [*RIPLAB, "shell", *map(str, arguments)]
+        self.tty = pexpect.spawn(
+            command[0], command[1:], encoding="utf-8", timeout=120, dimensions=(50, 140)
+        )
+        self.prompt()
+
+    def prompt(self):
+        self.tty.expect_exact("mininet> ")
+        return re.sub(r"\x1b\[[\d;?]*\w", "", self.tty.before)
+
+    def type(self, line):
+        self.tty.sendline(line)
+        return self.prompt()
+
+    def leave(self):
+        self.tty.sendeof()
+        self.tty.expect(pexpect.EOF)
+        self.tty.close()
+        return self.tty.exitstatus
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    needs_namespaces()
+    opened = []
+
+    def start(*arguments):
+        opened.append(Terminal(*arguments, "--speed", 30, "--out", tmp_path))
+        return opened[0]
+
+    yield start
+    opened[0].tty.close(force=True)
+
+
+def test_mininets_commands_and_ours(terminal, tmp_path):
+    for program in ("ping", "traceroute", "ip"):
+        needs(program)
+    shell = terminal("triangle")
+    assert "h1 h2 h3 net1" in shell.type("nodes")
+    assert "0% dropped (30/30 received)" in shell.type("pingall")
+    assert "192.168.2.0/24 via 192.168.4.2 dev r1-eth1 proto rip" in shell.type("r1 ip route")
+    assert re.search(r"192.168.1.0/24 net1 +r1 +net4 +learned +2 +\d+ s", shell.type("table r2"))
+    assert "down net4, at" in shell.type("link r1 r2 down")
+    shell.type("wait")
+    hops = re.findall(r"(?m)^ \d  (\w+)", shell.type("h1 traceroute -q1 h2"))
+    assert hops == ["r1", "r3", "r2", "h2"]
+    assert "answered" in shell.type("ping h1 h2")
+    assert "net1: 3" in shell.type("query h2 r2 net1")
+    assert "did you mean 'net4'" in shell.type("up nett4")
+    assert "must be longer" in shell.type("set r1 timeout=1")
+    shell.tty.sendline("h1 ping h2")
+    shell.tty.expect("icmp_seq=1 ")
+    shell.tty.sendintr()
+    assert "packets transmitted" in shell.prompt()
+    assert shell.leave() == 0
+    result = only_result(tmp_path)
+    assert [phase["event"] for phase in result["phases"]] == ["cold start", "down net4"]
+    assert result.metrics("r2") == [2, 16, 3]
+    assert (result.folder / "replay.html").exists()
+    again = riplab(
+        "run", result.folder / "scenario.json", "--backend", "sim", "--out", tmp_path / "x"
+    )
+    assert (again.returncode, only_result(tmp_path / "x").metrics("r2")) == (0, [2, 16, 3])
+
+
+def test_a_setting_changed_live_brings_on_a_loop_that_watch_shows(terminal, tmp_path):
+    shell = terminal("count-to-infinity", "--variant", "split-horizon")
+    assert "set r2 split_horizon=none" in shell.type("set r2 split_horizon=none")
+    shell.type("next")
+    assert "down r1/net1" in shell.type("next")
+    shell.tty.sendline("watch")
+    shell.tty.expect("LOOP")
+    shell.tty.send("q")
+    shell.prompt()
+    assert shell.leave() == 0
+    (loop,) = only_result(tmp_path)["phases"][2]["loops"]
+    assert (loop["prefix"], sorted(loop["routers"])) == (NET1, ["r1", "r2"])
+
+
+def test_commands_can_be_piped_in(tmp_path):
+    needs_namespaces()
+    script = "r1 echo hello\nstop r2\ntable r2\nwatch\n"
+    done = riplab(
+        "shell", "ring:3", "--set", "update=10", "--speed", 30, "--out", tmp_path, input=script
+    )
+    assert (done.returncode, "hello\n" in done.stdout, "r2 is stopped" in done.stdout) == (
+        0,
+        True,
+        True,
+    )
