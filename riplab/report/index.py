@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riplab.analysis.result import Result
 from riplab.report.comparison import draw_comparison
+from riplab.report.replay.page import side_by_side_name, write_side_by_side
 from riplab.report.run_plots import has_ping_plot, label_of
 from riplab.runfolder.layout import file_name
 
@@ -36,10 +37,16 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
             stem = "convergence" if len(experiments) == 1 else f"convergence-{file_name(name)}"
             draw_comparison(whole, out / stem)
             comparisons[name] = stem
+    replays = {}
+    for name, runs in experiments.items():
+        if len(runs) > 1:
+            replays[name] = side_by_side_name(name, alone=len(experiments) == 1)
+            write_side_by_side(out / replays[name], [(out / run["folder"], run) for run in runs])
     checks = [check for result in results.values() for check in result["checks"]]
     page = templates.get_template(INDEX).render(
         experiments=experiments,
         comparisons=comparisons,
+        replays=replays,
         passed=sum(check["passed"] for check in checks),
         total=len(checks),
     )

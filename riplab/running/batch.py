@@ -22,13 +22,16 @@ def simulate(job: Job) -> None:
 
 
 def write_results(folder: Path) -> Result:
-    """Compute result.json and the plots from the rest of a run folder."""
+    """Compute result.json, the plots and the replay from the rest of a run folder."""
     # matplotlib takes half a second to load, which a process that draws nothing can save.
+    from riplab.report.replay.page import write_replay
     from riplab.report.run_plots import draw_run
 
-    result = analyse(read_run(folder))
+    run = read_run(folder)
+    result = analyse(run)
     write_json(folder / layout.RESULT, result)
     draw_run(result, folder)
+    write_replay(run, result)
     return result
 
 
@@ -43,7 +46,6 @@ def run_jobs(
                 run_on_mininet(jobs, speed, watcher)
                 work = _report
             except CannotRunError as error:
-                _empty_folders(jobs)
                 if backend:
                     raise
                 watcher.note(f"Using the simulator, because {error}")
@@ -74,12 +76,6 @@ def _report(job: Job) -> Result:
 def _simulate_and_report(job: Job) -> Result:
     simulate(job)
     return write_results(job.folder)
-
-
-def _empty_folders(jobs: Sequence[Job]) -> None:
-    for job in jobs:
-        for path in sorted(job.folder.rglob("*"), reverse=True):
-            path.rmdir() if path.is_dir() else path.unlink()
 
 
 def _keep_interrupted(folder: Path) -> None:

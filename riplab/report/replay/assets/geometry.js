@@ -1,0 +1,62 @@
+// From the recording's layout to pixels, and the curves that links and arrows follow.
+
+const between = (a, b, share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
+const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+const heading = (a, b) => Math.atan2(b.y - a.y, b.x - a.x);
+const moved = (point, angle, length) => ({ x: point.x + Math.cos(angle) * length, y: point.y + Math.sin(angle) * length });
+const pointList = (points) => points.map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+const translation = ({ x, y }) => `translate(${x.toFixed(1)} ${y.toFixed(1)})`;
+const CURVE_SEGMENTS = 32;
+
+class Geometry {
+  constructor(recording, width, height) {
+    const all = [...recording.nodes, ...recording.networks];
+    const extent = (axis) => {
+      const values = all.map((each) => each[axis]);
+      return { middle: (Math.min(...values) + Math.max(...values)) / 2, size: Math.max(...values) - Math.min(...values) };
+    };
+    const [across, down] = [extent("x"), extent("y")];
+    const most = 17 * rem();
+    const fitAcross = Math.min(width / (across.size + 0.6), most);
+    const fitDown = Math.min(height / (down.size + 0.62), most);
+    // A little stretching fills a wide screen without bending the shape out of recognition.
+    const [xUnit, yUnit] = [Math.min(fitAcross, fitDown * 1.9), Math.min(fitDown, fitAcross * 1.3)];
+    const project = ({ name, x, y }) =>
+      [name, { x: width / 2 + (x - across.middle) * xUnit, y: height / 2 + (y - down.middle + 0.04) * yUnit }];
+    this.nodes = new Map(recording.nodes.map(project));
+    this.networks = new Map(recording.networks.map(project));
+    const unit = Math.min(xUnit, yUnit);
+    this.isDense = unit < 4.5 * rem() || recording.routers.length > 12;
+    this.radius = clamp(unit * (this.isDense ? 0.25 : 0.18), 4, 2.6 * rem());
+    this.fontSize = clamp(this.radius * 0.58, 0.68 * rem(), 1.25 * rem());
+  }
+
+  /** Points from one member of a network to another, or to its hub. `bow` bends it to the left. */
+  course(network, from, to, bow = 0) {
+    const [start, middle] = [this.nodes.get(from), this.networks.get(network.name)];
+    const end = this.nodes.get(to) ?? middle;
+    const shares = Array.from({ length: CURVE_SEGMENTS + 1 }, (_, i) => i / CURVE_SEGMENTS);
+    if (end === middle) return shares.map((share) => between(start, middle, share));
+    const apex = moved(middle, heading(start, end) - Math.PI / 2, bow);
+    if (!network.isLink) {
+      return shares.map((share) => (share < 0.5 ? between(start, apex, share * 2) : between(apex, end, share * 2 - 1)));
+    }
+    const control = between(between(start, end, 0.5), apex, 2);
+    return shares.map((share) => between(between(start, control, share), between(control, end, share), share));
+  }
+
+  /** The direction from a node in which its name is clearest of its links. */
+  freeDirection(node, networks) {
+    const at = this.nodes.get(node);
+    const taken = networks.filter((each) => each.members.includes(node)).map((each) => heading(at, this.networks.get(each.name)));
+    const room = (angle) => Math.min(1, ...taken.map((each) => Math.acos(Math.cos(each - angle))));
+    const choices = [-2, 2, -1, -3, 1, 3, 0, 4].map((eighth) => (eighth * Math.PI) / 4);
+    return choices.reduce((best, angle) => (room(angle) > room(best) + 0.1 ? angle : best));
+  }
+}
+
+function pointAlong(points, share) {
+  const place = clamp(share, 0, 1) * (points.length - 1);
+  const i = Math.min(Math.floor(place), points.length - 2);
+  return between(points[i], points[i + 1], place - i);
+}

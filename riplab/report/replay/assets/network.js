@@ -1,0 +1,185 @@
+// The drawing of the network: links, faults, next hops, routers, and updates on their way.
+
+const MOST_PACKETS_DRAWN = 80;
+
+class NetworkView {
+  constructor(recording, onRouter, onDestination) {
+    this.recording = recording;
+    this.still = svg("g");
+    this.moving = svg("g", { class: "updates" });
+    this.canvas = svg("svg", { role: "img", "aria-label": "The network" }, this.still, this.moving);
+    this.alarm = html("p", { class: "alarm", hidden: "" });
+    this.element = html("div", { class: "stage" }, this.alarm, html("div", { class: "canvas" }, this.canvas));
+    this.canvas.addEventListener("click", ({ target }) => {
+      const { router, prefix } = target.closest("[data-router], [data-prefix]")?.dataset ?? {};
+      if (router) onRouter(router);
+      else if (recording.names.has(prefix)) onDestination(prefix);
+    });
+  }
+
+  resize() {
+    const { width, height } = this.canvas.getBoundingClientRect();
+    this.geometry = new Geometry(this.recording, width, height);
+    this.canvas.style.fontSize = `${this.geometry.fontSize}px`;
+    this.canvas.style.setProperty("--line", `${clamp(this.geometry.radius / 9, 1.2, 5)}px`);
+    this.drawn = null;
+  }
+
+  show(moment, { prefix, flight, predict }) {
+    const key = [moment.count, moment.isFresh, prefix].join();
+    if (key !== this.drawn) this.draw(moment, prefix);
+    this.drawn = key;
+    const updates = flight ? this.inFlight(moment.time, flight, prefix) : this.parked(moment, predict);
+    this.moving.replaceChildren(...updates);
+  }
+
+  draw({ count, last, isFresh }, prefix) {
+    const { recording } = this;
+    const hops = nextHops(recording, prefix, count);
+    const loops = loopsIn(hops);
+    const looping = new Set(loops.flat());
+    this.still.replaceChildren(
+      ...recording.networks.map((network) => this.cables(network, count, prefix)),
+      ...[...hops].map(([router, hop]) => this.arrow(router, hop, looping.has(router), prefix)),
+      ...recording.networks.map((network) => this.networkMarks(network, count, prefix)),
+      ...recording.nodes.map((node) => (node.isRouter
+        ? this.router(node.name, count, prefix, looping.has(node.name), isFresh && last.router === node.name)
+        : this.host(node.name))),
+    );
+    this.alarm.hidden = !loops.length;
+    const others = loops.length > 1 ? ` and ${loops.length - 1} more` : "";
+    this.alarm.textContent = loops.length ? `Loop: ${[...loops[0], loops[0][0]].join(" → ")}${others}` : "";
+  }
+
+  /** The points from a member to the middle of its network. */
+  half(network, member) {
+    if (!network.isLink) return this.geometry.course(network, member);
+    const other = network.members.find((each) => each !== member);
+    return this.geometry.course(network, member, other).slice(0, CURVE_SEGMENTS / 2 + 1);
+  }
+
+  cables(network, count, prefix) {
+    return svg("g", {}, network.members.map((member) => svg("polyline", {
+      class: classes("cable", network.prefix === prefix && "chosen", this.recording.fault(member, network.name, count)),
+      points: pointList(this.half(network, member)),
+    })));
+  }
+
+  networkMarks(network, count, prefix) {
+    const { radius, fontSize, isDense, networks, nodes } = this.geometry;
+    const at = networks.get(network.name);
+    const isChosen = network.prefix === prefix;
+    const faulty = network.members.filter((member) => this.recording.fault(member, network.name, count));
+    const isBroken = network.isLink && faulty.length === 2;
+    const name = shorten(network.name, 14);
+    const width = (name.length * 0.56 + 1) * fontSize;
+    const crossSize = Math.max(4, radius * 0.26);
+    const cross = (point, member) => svg("g", { class: "fault", transform: translation(point) },
+      svg("title", {}, `${network.name} is ${this.recording.fault(member, network.name, count)}`),
+      ["halo", "mark"].map((role) => svg("path", {
+        class: role, d: `M${-crossSize} ${-crossSize}L${crossSize} ${crossSize}M${crossSize} ${-crossSize}L${-crossSize} ${crossSize}`,
+      })));
+    const nearMember = (member) => {
+      const length = distance(nodes.get(member), at);
+      return pointAlong(this.half(network, member), (radius + Math.max(length - width / 2, radius)) / 2 / length);
+    };
+    const isNamed = isChosen || !isDense || (!network.isLink && this.recording.routers.length <= 12);
+    const label = svg("g", {
+      class: classes("network", network.isLink ? "link" : "hub", isChosen && "chosen"),
+      "data-prefix": network.prefix,
+      transform: translation(isBroken && isNamed ? moved(at, -Math.PI / 2, crossSize + fontSize * 1.1) : at),
+    },
+    svg("title", {}, `${network.name}, ${network.prefix}`),
+    isNamed
+      ? [svg("rect", { x: -width / 2, y: -fontSize * 0.75, width, height: fontSize * 1.5, rx: fontSize * 0.75 }), svg("text", {}, name)]
+      : svg("circle", { r: radius * 0.35 }));
+    return svg("g", {}, label, isBroken ? cross(at, faulty[0]) : faulty.map((member) => cross(nearMember(member), member)));
+  }
+
+  arrow(router, { route, crosses }, isLooping, prefix) {
+    const { radius, isDense, nodes, fontSize } = this.geometry;
+    const network = this.recording.networkNamed.get(route.network);
+    if (!network || !route.via) return "";
+    const bow = isLooping ? radius * (isDense ? 0.7 : 1.05) : !isDense && network.isLink ? fontSize * 1.35 : 0;
+    const course = this.geometry.course(network, router, route.via, bow);
+    const gap = nodes.has(route.via) ? radius * 1.15 : fontSize * 1.5;
+    const points = course.filter((each) => distance(each, course[0]) > radius && distance(each, course.at(-1)) > gap);
+    if (points.length < 2) return "";
+    const tip = points.at(-1);
+    const size = Math.max(5, radius * (isLooping ? 0.62 : isDense ? 0.6 : 0.44));
+    const shaft = points.filter((each) => distance(each, tip) > size * 0.7);
+    const back = heading(tip, shaft.at(-1) ?? course[0]);
+    const kind = classes("hop", isLooping && "looping", !crosses && "blocked", route.prefix !== prefix && "wider");
+    return svg("g", { class: kind },
+      isLooping && svg("polyline", { class: "glow", points: pointList(points) }),
+      svg("polyline", { class: "shaft", points: pointList(shaft) }),
+      svg("polygon", { points: pointList([tip, moved(tip, back + 0.48, size), moved(tip, back - 0.48, size)]) }));
+  }
+
+  router(name, count, prefix, isLooping, hasChanged) {
+    const { recording, geometry } = this;
+    const { radius, fontSize } = geometry;
+    const route = recording.route(name, prefix, count);
+    const isStopped = recording.isStopped(name, count);
+    const direction = geometry.freeDirection(name, recording.networks);
+    const label = moved({ x: 0, y: 0 }, direction, radius * 1.12 + fontSize * (geometry.isDense ? 0.35 : 0.75));
+    const kind = classes("router", route?.state ?? "none", isLooping && "looping", isStopped && "stopped", hasChanged && "changed");
+    return svg("g", { class: kind, "data-router": name, transform: translation(geometry.nodes.get(name)) },
+      svg("title", {}, name),
+      svg("circle", { class: "ring", r: radius * 1.28 }),
+      svg("circle", { class: "body", r: radius, stroke: recording.colourOf(name) }),
+      svg("text", { class: "metric", "font-size": radius * (isStopped ? 0.7 : 1.05) }, isStopped ? "off" : route ? route.metric ?? "?" : "–"),
+      (radius > 8 || hasChanged || isLooping) && svg("text", {
+        class: classes("name", label.x > 1 && "after", label.x < -1 && "before"), x: label.x.toFixed(1), y: label.y.toFixed(1),
+      }, shorten(name, 16)));
+  }
+
+  host(name) {
+    const size = this.geometry.radius * 0.34;
+    return svg("g", { class: "host", transform: translation(this.geometry.nodes.get(name)) },
+      svg("rect", { x: -size, y: -size * 0.75, width: size * 2, height: size * 1.4, rx: size / 5 }),
+      svg("path", { d: `M${-size * 1.3} ${size}H${size * 1.3}` }),
+      svg("text", { x: size * 1.7 }, shorten(name, 16)));
+  }
+
+  /** An update arrives when it was captured; the flight before that is only for the eye. */
+  inFlight(time, flight, prefix) {
+    const { packets, networkNamed, routers } = this.recording;
+    const flying = packets.slice(countWhile(packets, (each) => each.t <= time), countWhile(packets, (each) => each.t <= time + flight));
+    const isShown = ({ body }) => !this.geometry.isDense || body.routes.has(prefix);
+    // Thinning by frame number keeps the same packets from one picture to the next.
+    const shown = flying.filter(isShown);
+    const stride = 2 ** Math.max(0, Math.ceil(Math.log2(shown.length / MOST_PACKETS_DRAWN)));
+    return shown.filter(({ frame }) => frame % stride === 0).flatMap(({ t, path, body }) => {
+      const network = networkNamed.get(path.network);
+      const listeners = path.addressee ? [path.addressee] : network.members.filter((each) => each !== path.sender && routers.includes(each));
+      const text = body.isResponse ? body.routes.get(prefix) ?? "" : "?";
+      return (listeners.length ? listeners : [undefined]).map((listener) => this.update(
+        pointAlong(this.geometry.course(network, path.sender, listener), 0.15 + 0.7 * (1 - (t - time) / flight)), `${text}`));
+    });
+  }
+
+  /** While paused, the update behind the step rests on its link. */
+  parked({ last, isFresh, upcoming }, predict) {
+    const item = predict && upcoming?.offered != null ? upcoming : isFresh && last;
+    const isLost = item?.kind === "lost";
+    if (!isLost && item?.offered == null) return [];
+    const [sender, name] = isLost ? item.ports[0] : [item.speaker, item.network];
+    const network = this.recording.networkNamed.get(name);
+    if (!network || !this.geometry.nodes.has(sender)) return [];
+    const course = this.geometry.course(network, sender, item.router);
+    const [from, at] = [course[0], isLost ? course.at(-1) : pointAlong(course, network.isLink ? 0.5 : 0.72)];
+    const isRoomy = !this.geometry.isDense && distance(from, course.at(-1)) > this.geometry.fontSize * 10;
+    const offer = isRoomy ? `${shorten(this.recording.nameOf(item.prefix), 8)}: ${item.offered}` : `${item.offered}`;
+    const update = this.update(at, isLost ? "lost" : offer, isLost ? "dropped" : "arriving");
+    update.style.setProperty("--from", `${(from.x - at.x).toFixed(1)}px, ${(from.y - at.y).toFixed(1)}px`);
+    return [update];
+  }
+
+  update(at, text, kind) {
+    const size = this.geometry.fontSize;
+    const width = Math.max(1.5, text.length * 0.58 + 0.8) * size;
+    return svg("g", { class: classes("update", kind, !text && "silent"), transform: translation(at) },
+      svg("g", {}, svg("rect", { x: -width / 2, y: -size * 0.78, width, height: size * 1.56, rx: size / 4 }), svg("text", {}, text)));
+  }
+}

@@ -1,0 +1,78 @@
+// Plain words for each event and change, and the question that predict mode asks before it.
+
+function sentenceFor(recording, item) {
+  return item.kind ? eventSentence(recording, item) : changeSentence(recording, item);
+}
+
+function eventSentence(recording, event) {
+  const [node, network] = event.ports?.[0] ?? [];
+  const isWhole = event.ports?.length === recording.networkNamed.get(network)?.members.length;
+  const link = isWhole ? network : `${node}’s link to ${network}`;
+  switch (event.kind) {
+    case "down": return `${link} goes down.`;
+    case "up": return `${link} comes back up.`;
+    case "cut": return `${link} is cut silently. No router is told, so only timers can reveal it.`;
+    case "mend": return `${link} is mended.`;
+    case "stop": return `${event.router} crashes. Its neighbours are not told.`;
+    case "start": return `${event.router} starts with an empty table.`;
+    case "cost": return `The cost of ${event.network} becomes ${event.to}.`;
+    case "lose": return `${node} is going to lose ${event.updates === 1 ? "an update" : `${event.updates} updates`} on ${network}.`;
+    case "lost": return `${node}’s update on ${network} is lost, so nobody there hears it.`;
+    case "speak": return `${listed(event.routers)} ${event.routers.length > 1 ? "send their updates" : "sends its update"}.`;
+    default: return `Event: ${event.text}.`;
+  }
+}
+
+function changeSentence(recording, change) {
+  const { router, speaker, offered } = change;
+  const name = recording.nameOf(change.prefix);
+  const old = recording.route(router, change.prefix, change.index);
+  switch (change.state) {
+    case "ignored": return `${router} ignores ${speaker}’s offer of ${offered} for ${name}, because the route is in hold-down.`;
+    case "gone": return `${router} deletes its dead route to ${name}: garbage collection is over.`;
+    case "lost": return lossSentence(recording, change, name);
+    default: return routeSentence(recording, change, name, old);
+  }
+}
+
+function lossSentence(recording, { router, speaker, offered, metric, rule, reason }, name) {
+  if (rule === "hold-down") return `${router}’s hold-down for ${name} is over, so it listens to offers again.`;
+  if (rule === "TM-3") return `${router} has heard nothing of ${name} from ${speaker} for too long. The route times out and goes to ${metric}.`;
+  if (offered == null) return `${router} marks ${name} unreachable (${metric})${reason ? `, because ${reason}` : ""}.`;
+  if (offered < recording.infinity) {
+    return `${speaker} now says ${offered}, which takes ${router} to ${metric}. That is infinity, so ${router} gives up on ${name}.`;
+  }
+  return `${speaker}, the next hop, says that ${name} is unreachable, so ${router} goes to ${metric} too.`;
+}
+
+function routeSentence(recording, change, name, old) {
+  const { router, speaker, offered, metric, via } = change;
+  if (!via) return `${router} is connected to ${name}, at metric ${metric}.`;
+  if (!speaker) return `${router} has a static route to ${name} through ${via}, at metric ${metric}.`;
+  if (offered == null) return `${router} now routes to ${name} through ${via}.`;
+  const onward = pathFrom(nextHops(recording, change.prefix, change.index + 1), via);
+  const circles = onward.includes(router);
+  if (old?.state === "usable" && old.via === via && old.network === change.network) {
+    const ending = circles ? " The count goes round the loop." : "";
+    return `${speaker} now says ${offered} for ${name}. ${router} must follow its next hop, and goes from ${old.metric ?? "?"} to ${metric}.${ending}`;
+  }
+  const believes = `${router} believes ${speaker}’s offer of ${offered} for ${name} and takes ${metric}`;
+  if (circles) return `${believes}, but ${via}’s route runs through ${router}.`;
+  if (!old) return `${router} learns of ${name} from ${speaker}, which offers ${offered}, and takes ${metric}.`;
+  if (old.state === "lost") return `${believes}, in place of the route that it lost.`;
+  if (old.metric === metric) return `${believes}: as good as its route through ${old.via}, which is going stale.`;
+  return `${believes}, which is shorter than ${old.metric ?? "its route"} through ${old.via}.`;
+}
+
+function questionFor(recording, item) {
+  if (item.kind) return "Something is about to happen to the network.";
+  const name = recording.nameOf(item.prefix);
+  if (item.offered == null) return `${item.router} acts next, with no update to prompt it. What becomes of its metric for ${name}?`;
+  return `${item.speaker} is about to tell ${item.router} “${name} at ${item.offered}”. What will ${item.router}’s metric be?`;
+}
+
+function verdictOn(recording, change, guess) {
+  const metric = recording.route(change.router, change.prefix, change.index + 1)?.metric;
+  const isRight = guess === (metric ?? recording.infinity);
+  return { isRight, text: isRight ? `✓ ${guess} is right.` : `✗ Not ${guess}.` };
+}

@@ -1,0 +1,116 @@
+// Each router's metric against time. Dragging over it moves the clock.
+
+let staircasesMade = 0;
+
+class StaircaseView {
+  constructor(recording, onScrub) {
+    this.recording = recording;
+    this.clipId = `past-${staircasesMade++}`;
+    this.canvas = svg("svg", { "aria-hidden": "true" });
+    this.element = html("div", { class: "staircase canvas", role: "slider", tabindex: 0, "aria-label": "Time" }, this.canvas);
+    const scrub = ({ clientX }) => {
+      const share = (clientX - this.canvas.getBoundingClientRect().left - this.left) / (this.right - this.left);
+      onScrub(this.from + clamp(share, 0, 1) * (this.to - this.from));
+    };
+    this.element.addEventListener("pointerdown", (event) => {
+      this.element.setPointerCapture(event.pointerId);
+      scrub(event);
+    });
+    this.element.addEventListener("pointermove", (event) => this.element.hasPointerCapture(event.pointerId) && scrub(event));
+  }
+
+  resize() { this.drawn = null; }
+
+  x(time) { return this.left + ((clamp(time, this.from, this.to) - this.from) / (this.to - this.from)) * (this.right - this.left); }
+
+  y(metric) { return this.bottom - (metric / this.ceiling) * (this.bottom - this.top); }
+
+  show({ count }, { prefix, predict, time, timeline }) {
+    // In predict mode the future is not drawn at all, so that nothing gives it away.
+    const known = predict ? count : Infinity;
+    const key = [prefix, known, timeline.start, timeline.end].join();
+    if (key !== this.drawn) this.draw(prefix, known, timeline);
+    this.drawn = key;
+    const x = this.x(time);
+    this.clip.setAttribute("width", (x + 2).toFixed(1));
+    this.cursor.setAttribute("transform", translation({ x, y: 0 }));
+    this.element.classList.toggle("predicting", predict);
+    fill(this.element, { "aria-valuemin": this.from, "aria-valuemax": this.to, "aria-valuenow": time }, []);
+  }
+
+  draw(prefix, known, { start, end }) {
+    const { recording } = this;
+    const { width, height } = this.canvas.getBoundingClientRect();
+    const em = rem();
+    Object.assign(this, {
+      from: start, to: Math.max(end, start + 1), ceiling: recording.infinity,
+      left: 2.2 * em, right: width - em, top: 2.5 * em, bottom: height - 1.5 * em,
+    });
+    const lines = () => recording.routers.map((router, i) => this.line(router, i, prefix, known));
+    const bands = () => recording.loops.filter((loop) => loop.prefix === prefix).map((loop) => svg("rect", {
+      class: "loop", x: this.x(loop.start), width: this.x(loop.end) - this.x(loop.start), y: this.top, height: this.bottom - this.top,
+    }));
+    this.clip = svg("rect", { height });
+    this.cursor = svg("g", { class: "cursor" }, svg("line", { y1: this.top - em / 4, y2: this.bottom }), svg("circle", { cy: this.bottom, r: em * 0.42 }));
+    this.canvas.replaceChildren(
+      svg("clipPath", { id: this.clipId }, this.clip),
+      this.axes(em), this.legend(prefix, em, known), this.eventMarks(em, known),
+      svg("g", { class: "future" }, known === Infinity && [...bands(), ...lines()]),
+      svg("g", { "clip-path": `url(#${this.clipId})` }, bands(), lines()),
+      this.cursor,
+    );
+  }
+
+  line(router, number, prefix, known) {
+    const { recording } = this;
+    const isFew = recording.routers.length <= ROUTER_COLOURS.length;
+    // A small offset keeps routers at the same metric from hiding each other.
+    const offset = isFew ? (number - (recording.routers.length - 1) / 2) * 1.5 : 0;
+    const turns = [...recording.routeHistory.get(pairKey(router, prefix)) ?? [], ...recording.switches.get(pairKey("stop", router)) ?? []];
+    let path = "";
+    let isDrawing = false;
+    for (const { t, index } of turns.filter((each) => each.index < known).sort((a, b) => a.index - b.index)) {
+      const metric = recording.route(router, prefix, index + 1)?.metric;
+      const [x, y] = [this.x(t).toFixed(1), (this.y(metric) + offset).toFixed(1)];
+      if (isDrawing) path += `H${x}`;
+      if (metric) path += isDrawing ? `V${y}` : `M${x} ${y}`;
+      isDrawing = Boolean(metric);
+    }
+    if (isDrawing) path += `H${this.x(recording.end).toFixed(1)}`;
+    return svg("path", { class: classes("stairs", !isFew && "many"), d: path, stroke: recording.colourOf(router) });
+  }
+
+  axes(em) {
+    const least = ((this.to - this.from) * 4.5 * em) / Math.max(this.right - this.left, 1);
+    const step = [1, 2, 5, 10, 30, 60, 120, 300, 600].find((each) => each >= least) ?? Math.ceil(least / 600) * 600;
+    const times = [];
+    for (let t = Math.ceil(this.from / step) * step; t <= this.to; t += step) times.push(t);
+    const shares = this.bottom - this.top > 5 * em ? [0, 0.25, 0.5, 0.75, 1] : [0, 0.5, 1];
+    return svg("g", { class: "axes" },
+      shares.map((share) => Math.round(share * this.ceiling)).map((metric) => svg("g", {},
+        svg("line", { x1: this.left, x2: this.right, y1: this.y(metric), y2: this.y(metric) }),
+        svg("text", { class: "before", x: this.left - em / 2, y: this.y(metric) }, metric))),
+      times.map((t) => svg("text", { x: this.x(t), y: this.bottom + em * 0.9 }, `${t} s`.replace("-", "−"))));
+  }
+
+  legend(prefix, em, known) {
+    const { routers, loops } = this.recording;
+    const key = (attributes, mark, text) => [svg("tspan", { dx: em * 0.8, ...attributes }, mark), svg("tspan", {}, ` ${text}`)];
+    return svg("text", { class: "legend", x: em * 0.7, y: em * 0.85 },
+      svg("tspan", { class: "subject" }, `Metric for ${this.recording.nameOf(prefix)}`),
+      routers.length <= ROUTER_COLOURS.length && routers.flatMap((router) => key({ fill: this.recording.colourOf(router) }, "●", shorten(router, 10))),
+      known === Infinity && loops.some((loop) => loop.prefix === prefix) && key({ class: "loop-key" }, "■", "loop"));
+  }
+
+  eventMarks(em, known) {
+    let freeFrom = 0;
+    const events = this.recording.events.filter((event) => event.index < known && !["lose", "lost"].includes(event.kind));
+    return svg("g", { class: "events" }, events.map((event) => {
+      const [x, text] = [this.x(event.t), shorten(event.text, 22)];
+      const width = (text.length + 1) * em * 0.45;
+      const fits = x >= freeFrom && x + width < this.right + em;
+      if (fits) freeFrom = x + width;
+      return svg("g", {}, svg("line", { x1: x, x2: x, y1: this.top - em * 0.9, y2: this.bottom }), fits && svg("text", { x: x + 4, y: this.top - em * 0.55 }, text));
+    }));
+  }
+}

@@ -1,0 +1,117 @@
+"""Table changes of routers that left no log: next hops from the kernel, metrics from the wire."""
+
+import heapq
+from collections.abc import Collection, Iterator
+from ipaddress import IPv4Address
+
+from riplab.analysis.packets import RipMessage, entries
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab.report.replay.changes import TableChange
+from riplab.report.replay.traffic import Excerpt
+from riplab.runfolder.reading import Happening, RouteEvent, Run
+
+_CAUSE_WITHIN_S = 1.0
+
+
+def observed_changes(
+    run: Run, routers: Collection[str], prefixes: Collection[str], excerpt: Excerpt
+) -> list[TableChange]:
+    observer = _Observer(run, routers, prefixes)
+    route_events = [e for e in run.route_events() if e.router in routers and e.prefix in prefixes]
+    responses = [each for each in excerpt.messages if each.is_response]
+    changes = list(observer.connected(0))
+    stream: Iterator[Happening | RipMessage | RouteEvent] = heapq.merge(
+        run.happenings, responses, route_events, key=lambda each: each.t
+    )
+    for item in stream:
+        if isinstance(item, Happening):
+            observer.state.apply(item.event)
+            changes += observer.connected(item.t)
+        elif isinstance(item, RouteEvent):
+            changes += observer.routed(item, excerpt.start <= item.t <= excerpt.end)
+        else:
+            changes += observer.heard(item)
+    return changes
+
+
+class _Observer:
+    def __init__(self, run: Run, routers: Collection[str], prefixes: Collection[str]) -> None:
+        self.state = NetworkState(run.plan.topology)
+        self._topology = run.plan.topology
+        self._prefixes = prefixes
+        self._tables: dict[str, dict[str, TableChange]] = {router: {} for router in routers}
+        # By sender, network and prefix: when the last offer was made, and its metric.
+        self._offers: dict[tuple[str | None, str | None, str], tuple[float, int]] = {}
+
+    def connected(self, t: float) -> Iterator[TableChange]:
+        for router, table in self._tables.items():
+            if router in self.state.stopped:
+                table.clear()
+                continue
+            for network in self._topology.networks_of[router]:
+                port, prefix = Port(router, network.name), str(network.prefix)
+                old = table.get(prefix)
+                new = TableChange(t, router, prefix, "usable", network=network.name)
+                if self.state.has_carrier(port):
+                    yield from self._put(new._replace(metric=self.state.cost(port)))
+                elif old and not old.via:
+                    yield from self._put(self._lost(new)._replace(reason="its link went down"))
+
+    def routed(self, event: RouteEvent, offers_known: bool) -> Iterator[TableChange]:
+        t, router, prefix, via = event
+        old = self._tables[router].get(prefix)
+        if via is None:
+            if old and old.via and old.state == "usable":
+                when, offer = self._offers.get((old.via, old.network, prefix), (t, 0))
+                told = offer and t - when < _CAUSE_WITHIN_S
+                cause = old._replace(t=t, speaker=old.via if told else None, offered=None)
+                yield from self._put(self._lost(cause._replace(offered=offer) if told else cause))
+            return
+        own = self._topology.networks_of[router]
+        network = next((each.name for each in own if IPv4Address(via) in each.prefix), None)
+        neighbour = self._topology.name_of(via)
+        new = TableChange(t, router, prefix, "usable", None, neighbour, network)
+        for static in self.state.settings[router].static:
+            if (str(static.to), int(static.via)) == (prefix, via):
+                new = new._replace(metric=static.metric, reason="a static route")
+        if not new.metric and network:
+            new = new._replace(speaker=neighbour)
+            if offers_known and (last := self._offers.get((neighbour, network, prefix))):
+                cost = self.state.cost(Port(router, network))
+                new = new._replace(metric=last[1] + cost, offered=last[1])
+        yield from self._put(new)
+
+    def heard(self, message: RipMessage) -> Iterator[TableChange]:
+        sender, network = self._topology.name_of(message.source), message.network
+        addressee = self._topology.node_at.get(message.destination)
+        listeners = [
+            each
+            for each in self._topology.networks[network].members
+            if each in self._tables and addressee in (None, each)
+            if self.state.works(Port(each, network))
+        ]
+        for prefix, offer in entries(message, self._topology):
+            if prefix not in self._prefixes:
+                continue
+            self._offers[sender, network, prefix] = message.t, offer
+            for router in listeners:
+                old = self._tables[router].get(prefix)
+                if old and (old.state, old.speaker, old.network) == ("usable", sender, network):
+                    metric = offer + self.state.cost(Port(router, network))
+                    if metric < self.state.settings[router].infinity:
+                        new = old._replace(t=message.t, metric=metric, offered=offer)
+                        yield from self._put(new)
+
+    def _lost(self, change: TableChange) -> TableChange:
+        infinity = self.state.settings[change.router].infinity
+        return change._replace(state="lost", metric=infinity, reason="")
+
+    def _put(self, new: TableChange) -> Iterator[TableChange]:
+        table = self._tables[new.router]
+        old = table.get(new.prefix)
+        route = (new.state, new.metric, new.via, new.network)
+        is_news = not old or (old.state, old.metric, old.via, old.network) != route
+        if is_news and new.prefix in self._prefixes and new.router not in self.state.stopped:
+            table[new.prefix] = new
+            yield new

@@ -1,0 +1,75 @@
+"""Writes replay pages: one file each, with its data, styles and scripts inside."""
+
+import html
+import json
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from riplab.analysis.result import Result
+from riplab.memory import collector_paused
+from riplab.report.replay.recording import record
+from riplab.runfolder.layout import file_name
+from riplab.runfolder.reading import Run, read_run
+
+REPLAY = "replay.html"
+
+_STYLES = ("page", "network", "panels")
+_SCRIPTS = (
+    "elements",
+    "recording",
+    "forwarding",
+    "sentences",
+    "timeline",
+    "geometry",
+    "network",
+    "tables",
+    "packet",
+    "staircase",
+    "pane",
+    "address",
+    "player",
+    "controls",
+)
+_DATA_OPENS, _DATA_CLOSES = '<script type="application/json" class="recording">', "</script>"
+
+
+def write_replay(run: Run, result: Result) -> None:
+    _write(run.folder / REPLAY, result, [_encoded(run, result)])
+
+
+def side_by_side_name(experiment: str, alone: bool) -> str:
+    """`alone` says that the output holds no other experiment."""
+    return REPLAY if alone else f"replay-{file_name(experiment)}.html"
+
+
+def write_side_by_side(path: Path, runs: Sequence[tuple[Path, Result]]) -> None:
+    _write(path, runs[0][1], [_recording_in(folder, result) for folder, result in runs])
+
+
+@collector_paused()
+def _encoded(run: Run, result: Result) -> str:
+    # Without a "<", no name can end the element that holds the data.
+    return json.dumps(record(run, result), separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _recording_in(folder: Path, result: Result) -> str:
+    """The run's own page already holds it, which saves reading the capture again."""
+    page = (folder / REPLAY).read_text("utf-8") if (folder / REPLAY).is_file() else ""
+    data = page.partition(_DATA_OPENS)[2].partition(_DATA_CLOSES)[0]
+    return data or _encoded(read_run(folder), result)
+
+
+def _write(path: Path, result: Result, recordings: Sequence[str]) -> None:
+    page = Template(_asset("page.html")).substitute(
+        title=html.escape(result["title"] or result["name"]),
+        styles="\n".join(_asset(f"{name}.css") for name in _STYLES),
+        recordings="\n".join(_DATA_OPENS + each + _DATA_CLOSES for each in recordings),
+        scripts="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+    )
+    path.write_bytes(page.encode())
+
+
+def _asset(name: str) -> str:
+    return (files("riplab.report.replay") / "assets" / name).read_text("utf-8")

@@ -1,0 +1,191 @@
+"""All that the page knows of one run, as plain data. assets/recording.js reads it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from ipaddress import IPv4Address, IPv4Network
+from typing import Any
+
+from riplab.analysis.packets import entries
+from riplab.analysis.result import Result
+from riplab.model.events import Cost, Event, LinkChange, Lose, Power, Probe, Speak
+from riplab.model.state import NetworkState
+from riplab.model.topology import Topology
+from riplab.report.replay.changes import TableChange, logged_changes
+from riplab.report.replay.observed import observed_changes
+from riplab.report.replay.placement import is_link, place
+from riplab.report.replay.traffic import Excerpt, lost_updates, read_excerpt
+from riplab.report.run_plots import label_of
+from riplab.runfolder.reading import Run
+from riplab_router.settings import Settings
+
+MOST_ROUTES = 5000  # routers times destinations
+_LOG_LAG_S = 1.0
+
+
+def record(run: Run, result: Result) -> dict[str, Any]:
+    topology, phases = run.plan.topology, result["phases"]
+    origin = phases[1]["t"] if len(phases) > 1 else 0
+    known = _destinations(topology, result)
+    kept = _keep(known, topology, result)
+    excerpt = read_excerpt(run, origin, result["duration_s"])
+    changes, unlogged = _changes(run, set(kept), excerpt)
+    return {
+        "title": result["title"] or result["name"],
+        "label": label_of(result),
+        "description": result["description"],
+        "notes": list(_notes(run, len(kept), len(known), excerpt, unlogged)),
+        "infinity": result["infinity"],
+        "focus": result["focus"],
+        "origin": origin,
+        "end": max([result["duration_s"], *(round(each.t, 3) for each in changes[-1:])]),
+        "stepped": run.plan.stepped,
+        "unlogged": unlogged,
+        **_drawing(topology),
+        "destinations": [
+            {"prefix": prefix, "name": topology.network_names.get(prefix, prefix)}
+            for prefix in kept
+        ],
+        "timers": [[name, _timers(each)] for name, each in topology.routers.items()],
+        "events": sorted(_events(run, excerpt), key=lambda event: event["t"]),
+        "changes": [(round(each.t, 3), *each[1:]) for each in changes],
+        "loops": [loop for phase in phases for loop in phase["loops"] if loop["prefix"] in kept],
+        **_packets(topology, excerpt, kept),
+    }
+
+
+def _destinations(topology: Topology, result: Result) -> list[str]:
+    networks = (str(each.prefix) for each in topology.networks.values())
+    static = (str(route.to) for each in topology.routers.values() for route in each.static)
+    advertised = (change["prefix"] for change in result["changes"])
+    return list(dict.fromkeys([*networks, *static, *advertised, result["focus"]]))
+
+
+def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
+    """The focus, the busiest after the first event, and the wider routes that cover those."""
+    room = max(1, MOST_ROUTES // len(topology.routers))
+    if len(known) <= room:
+        return known
+    since = result["phases"][:2][-1]["t"]
+    counts = Counter(each["prefix"] for each in result["changes"] if each["t"] >= since)
+    ranked = sorted(known, key=lambda prefix: (prefix != result["focus"], -counts[prefix]))
+    chosen = [IPv4Network(prefix, strict=False) for prefix in ranked[:room]]
+    parsed = {prefix: IPv4Network(prefix, strict=False) for prefix in known}
+    return [prefix for prefix in known if any(map(parsed[prefix].supernet_of, chosen))]
+
+
+def _changes(run: Run, kept: set[str], excerpt: Excerpt) -> tuple[list[TableChange], list[str]]:
+    logs = {router: logged_changes(run, router, kept) for router in run.plan.topology.routers}
+    if run.problem:  # a router that was killed may not have written the end of its log
+        for t, router, prefix, _ in run.route_events():
+            if prefix in kept and logs[router] and t > logs[router][-1].t + _LOG_LAG_S:
+                logs[router] = []
+    unlogged = [router for router, log in logs.items() if not log]
+    changes = [change for log in logs.values() for change in log]
+    if unlogged:
+        changes += observed_changes(run, unlogged, kept, excerpt)
+    return sorted(changes, key=lambda change: round(change.t, 3)), unlogged
+
+
+def _notes(run: Run, kept: int, known: int, excerpt: Excerpt, unlogged: list[str]) -> Iterator[str]:
+    if run.problem:
+        yield "This run did not finish. The replay ends where its record does."
+    if kept < known:
+        yield f"This network is large, so the page keeps {kept} of its {known} destinations."
+    if excerpt.partial:
+        yield (
+            "The capture is large, so packets and timeouts are shown only "
+            f"from {excerpt.start:.0f} s to {excerpt.end:.0f} s of the run."
+        )
+    if unlogged:
+        names = ", ".join(unlogged[:5]) + (", ..." if len(unlogged) > 5 else "")
+        yield f"No log from {names}: next hops come from the kernel, and metrics from the capture."
+
+
+def _drawing(topology: Topology) -> dict[str, Any]:
+    def at(point: complex) -> dict[str, float]:
+        return {"x": round(point.real * 100) / 100, "y": round(point.imag * 100) / 100}
+
+    placement = place(topology)
+    return {
+        "nodes": [
+            {"name": name, "isRouter": name in topology.routers, **at(placement.nodes[name])}
+            for name in topology.nodes
+        ],
+        "networks": [
+            {
+                "name": name,
+                "prefix": str(network.prefix),
+                "members": list(network.members),
+                "addresses": list(map(str, network.members.values())),
+                "isLink": is_link(network, topology),
+                **at(placement.networks[name]),
+            }
+            for name, network in topology.networks.items()
+        ],
+    }
+
+
+def _timers(settings: Settings) -> dict[str, float]:
+    return {"timeout": settings.timeout, "garbage": settings.garbage, "hold": settings.hold_down}
+
+
+def _events(run: Run, excerpt: Excerpt) -> Iterator[dict[str, Any]]:
+    state = NetworkState(run.plan.topology)
+    for t, event, _ in run.happenings:
+        if isinstance(event, Probe):
+            continue
+        before = dict(state.settings)
+        state.apply(event)
+        changed = {name: each for name, each in state.settings.items() if each != before[name]}
+        timers = [[name, _timers(each)] for name, each in changed.items()]
+        yield {"t": round(t, 3), "text": event.text, "timers": timers, **_details(event)}
+    for t, port in lost_updates(run, excerpt):
+        yield {"t": round(t, 3), "text": "update lost", "kind": "lost", "ports": [port]}
+
+
+def _details(event: Event) -> dict[str, Any]:
+    match event:
+        case LinkChange():
+            return {"kind": event.kind, "ports": event.ports}
+        case Power():
+            return {"kind": "start" if event.on else "stop", "router": event.router}
+        case Cost():
+            return {"kind": "cost", "network": event.network, "to": event.to}
+        case Lose():
+            return {"kind": "lose", "ports": [event.port], "updates": event.updates}
+        case Speak():
+            return {"kind": "speak", "routers": event.routers}
+    return {"kind": "other"}
+
+
+def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str, Any]:
+    """Most messages repeat an earlier one, so each path and each body is stored once."""
+    numbers = {prefix: number for number, prefix in enumerate(kept)}
+    paths: dict[tuple[str, int, int], int] = {}
+    body_numbers: dict[tuple[bytes, int], int] = {}
+    bodies, packets = [], []
+    for message in excerpt.messages:
+        path = paths.setdefault((message.network, message.source, message.destination), len(paths))
+        # What a RIPv1 entry means depends on who sent it.
+        key = message.payload, message.source if message.payload[1] < 2 else 0
+        if key not in body_numbers:
+            body_numbers[key] = len(bodies)
+            routes = entries(message, topology)
+            shown = [(numbers[prefix], metric) for prefix, metric in routes if prefix in numbers]
+            bodies.append((message.is_response, message.payload[1], len(routes), shown))
+        packets.append((message.frame, round(message.t, 3), path, body_numbers[key]))
+    return {
+        "excerpt": [excerpt.start, excerpt.end] if excerpt.partial else None,
+        "paths": [
+            {
+                "network": network,
+                "sender": topology.name_of(source),
+                "addressee": topology.node_at.get(destination),
+                "source": str(IPv4Address(source)),
+                "destination": str(IPv4Address(destination)),
+            }
+            for network, source, destination in paths
+        ],
+        "bodies": bodies,
+        "packets": packets,
+    }

@@ -1,0 +1,77 @@
+"""The routing messages that a replay shows, from the capture."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import dropwhile, islice
+
+from riplab.analysis.advertised import Updates
+from riplab.analysis.capture import Capture
+from riplab.analysis.packets import RipMessage, read_packets
+from riplab.model.events import Lose
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+from riplab.runfolder import layout
+from riplab.runfolder.reading import Run
+
+MOST_MESSAGES = 20_000
+_LARGE_CAPTURE_BYTES = 12_000_000
+
+
+@dataclass
+class Excerpt:
+    """Every message between routers from `start` to `end`."""
+
+    messages: list[RipMessage]
+    start: float
+    end: float
+    partial: bool
+
+
+def read_excerpt(run: Run, origin: float, end: float) -> Excerpt:
+    """Of a large capture, only the part from one update period before `origin` is decoded."""
+    path = run.folder / layout.CAPTURE
+    if path.stat().st_size <= _LARGE_CAPTURE_BYTES:
+        messages = list(_messages(run, 0, end))
+        if len(messages) <= MOST_MESSAGES:
+            return Excerpt(messages, 0, math.inf, partial=False)
+    silence = max(each.longest_silence for each in run.plan.topology.routers.values())
+    start = max(0, math.floor(origin - silence))
+    messages = list(islice(_messages(run, start, end), MOST_MESSAGES))
+    last = messages[-1].t if len(messages) == MOST_MESSAGES else end
+    return Excerpt(messages, start, last, partial=start > 0 or last < end)
+
+
+def _messages(run: Run, start: float, end: float) -> Iterator[RipMessage]:
+    start_ns = run.epoch_ns + int(start * 1e9 / run.manifest.speed)
+    frames = dropwhile(lambda each: each.time_ns < start_ns, Capture(run.folder / layout.CAPTURE))
+    topology = run.plan.topology
+    for packet in read_packets(run, frames):
+        if (
+            isinstance(packet, RipMessage)
+            and packet.between_routers
+            and packet.t <= end + 0.001
+            and topology.node_at.get(packet.source) in topology.routers
+            and packet.network in topology.networks
+        ):
+            yield packet
+
+
+def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
+    """A lost update is not captured, but its copies on the router's other networks are."""
+    losses = [(t, event) for t, event, _ in run.happenings if isinstance(event, Lose)]
+    if not losses:
+        return
+    grouping = Updates(NetworkState(run.plan.topology))
+    responses = (each for each in excerpt.messages if each.is_response)
+    updates = [update for each in responses for update in grouping.add(each)] + grouping.flush()
+    for t, loss in losses:
+        later = [
+            update.messages
+            for update in updates
+            if update.router == loss.port.node and not update.solicited
+            if update.messages[0].t >= t >= excerpt.start
+        ]
+        for messages in later[loss.skip : loss.skip + loss.updates]:
+            if all(each.network != loss.port.network for each in messages):
+                yield messages[0].t, loss.port
