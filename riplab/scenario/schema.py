@@ -53,7 +53,7 @@ class Section(BaseModel):
         return tidied
 
 
-def _by_name(written: Any) -> dict[str, Any]:
+def by_name(written: Any) -> dict[str, Any]:
     """Takes a mapping, a list of names, or a list that mixes the two."""
     named: dict[str, Any] = {}
     for item in v.as_list(written):
@@ -105,7 +105,7 @@ class NetworkSection(Section):
     members: Annotated[
         dict[str, v.AddressText | None],
         Field(min_length=1, max_length=MAX_MEMBERS),
-        BeforeValidator(_by_name),
+        BeforeValidator(by_name),
     ]
     prefix: v.AddressText | None = None
     cost: v.Metric = 1
@@ -198,15 +198,15 @@ class ScenarioFile(Section):
     routers: Annotated[
         dict[str, SettingsSection],
         Field(min_length=1, max_length=MAX_NODES),
-        BeforeValidator(_by_name),
+        BeforeValidator(by_name),
     ]
     hosts: Annotated[
-        dict[str, HostSection], Field(max_length=MAX_NODES), BeforeValidator(_by_name)
+        dict[str, HostSection], Field(max_length=MAX_NODES), BeforeValidator(by_name)
     ] = {}
     networks: Annotated[
         dict[str, NetworkSection],
         Field(min_length=1, max_length=MAX_NETWORKS),
-        BeforeValidator(_by_name),
+        BeforeValidator(by_name),
     ]
     events: Annotated[
         list[EventSection], Field(max_length=MAX_EVENTS), BeforeValidator(v.as_list)

@@ -1,6 +1,7 @@
 """Runs a topology or experiment script, and turns what goes wrong in it into a message."""
 
 import inspect
+import logging
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -14,11 +15,16 @@ from riplab.scenario.builder import Scenario
 from riplab.scenario.text import read_text
 
 
+class ForbiddenError(PermissionError):
+    """A script did what an import must not. Libraries that only look for a tool catch OSError."""
+
+
 @contextmanager
 def running(path: Path) -> Iterator[None]:
     """Inside, the script finds the modules beside it, and its prints stay out of --json."""
     beside = str(path.resolve().parent)
     sys.path.append(beside)
+    logger_class = logging.getLoggerClass()  # importing Mininet can replace it
     try:
         with redirect_stdout(sys.stderr):
             yield
@@ -29,10 +35,12 @@ def running(path: Path) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         line = next((each.lineno for each in reversed(frames) if each.filename == str(path)), 1)
-        cause = error if type(error) is ValueError else f"{type(error).__name__}: {error}"
+        is_plain = type(error) is ValueError or isinstance(error, ForbiddenError)
+        cause = error if is_plain else f"{type(error).__name__}: {error}"
         raise BadInputError(f"{path}, line {line}: {cause}") from None
     finally:
         sys.path.remove(beside)
+        logging.setLoggerClass(logger_class)
 
 
 def run_script(path: Path) -> dict[str, Any]:

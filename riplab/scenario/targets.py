@@ -1,4 +1,4 @@
-"""Finds what a TARGET names: a built-in experiment or topology, or a file."""
+"""Finds what a TARGET names: a built-in experiment or topology, a file or a Zoo network."""
 
 import ast
 import inspect
@@ -12,8 +12,10 @@ from pathlib import Path
 from riplab.errors import BadInputError, unknown
 from riplab.scenario.builder import Scenario, describe
 from riplab.scenario.experiment import Experiment
+from riplab.scenario.importers.formats import name_of, read_file
+from riplab.scenario.importers.mininet_script import is_mininet_script, read_mininet_script
+from riplab.scenario.importers.zoo import find_zoo_name, read_zoo
 from riplab.scenario.scripts import call_builder, run_script
-from riplab.scenario.yaml_file import read_scenario
 
 SOLE_VARIANT = "default"
 
@@ -70,13 +72,32 @@ def find_target(text: str) -> Target:
     if builtin in builtins:
         return _script_target(builtins[builtin], builtin, size)
     path = Path(base).expanduser()
+    choice = ""
     if not _exists(path):
-        raise BadInputError(_not_found(text, path, list(builtins)))
+        if text.lower().startswith("zoo:"):
+            name = find_zoo_name(text.partition(":")[2])
+            return Target(f"zoo:{name}", {SOLE_VARIANT: partial(read_zoo, name)})
+        if chosen := re.fullmatch(r"(.+?\.py):(.*)", base, re.IGNORECASE):
+            text, choice = chosen.groups()
+            path = Path(text).expanduser()
+        if not _exists(path):
+            raise BadInputError(_not_found(text, path, list(builtins)))
     if path.suffix.lower() == ".py":
-        return _script_target(path, path.stem.replace("_", "-"), size)
+        return _own_script_target(path, choice, size)
     if size:
         raise BadInputError(f"{path}: only a script takes a size")
-    return Target(path.stem, {SOLE_VARIANT: partial(read_scenario, path)})
+    return Target(name_of(path), {SOLE_VARIANT: partial(read_file, path)})
+
+
+def _own_script_target(path: Path, choice: str, size: str) -> Target:
+    name = path.stem.replace("_", "-")
+    if is_mininet_script(path):
+        choice = ",".join(filter(None, [choice, *re.findall(r"\d+", size)]))
+        build = partial(read_mininet_script, path, choice)
+        return Target(f"{name}:{choice}" if choice else name, {SOLE_VARIANT: build})
+    if choice:
+        raise BadInputError(f"{path}:{choice}: a size is a whole number, or two as in 3x4")
+    return _script_target(path, name, size)
 
 
 def _exists(path: Path) -> bool:

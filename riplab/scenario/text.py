@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_PYTHON_DECLARATION = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([\w.-]+)")
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -34,11 +36,26 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     return text
 
 
+def _declared(data: bytes, path: Path) -> list[str]:
+    """The encoding that an XML file or a Python script names, if it is one that we know."""
+    pattern = _PYTHON_DECLARATION if path.suffix.lower() == ".py" else _XML_DECLARATION
+    if not (declaration := pattern.match(data[:1000])):
+        return []
+    encoding = declaration[1].decode()
+    try:
+        # Files that say Latin-1 hold Windows-1252's quotes and dashes, as browsers assume.
+        is_usable = b"<a#".decode(encoding) == "<a#" and codecs.lookup(encoding).name != "iso8859-1"
+    except (LookupError, UnicodeError):
+        return []
+    return [encoding] if is_usable else []
+
+
 def _decode(data: bytes, path: Path) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if not marked and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+    # UTF-8 comes first, since editors change a file's encoding and leave its declaration.
+    for encoding in [marked] if marked else ["utf-8", *_declared(data, path), "cp1252"]:
         try:
             return data.decode(encoding)
         except UnicodeDecodeError as error:

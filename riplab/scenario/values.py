@@ -13,7 +13,7 @@ from riplab.scenario.places import keyword
 MAX_NAME_LENGTH = 200
 MAX_SECONDS = 86_400
 
-_SPLIT_HORIZON = {
+SPLIT_HORIZON_WORDS = {
     "none": ("no", "off", "false", "disabled"),
     "simple": ("yes", "on", "true", "enabled", "split_horizon"),
     "poison": ("poisoned", "poison_reverse", "poisoned_reverse"),
@@ -80,23 +80,23 @@ def _number(value: Any) -> Any:
     return value
 
 
-def _seconds(value: Any) -> Any:
+def read_seconds(value: Any) -> Any:
     match = isinstance(value, str) and re.fullmatch(r"([\d.]+)\s*([a-z]+)", value.strip().lower())
     if match and match[2] in _SECONDS_PER_UNIT:
         return float(match[1]) * _SECONDS_PER_UNIT[match[2]]
     return _number(value)
 
 
-def _off_is_zero(value: Any) -> Any:
-    is_off = value is False or keyword(str(value)) in ("none", *_SPLIT_HORIZON["none"])
+def off_is_zero(value: Any) -> Any:
+    is_off = value is False or keyword(str(value)) in ("none", *SPLIT_HORIZON_WORDS["none"])
     return 0 if is_off else value
 
 
-def _random_is_none(value: Any) -> Any:
+def random_is_none(value: Any) -> Any:
     return None if keyword(str(value)) in ("random", "none") else value
 
 
-def _fraction(value: Any) -> Any:
+def read_fraction(value: Any) -> Any:
     if isinstance(value, str) and (match := re.fullmatch(r"([\d.]+)\s*%", value.strip())):
         return float(match[1]) / 100
     return _number(value)
@@ -108,15 +108,15 @@ def _at_most_one(value: float) -> float:
     return value
 
 
-def _split_horizon(value: Any) -> str:
+def read_split_horizon(value: Any) -> str:
     word = keyword(str(value))
-    for name, other_names in _SPLIT_HORIZON.items():
+    for name, other_names in SPLIT_HORIZON_WORDS.items():
         if word == name or word in other_names:
             return name
-    raise ValueError(unknown("kind of split horizon", str(value), _SPLIT_HORIZON))
+    raise ValueError(unknown("kind of split horizon", str(value), SPLIT_HORIZON_WORDS))
 
 
-def _version(value: Any) -> Any:
+def read_version(value: Any) -> Any:
     return re.sub(r"^(rip)?v", "", value.strip().lower()) if isinstance(value, str) else value
 
 
@@ -131,23 +131,23 @@ Name = Annotated[str, BeforeValidator(clean_name), WithJsonSchema({"type": ["str
 Names = Annotated[list[Name], BeforeValidator(as_list)]
 AddressText = Annotated[str, BeforeValidator(_text)]
 Seconds = Annotated[
-    float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(_seconds)
+    float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
 ]
 Timer = Annotated[
-    float, Field(ge=1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(_seconds)
+    float, Field(ge=1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
 ]
 Interval = Annotated[
-    float, Field(ge=0.1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(_seconds)
+    float, Field(ge=0.1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
 ]
-SecondsOrOff = Annotated[Seconds, BeforeValidator(_off_is_zero)]
-SecondsOrRandom = Annotated[Seconds | None, BeforeValidator(_random_is_none)]
+SecondsOrOff = Annotated[Seconds, BeforeValidator(off_is_zero)]
+SecondsOrRandom = Annotated[Seconds | None, BeforeValidator(random_is_none)]
 Fraction = Annotated[
     float,
     Field(ge=0, allow_inf_nan=False),
-    BeforeValidator(_fraction),
+    BeforeValidator(read_fraction),
     AfterValidator(_at_most_one),
 ]
 Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_number)]
-SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(_split_horizon)]
-Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(_version)]
+SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(read_split_horizon)]
+Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(read_version)]
