@@ -90,6 +90,13 @@ def _upright(
 
 
 def _beside(hub: complex, taken: list[complex]) -> complex:
-    """The roomiest place around a hub, below it if there is a choice."""
+    """The roomiest place around a hub. Screens are wide, so it is loath to add to the height."""
+    top, bottom = min(each.imag for each in taken), max(each.imag for each in taken)
+    is_flat = bottom - top < 1
+
+    def merit(place: complex) -> float:
+        overhang = 0 if is_flat else max(0, top - place.imag, place.imag - bottom)
+        return round(min(abs(place - each) for each in taken) - overhang / 2, 2)
+
     places = [hub + _HOST_DISTANCE * 1j * cmath.exp(turn * cmath.pi / 4 * 1j) for turn in range(8)]
-    return max(places, key=lambda place: round(min(abs(place - each) for each in taken), 2))
+    return max(places, key=merit)

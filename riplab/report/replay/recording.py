@@ -33,7 +33,7 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "title": result["title"] or result["name"],
         "label": label_of(result),
         "description": result["description"],
-        "notes": list(_notes(run, len(kept), len(known), excerpt, unlogged)),
+        "notes": list(_notes(run, origin, len(kept), len(known), excerpt, unlogged)),
         "infinity": result["infinity"],
         "focus": result["focus"],
         "origin": origin,
@@ -86,7 +86,9 @@ def _changes(run: Run, kept: set[str], excerpt: Excerpt) -> tuple[list[TableChan
     return sorted(changes, key=lambda change: round(change.t, 3)), unlogged
 
 
-def _notes(run: Run, kept: int, known: int, excerpt: Excerpt, unlogged: list[str]) -> Iterator[str]:
+def _notes(
+    run: Run, origin: float, kept: int, known: int, excerpt: Excerpt, unlogged: list[str]
+) -> Iterator[str]:
     if run.problem:
         yield "This run did not finish. The replay ends where its record does."
     if kept < known:
@@ -94,7 +96,7 @@ def _notes(run: Run, kept: int, known: int, excerpt: Excerpt, unlogged: list[str
     if excerpt.partial:
         yield (
             "The capture is large, so packets and timeouts are shown only "
-            f"from {excerpt.start:.0f} s to {excerpt.end:.0f} s of the run."
+            f"from {excerpt.start - origin:.0f} s to {excerpt.end - origin:.0f} s."
         )
     if unlogged:
         names = ", ".join(unlogged[:5]) + (", ..." if len(unlogged) > 5 else "")
@@ -163,7 +165,8 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
     numbers = {prefix: number for number, prefix in enumerate(kept)}
     paths: dict[tuple[str, int, int], int] = {}
     body_numbers: dict[tuple[bytes, int], int] = {}
-    bodies, packets = [], []
+    bodies: list[tuple[bool, int, int, list[tuple[int, int]]]] = []
+    packets = []
     for message in excerpt.messages:
         path = paths.setdefault((message.network, message.source, message.destination), len(paths))
         # What a RIPv1 entry means depends on who sent it.

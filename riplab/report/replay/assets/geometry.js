@@ -11,23 +11,27 @@ const CURVE_SEGMENTS = 32;
 class Geometry {
   constructor(recording, width, height) {
     const all = [...recording.nodes, ...recording.networks];
-    const extent = (axis) => {
-      const values = all.map((each) => each[axis]);
-      return { middle: (Math.min(...values) + Math.max(...values)) / 2, size: Math.max(...values) - Math.min(...values) };
+    const extent = (axis, aroundRouters, aroundOthers) => {
+      const room = (each) => (each.isRouter ? aroundRouters : each.members ? aroundOthers : 0.2);
+      const least = Math.min(...all.map((each) => each[axis] - room(each)));
+      const greatest = Math.max(...all.map((each) => each[axis] + room(each)));
+      return { middle: (least + greatest) / 2, size: greatest - least };
     };
-    const [across, down] = [extent("x"), extent("y")];
+    const [across, down] = [extent("x", 0.35, 0.2), extent("y", 0.4, 0.08)];
     const most = 17 * rem();
-    const fitAcross = Math.min(width / (across.size + 0.6), most);
-    const fitDown = Math.min(height / (down.size + 0.62), most);
+    const banner = recording.loops.length ? 1.2 * rem() : 0;
+    const fitAcross = Math.min((width - 1.4 * rem()) / across.size, most);
+    const fitDown = Math.min((height - banner - 1.6 * rem()) / down.size, most);
     // A little stretching fills a wide screen without bending the shape out of recognition.
-    const [xUnit, yUnit] = [Math.min(fitAcross, fitDown * 1.9), Math.min(fitDown, fitAcross * 1.3)];
+    const [xUnit, yUnit] = [Math.min(fitAcross, fitDown * 2.1), Math.min(fitDown, fitAcross * 1.3)];
     const project = ({ name, x, y }) =>
-      [name, { x: width / 2 + (x - across.middle) * xUnit, y: height / 2 + (y - down.middle + 0.04) * yUnit }];
+      [name, { x: width / 2 + (x - across.middle) * xUnit, y: (height + banner) / 2 + (y - down.middle) * yUnit }];
     this.nodes = new Map(recording.nodes.map(project));
     this.networks = new Map(recording.networks.map(project));
     const unit = Math.min(xUnit, yUnit);
-    this.isDense = unit < 4.5 * rem() || recording.routers.length > 12;
-    this.radius = clamp(unit * (this.isDense ? 0.25 : 0.18), 4, 2.6 * rem());
+    this.isDense = Math.sqrt(xUnit * yUnit) < 5 * rem() || recording.routers.length > 12;
+    const radius = this.isDense ? unit * 0.28 : Math.min(xUnit * 0.18, yUnit * 0.22);
+    this.radius = clamp(radius, 4, 2.6 * rem());
     this.fontSize = clamp(this.radius * 0.58, 0.68 * rem(), 1.25 * rem());
   }
 

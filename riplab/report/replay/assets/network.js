@@ -72,7 +72,7 @@ class NetworkView {
     const faulty = network.members.filter((member) => this.recording.fault(member, network.name, count));
     const isBroken = network.isLink && faulty.length === 2;
     const name = shorten(network.name, 14);
-    const width = (name.length * 0.56 + 1) * fontSize;
+    const width = (name.length * 0.6 + 1) * fontSize;
     const crossSize = Math.max(4, radius * 0.26);
     const cross = (point, member) => svg("g", { class: "fault", transform: translation(point) },
       svg("title", {}, `${network.name} is ${this.recording.fault(member, network.name, count)}`),
@@ -139,7 +139,7 @@ class NetworkView {
     return svg("g", { class: "host", transform: translation(this.geometry.nodes.get(name)) },
       svg("rect", { x: -size, y: -size * 0.75, width: size * 2, height: size * 1.4, rx: size / 5 }),
       svg("path", { d: `M${-size * 1.3} ${size}H${size * 1.3}` }),
-      svg("text", { x: size * 1.7 }, shorten(name, 16)));
+      svg("text", { y: size + this.geometry.fontSize * 0.65 }, shorten(name, 16)));
   }
 
   /** An update arrives when it was captured; the flight before that is only for the eye. */
@@ -171,14 +171,16 @@ class NetworkView {
     const [from, at] = [course[0], isLost ? course.at(-1) : pointAlong(course, network.isLink ? 0.5 : 0.72)];
     const isRoomy = !this.geometry.isDense && distance(from, course.at(-1)) > this.geometry.fontSize * 10;
     const offer = isRoomy ? `${shorten(this.recording.nameOf(item.prefix), 8)}: ${item.offered}` : `${item.offered}`;
-    const update = this.update(at, isLost ? "lost" : offer, isLost ? "dropped" : "arriving");
+    // It rests on the link's name, and should hide all of it.
+    const covered = this.geometry.isDense ? 0 : shorten(name, 14).length - 1;
+    const update = this.update(at, isLost ? "lost" : offer, isLost ? "dropped" : "arriving", covered);
     update.style.setProperty("--from", `${(from.x - at.x).toFixed(1)}px, ${(from.y - at.y).toFixed(1)}px`);
     return [update];
   }
 
-  update(at, text, kind) {
+  update(at, text, kind, leastLetters = 0) {
     const size = this.geometry.fontSize;
-    const width = Math.max(1.5, text.length * 0.58 + 0.8) * size;
+    const width = Math.max(1.5, Math.max(text.length, leastLetters) * 0.58 + 0.8) * size;
     return svg("g", { class: classes("update", kind, !text && "silent"), transform: translation(at) },
       svg("g", {}, svg("rect", { x: -width / 2, y: -size * 0.78, width, height: size * 1.56, rx: size / 4 }), svg("text", {}, text)));
   }

@@ -30,7 +30,7 @@ function changeSentence(recording, change) {
   switch (change.state) {
     case "ignored": return `${router} ignores ${speaker}’s offer of ${offered} for ${name}, because the route is in hold-down.`;
     case "gone": return `${router} deletes its dead route to ${name}: garbage collection is over.`;
-    case "lost": return lossSentence(recording, change, name);
+    case "lost": return lossSentence(recording, change, name) + fallbackSentence(recording, change);
     default: return routeSentence(recording, change, name, old);
   }
 }
@@ -43,6 +43,13 @@ function lossSentence(recording, { router, speaker, offered, metric, rule, reaso
     return `${speaker} now says ${offered}, which takes ${router} to ${metric}. That is infinity, so ${router} gives up on ${name}.`;
   }
   return `${speaker}, the next hop, says that ${name} is unreachable, so ${router} goes to ${metric} too.`;
+}
+
+function fallbackSentence(recording, { router, prefix, index }) {
+  const route = nextHops(recording, prefix, index + 1).get(router)?.route;
+  if (!route?.via) return "";
+  const wider = route.prefix === "0.0.0.0/0" ? "default route" : `route to ${recording.nameOf(route.prefix)}`;
+  return ` Packets now follow its ${wider}, through ${route.via}.`;
 }
 
 function routeSentence(recording, change, name, old) {

@@ -34,7 +34,6 @@ class StaircaseView {
     const x = this.x(time);
     this.clip.setAttribute("width", (x + 2).toFixed(1));
     this.cursor.setAttribute("transform", translation({ x, y: 0 }));
-    this.element.classList.toggle("predicting", predict);
     fill(this.element, { "aria-valuemin": this.from, "aria-valuemax": this.to, "aria-valuenow": time }, []);
   }
 
@@ -44,7 +43,7 @@ class StaircaseView {
     const em = rem();
     Object.assign(this, {
       from: start, to: Math.max(end, start + 1), ceiling: recording.infinity,
-      left: 2.2 * em, right: width - em, top: 2.5 * em, bottom: height - 1.5 * em,
+      left: 2.2 * em, right: width - 1.6 * em, top: 2.5 * em, bottom: height - 1.5 * em,
     });
     const lines = () => recording.routers.map((router, i) => this.line(router, i, prefix, known));
     const bands = () => recording.loops.filter((loop) => loop.prefix === prefix).map((loop) => svg("rect", {

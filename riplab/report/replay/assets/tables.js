@@ -57,7 +57,7 @@ class TablesView {
     const via = route?.state === "usable" ? route.via ?? "direct" : "–";
     return html("tr", { class: classes(route?.state ?? "none", isChosen && "chosen", isChange ? "changed" : isRecent && "recent") },
       html("td", { title: prefix }, recording.nameOf(prefix)),
-      html("td", {}, old && old.metric !== route?.metric && html("s", {}, old.metric), html("b", {}, route ? route.metric ?? "?" : "–")),
+      html("td", {}, old && old.metric !== route?.metric && html("small", {}, `${old.metric ?? "?"}→`), html("b", {}, route ? route.metric ?? "?" : "–")),
       html("td", { title: route?.network }, via),
       html("td", {}, timer && this.timer(timer)));
   }
