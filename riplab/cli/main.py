@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from riplab.cli import doctor, explore, listing, query, router, run, shell, sniff, sweep
+from riplab.cli import doctor, explore, listing, new, query, router, run, shell, sniff, sweep
 from riplab.errors import RiplabError
 
 app = typer.Typer(
@@ -26,6 +26,8 @@ app.command()(explore.explore)
 app.command()(router.router)
 app.command()(query.query)
 app.command()(sniff.sniff)
+app.command()(new.new)
+app.command()(new.schema)
 app.command("list")(listing.list_targets)
 app.command()(doctor.doctor)
 

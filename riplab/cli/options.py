@@ -24,7 +24,7 @@ def _check_speed(speed: float | None) -> float | None:
 
 
 Target = Annotated[
-    str, typer.Argument(help="A built-in experiment or topology (see `riplab list`), or a file.")
+    str, typer.Argument(help="A built-in (see `riplab list`), a file, a lab folder or zoo:NAME.")
 ]
 Backend = Annotated[
     BackendChoice | None,

@@ -93,7 +93,7 @@ def analyze(
     *,
     as_json: o.Json = False,
 ) -> None:
-    """Compute result.json and the plots again from what a run recorded."""
+    """Compute result.json, the plots and the replay again from what a run recorded."""
     from riplab.cli.display import show_results
     from riplab.report.index import INDEX, write_index
     from riplab.runfolder.reading import find_runs, read_manifest

@@ -12,7 +12,7 @@ from riplab.errors import BadInputError
 from riplab.scenario import values as v
 from riplab.scenario.names import at, find_prefix
 from riplab.scenario.places import FaultError, Places, keyword
-from riplab.scenario.schema import Section, SettingsSection, _by_name, read_section
+from riplab.scenario.schema import Section, SettingsSection, by_name, read_section
 from riplab.scenario.text import read_text
 from riplab.scenario.yaml_file import read_yaml
 from riplab_router.settings import Settings, SettingsError, StaticRoute
@@ -23,7 +23,7 @@ class InterfaceSection(Section):
 
 
 class ConfigFile(SettingsSection):
-    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(_by_name)] = Field({})
+    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(by_name)] = Field({})
 
 
 @dataclass(frozen=True)
