@@ -77,7 +77,7 @@ def test_a_subnet_that_spans_switches_is_replaced(plan):
         ("topos = {'a': Topo, 'b': Topo}", "several topologies.* a, b"),
         (
             "t = Topo()\nt.addLink(t.addHost('h'), 's')\ntopos = {'a': lambda: t}",
-            "line 3: KeyError: 's'",
+            "line 3: this link names the node 's', which has not been added",
         ),
     ],
 )

@@ -62,6 +62,7 @@ class _Probe:
         topo.MultiGraph.add_edge = self._placing(
             topo.MultiGraph.add_edge, "links", 2 * MAX_NETWORKS
         )
+        topo.Topo.addPort = _naming_unknown_nodes(topo.Topo.addPort)
         sys.addaudithook(_forbid_programs)
 
     def _placing(self, add: Callable[..., Any], kind: str, limit: int) -> Callable[..., Any]:
@@ -73,6 +74,21 @@ class _Probe:
             return add(*arguments, **options, **{_PLACE: (number, self.place())})
 
         return add_with_place
+
+
+def _naming_unknown_nodes(add_port: Callable[..., Any]) -> Callable[..., Any]:
+    """Mininet itself answers a link to an unknown node with a bare KeyError."""
+
+    def add_checked_port(topo: Any, *arguments: Any, **options: Any) -> Any:
+        try:
+            return add_port(topo, *arguments, **options)
+        except KeyError as error:
+            raise ValueError(
+                f"this link names the node {error}, which has not been added; "
+                "add it first with addHost, addSwitch or addNode"
+            ) from None
+
+    return add_checked_port
 
 
 def _forbid_programs(event: str, _: tuple[Any, ...]) -> None:
