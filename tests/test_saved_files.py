@@ -43,6 +43,76 @@ def test_a_declared_encoding_is_used(tmp_path):
     assert "Łódź" in make_plan(load(tmp_path / "g.graphml")).topology.routers
 
 
+def saved(tmp_path, data, name="lab.yaml"):
+    (tmp_path / name).write_bytes(data)
+    return make_plan(load(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "São João, Conceição, Jyväskylä, Hämeenkylää, Þórshöfn, Besançon, lanÉvry",
+        "“CAFÉ” „Gruß“ l\u2019été à Paris — ¿qué? ¡Sí! 1º 2ª",
+        "© 2020, 5 €, £3, 20 °C ±2, 80 µs, 3 m², ½ • fin…",
+    ],
+)
+def test_western_text_is_read_as_windows_1252(tmp_path, text):
+    assert saved(tmp_path, f"{SMALL}description: {text}".encode("cp1252")).description == text
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Zürich", "gbk"),
+        ("北京", "gbk"),
+        ("上海", "gbk"),
+        ("Уфа", "cp1251"),
+        ("東京", "cp932"),
+        ("서울", "cp949"),
+        ("Łódź", "cp1250"),
+        ("Köln", "cp850"),
+        ("Zürich", "mac-roman"),
+    ],
+)
+def test_other_code_pages_are_refused(tmp_path, name, encoding):
+    with pytest.raises(BadInputError, match=r"line 2: .*save it as UTF-8"):
+        saved(tmp_path, f"a b\nb {name}\n".encode(encoding), "g.edges")
+
+
+@pytest.mark.parametrize("start", ["Zürich b", "東京 b", "Iași b", "\ufeffa b"])
+@pytest.mark.parametrize("end", ["\n", "\r"])
+def test_a_stray_byte_in_utf_8_is_refused_at_its_line(tmp_path, start, end):
+    with pytest.raises(BadInputError, match=r"line 2: the byte 0xE9 .*UTF-8"):
+        saved(tmp_path, f"{start}{end}".encode() + b"b caf\xe9", "g.edges")
+
+
+@pytest.mark.parametrize("spaces", ["\t", "  ", "    ", "        "])
+def test_tabs_are_read_where_only_one_width_fits(tmp_path, spaces):
+    text = f"routers: [r1]\nnetworks:\n\ta: [r1]\n{spaces}b: [r1]\n"
+    assert list(saved(tmp_path, text.encode()).topology.networks) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("routers:\n  - r1\n\t- r2\n", "line 3: tabs and spaces are mixed"),
+        ("networks:\n\ta: [r1]\n     b: [r1]\n", "line 2: tabs and spaces are mixed"),
+        (f"```yaml\n{SMALL}```\n", "line 1: .*Markdown code fence"),
+    ],
+)
+def test_unclear_yaml_is_refused_with_the_cause(tmp_path, text, words):
+    with pytest.raises(BadInputError, match=words):
+        saved(tmp_path, text.encode())
+
+
+def test_gml_takes_decomposed_keys_and_blames_a_stray_word(tmp_path):
+    text = "graph [ node [ id 0 ] node [ id 1 ] {}\nedge [ source 0 target 1 ] ]"
+    plan = saved(tmp_path, text.format("ho\u0308he 3").encode(), "g.gml")
+    assert list(plan.topology.networks) == ["0-1"]
+    with pytest.raises(BadInputError, match="line 1: Oslo has no value"):
+        saved(tmp_path, text.format("Oslo").encode(), "g.gml")
+
+
 @pytest.mark.parametrize("name", ["lab.txt", "lab.conf", "lab.yaml.txt", "lab"])
 def test_a_scenario_may_have_any_name(tmp_path, name):
     (tmp_path / name).write_text(SMALL)

@@ -19,6 +19,7 @@ from riplab.scenario.text import read_text
 
 MAX_NESTING = 20
 MAX_VALUES = 500_000  # once aliases are expanded
+_TAB_WIDTHS = (2, 3, 4, 8)
 
 
 def read_scenario(path: Path) -> Scenario:
@@ -35,7 +36,34 @@ def read_value(text: str, place: str) -> Any:
 
 def read_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, places.Places]:
     # YAML forbids tabs as indentation, which editors insert unasked.
-    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(8), text).replace("\t", " ")
+    tabbed = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
+    if not tabbed or not re.search(r"(?m)^\t* [ \t]*[^\s#]", text):
+        return _parse(_without_tabs(text, 8), place)
+    # Beside spaces, what a tab means depends on how wide the editor showed it.
+    readings, errors = [], []
+    for width in _TAB_WIDTHS:
+        try:
+            readings.append(_parse(_without_tabs(text, width), place))
+        except BadInputError as error:
+            errors.append(error)
+    if readings and all(document == readings[0][0] for document, _ in readings):
+        return readings[0]
+    causes = {str(error) for error in errors}
+    if not readings and len(causes) == 1 and "<block " not in causes.pop():
+        raise errors[0]  # the same at every width, and not about indentation
+    line = text.count("\n", 0, tabbed.start()) + 1
+    raise BadInputError(
+        f"{place(line)}: tabs and spaces are mixed in the indentation, so the nesting is unclear; "
+        "replace the tabs with spaces"
+    )
+
+
+def _without_tabs(text: str, width: int) -> str:
+    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(width), text)
+    return text.replace("\t", " ")
+
+
+def _parse(text: str, place: Callable[[int], str]) -> tuple[Any, places.Places]:
     reader = _Reader(YAML(typ="safe", pure=True).parse(text), place)
     try:
         return reader.document(), reader.places
@@ -44,6 +72,8 @@ def read_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, places.Place
         mark = error.context_mark if unclosed else error.problem_mark
         line = (mark or error.problem_mark).line + 1
         hint = "; is a bracket or quote left open?" if unclosed else ""
+        if text.startswith("```", (mark or error.problem_mark).index):
+            hint = "; remove the Markdown code fence"
         raise BadInputError(f"{place(line)}: this is not YAML: {error.problem}{hint}") from None
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1

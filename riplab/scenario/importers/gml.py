@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from riplab.scenario.text import read_text
 from riplab.scenario.yaml_file import MAX_NESTING, MAX_VALUES
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|“[^”\n]*”|["\[\]\n]|[^\s"\[\]]+')
+_STRAY_TEXT = "text goes in quotes after a key, or in a comment after #"
 _SINGLE_KEYS = ("id", "label", "name", "source", "target", "cost", "metric", "weight")
 
 
@@ -23,7 +25,9 @@ class _Entry(NamedTuple):
 
 
 def read_gml(path: Path) -> Scenario:
-    entries = _entries(_tokens(read_text(path, MAX_GRAPH_BYTES), path))
+    # A decomposed accent is not a letter, so it could not be part of a key.
+    text = unicodedata.normalize("NFC", read_text(path, MAX_GRAPH_BYTES))
+    entries = _entries(_tokens(text, path))
     graphs = [each for each in entries if each.key == "graph"]
     if not graphs or isinstance(content := graphs[0].value, str):
         raise BadInputError(f"{path}, line 1: this is not GML; it has no `graph [ ... ]`")
@@ -65,10 +69,13 @@ def _entries(
         if key == "]" and depth:
             return entries
         if not re.fullmatch(r"[^\W\d][\w.-]*", key):
-            raise BadInputError(f"{place}: this is not GML: expected a key, not {key[:40]!r}")
-        word, _ = next(tokens, ("]", place))
-        if word == "]":
-            raise BadInputError(f"{place}: {key[:40]} has no value")
+            raise BadInputError(
+                f"{place}: this is not GML: expected a key, not {key[:40]!r}; {_STRAY_TEXT}"
+            )
+        word, word_place = next(tokens, ("]", place))
+        # A bare word on a later line is the next key, so the fault is on this one.
+        if word == "]" or (word_place != place and word[0].isalpha()):
+            raise BadInputError(f"{place}: {key[:40]} has no value; {_STRAY_TEXT}")
         value = _entries(tokens, place, depth + 1) if word == "[" else _unquoted(word)
         entries.append(_Entry(key.lower(), value, place))
     if depth:
