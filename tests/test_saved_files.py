@@ -113,6 +113,27 @@ def test_gml_takes_decomposed_keys_and_blames_a_stray_word(tmp_path):
         saved(tmp_path, text.format("Oslo").encode(), "g.gml")
 
 
+def test_json_may_have_comments(tmp_path):
+    text = """// A lab
+    { /* over
+    two lines */ "description": "a // b /* c */", // "quoted
+    "routers": ["r1"], "networks": {"a": {"members": ["r1"], "cost": COST}}}"""
+    plan = saved(tmp_path, text.replace("COST", "2/* slow */").encode(), "lab.json")
+    assert (plan.description, plan.topology.networks["a"].cost) == ("a // b /* c */", 2)
+    with pytest.raises(BadInputError, match="line 4: cost"):
+        saved(tmp_path, text.encode(), "lab.json")
+
+
+@pytest.mark.parametrize("text", [b"source,target,cost\na,b,1.2E+01", b"a b 1.200000e+01"])
+def test_a_cost_may_have_an_exponent(tmp_path, text):
+    assert saved(tmp_path, text, "g.csv").topology.networks["a-b"].cost == 12
+
+
+def test_half_a_header_is_not_a_link(tmp_path):
+    with pytest.raises(BadInputError, match="line 1: this header lacks a column"):
+        saved(tmp_path, b"Source,Cost\na,3\n", "g.csv")
+
+
 @pytest.mark.parametrize("name", ["lab.txt", "lab.conf", "lab.yaml.txt", "lab"])
 def test_a_scenario_may_have_any_name(tmp_path, name):
     (tmp_path / name).write_text(SMALL)

@@ -31,7 +31,8 @@ def running(path: Path) -> Iterator[None]:
     except BadInputError:
         raise
     except SyntaxError as error:
-        raise BadInputError(f"{error.filename}, line {error.lineno}: {error.msg}") from None
+        place = f"{error.filename}, line {error.lineno}"
+        raise BadInputError(f"{place}: {error.msg}; this is not valid Python") from None
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         line = next((each.lineno for each in reversed(frames) if each.filename == str(path)), 1)

@@ -91,7 +91,7 @@ def _decode(data: bytes, path: Path) -> str:
         line = _last_line(data[: error.start].decode(encoding, "replace"))
         damaged = BadInputError(
             f"{path}, line {line}: the byte 0x{data[error.start]:02X} does not belong in this "
-            f"{encoding.upper()} text; retype that character and save it as UTF-8"
+            f"{encoding.upper()} text; it is damaged or in another encoding, so save it as UTF-8"
         )
     if marked:
         raise damaged
@@ -103,6 +103,7 @@ def _decode(data: bytes, path: Path) -> str:
     odd = (_MISREAD if declared == "cp1252" else _NOT_WESTERN).search(text)
     if not odd:
         return text
+    # Where most of it is sound UTF-8, the fault is at the byte that is not.
     as_utf8 = data.decode("utf-8", "replace")
     if 2 * as_utf8.count("\ufffd") <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
         raise damaged

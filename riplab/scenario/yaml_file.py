@@ -20,6 +20,8 @@ from riplab.scenario.text import read_text
 MAX_NESTING = 20
 MAX_VALUES = 500_000  # once aliases are expanded
 _TAB_WIDTHS = (2, 3, 4, 8)
+_JSON_START = re.compile(r'(?:\s|//.*|/\*(?s:.*?)\*/)*+\{\s*["/]')
+_STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*+"?|#.*|\w://)|//.*|/\*(?s:.*?)(?:\*/|\Z)')
 
 
 def read_scenario(path: Path) -> Scenario:
@@ -35,6 +37,8 @@ def read_value(text: str, place: str) -> Any:
 
 
 def read_yaml(text: str, place: Callable[[int], str]) -> tuple[Any, places.Places]:
+    if _JSON_START.match(text):  # editors allow comments in JSON; their lines still count
+        text = _STRING_OR_COMMENT.sub(lambda each: each[1] or "\n" * each[0].count("\n"), text)
     # YAML forbids tabs as indentation, which editors insert unasked.
     tabbed = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
     if not tabbed or not re.search(r"(?m)^\t* [ \t]*[^\s#]", text):

@@ -18,6 +18,8 @@ _END_HEADINGS = (
     ("from", "to"), ("node1", "node2"), ("nodea", "nodeb"), ("router1", "router2"),
     ("routera", "routerb"),
 )  # fmt: skip
+_ATTRIBUTES = {"cost", "metric", "weight", "delay", "loss"}
+_HEADINGS = _ATTRIBUTES.union(*_END_HEADINGS)
 _DELIMITERS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
@@ -122,8 +124,12 @@ def _split_attributes(line: str, place: str) -> tuple[str, dict[str, str]]:
     return ends, {str(key).lower(): str(value) for key, value in written}
 
 
+def _as_headings(row: _Row) -> list[str]:
+    return [re.sub(r"[\s_-]", "", cell.lower()) for cell in row.cells]
+
+
 def _headings(row: _Row) -> list[str] | None:
-    words = [re.sub(r"[\s_-]", "", cell.lower()) for cell in row.cells]
+    words = _as_headings(row)
     for source, target in _END_HEADINGS:
         if source in words and target in words:
             ends = {source: "source", target: "target"}
@@ -138,4 +144,11 @@ def _header(rows: list[_Row]) -> tuple[int, list[str]]:
             if repeated := [key for key, count in Counter(columns).items() if count > 1]:
                 raise BadInputError(f"{row.place}: the column {repeated[0]} is given twice")
             return index + 1, columns
+    words = _as_headings(rows[0])[:2] if rows else []
+    # Two headings of ends may be a link, as in `router1 dst`; one beside an attribute is not.
+    if _HEADINGS.issuperset(words) and _ATTRIBUTES.intersection(words):
+        raise BadInputError(
+            f"{rows[0].place}: this header lacks a column for one end of the links; "
+            "it needs both `source` and `target`"
+        )
     return 0, ["source", "target", "weight"]

@@ -57,7 +57,7 @@ class Graph:
 def graph_scenario(graph: Graph) -> Scenario:
     draft = Draft(graph.place, graph.description)
     names = _add_routers(graph, draft)
-    weights = [edge.attributes["weight"] for edge in graph.edges if edge.attributes.get("weight")]
+    weights = filter(None, (_plain(edge.attributes.get("weight")) for edge in graph.edges))
     weights_are_costs = all(re.fullmatch(r"0*([1-9]|1[0-5])(\.0*)?", each) for each in weights)
     if not weights_are_costs:
         draft.note("Left out the weights, because RIP's costs are whole numbers from 1 to 15")
@@ -67,7 +67,7 @@ def graph_scenario(graph: Graph) -> Scenario:
         weight = given.pop("weight", None)
         cost = given.pop("cost", None) or given.pop("metric", None)
         options = {
-            "cost": cost or (weight if weights_are_costs else None),
+            "cost": _plain(cost or (weight if weights_are_costs else None)),
             "delay": given.pop("delay", None),
             "loss": given.pop("loss", None),
         }
@@ -81,6 +81,13 @@ def graph_scenario(graph: Graph) -> Scenario:
     for kind, subject in graph.left_out:
         draft.leave_out(kind, subject)
     return draft.scenario()
+
+
+def _plain(number: str | None) -> str | None:
+    """Spreadsheets and NumPy write 3 as 3E+00."""
+    if number and re.fullmatch(r"\d+(\.\d*)?[eE][-+]?\d+", number) and float(number).is_integer():
+        return f"{float(number):.0f}"
+    return number
 
 
 def _add_routers(graph: Graph, draft: Draft) -> dict[str, str]:
