@@ -5,7 +5,7 @@ set -eu
 
 if [ "${1:-}" = --for-tests ]; then
     shift
-    set -- "$@" chromium git iproute2 iputils-ping mininet traceroute tshark util-linux
+    set -- "$@" bird2 chromium frr git iproute2 iputils-ping libfaketime mininet traceroute tshark util-linux
 fi
 
 say() { printf 'lab: %s\n' "$*" >&2; }
@@ -39,9 +39,28 @@ as_root() {
     fi
 }
 
+# Debian starts a routing daemon as it installs it. A masked service does not start, and those that
+# were installed before are left as they are.
+services=
+if [ -d /run/systemd/system ]; then
+    case "$missing " in *" frr "*) services="frr" ;; esac
+    case "$missing " in *" bird2 "*) services="$services bird" ;; esac
+fi
+for service in $services; do
+    say "the $service service will be installed stopped and disabled"
+    as_root systemctl --quiet mask --runtime "$service" || exit 1
+done
+
+status=0
 # shellcheck disable=SC2086 # one word for each package
 if ! { as_root apt-get update -qq &&
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing; } >/dev/null; then
     say "could not install them. As root, run: apt-get install$missing"
-    exit 1
+    status=1
 fi
+
+for service in $services; do
+    as_root systemctl --quiet unmask --runtime "$service"
+    as_root systemctl --quiet disable --now "$service" 2>/dev/null || true
+done
+exit $status

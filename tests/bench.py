@@ -5,7 +5,7 @@ from random import Random
 
 from scapy.layers.rip import RIP, RIPEntry
 
-from riplab_router.core import Ignored, Interface, RouteChange, Send
+from riplab_router.core import Ignored, Interface, Problem, RouteChange, Send
 from riplab_router.ip import Prefix, dotted
 from riplab_router.rip.router import RipCore
 from riplab_router.settings import Settings
@@ -47,7 +47,7 @@ class Bench:
         self.core = RipCore(Settings(**{"jitter": 0, "phase": 30, **settings}), Random(seed), 0)
         self.now = 0
         self.sent, self.changes, self.ignored = [], [], []
-        self.routes = {}
+        self.routes, self.problems = {}, []
         self.plug(*links)
         self.run(0)
 
@@ -83,7 +83,7 @@ class Bench:
         ]
 
     def announces(self, link):
-        return next((routes_in(s) for s in self.core.announce() if s.interface == link), {})
+        return next((routes_in(s) for s in self.core.announce(self.now) if s.interface == link), {})
 
     def take(self, outputs):
         for output in outputs:
@@ -91,6 +91,8 @@ class Bench:
                 self.sent.append((self.now, output))
             elif isinstance(output, Ignored):
                 self.ignored.append(output)
+            elif isinstance(output, Problem):
+                self.problems.append(output)
             elif isinstance(output, RouteChange):
                 self.changes.append((self.now, output))
                 self.routes[str(output.prefix)] = (output.metric, dotted(output.next_hop))

@@ -13,9 +13,12 @@ from pathlib import Path
 import pytest
 
 from riplab.analysis.result import analyse
+from riplab.backends.mininet.peers.installed import obstacle
 from riplab.runfolder.reading import read_run
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
+from riplab.running.on_mininet import run_on_mininet
+from riplab.running.watcher import Watcher
 from riplab.scenario.builder import make_plan
 
 ROOT = Path(__file__).parent.parent
@@ -34,6 +37,12 @@ def needs(program):
     return shutil.which(program, path=f"{os.environ['PATH']}:/usr/sbin") or missing(program)
 
 
+def shared_capture(name):
+    """Public captures from real routers, which are kept beside the checkout."""
+    path = ROOT.parent / "shared" / "captures" / name
+    return path if path.exists() else missing(f"the public capture ../shared/captures/{name}")
+
+
 @functools.cache
 def _namespaces_work():
     probe = ["unshare", "--map-root-user", "--net", "--mount", "--pid", "--fork", "true"]
@@ -45,6 +54,20 @@ def _namespaces_work():
 def needs_namespaces():
     if not _namespaces_work():
         missing("user namespaces")
+
+
+def needs_peers():
+    needs_namespaces()
+    for implementation in ("frr", "bird"):
+        if problem := obstacle(implementation):
+            missing(f"{implementation} ({problem})")
+
+
+def run_together(scenarios, folder):
+    """On Mininet, side by side."""
+    jobs = [Job(make_plan(lab), folder / name, name) for name, lab in scenarios.items()]
+    run_on_mininet(jobs, None, Watcher())
+    return {job.name: Outcome(analyse(read_run(job.folder)), job.folder) for job in jobs}
 
 
 def riplab(*arguments, before=(), **options):

@@ -6,13 +6,7 @@ import pytest
 
 from networks import random_fault, random_network
 from riplab import load
-from riplab.analysis.result import analyse
-from riplab.runfolder.reading import read_run
-from riplab.running.jobs import Job
-from riplab.running.on_mininet import run_on_mininet
-from riplab.running.watcher import Watcher
-from riplab.scenario.builder import make_plan
-from support import Outcome, needs_namespaces, simulate_scenario
+from support import needs_namespaces, run_together, simulate_scenario
 
 
 def with_fixed_phases(seed):
@@ -54,17 +48,10 @@ SCENARIOS = {
 @pytest.fixture(scope="module")
 def both(tmp_path_factory):
     needs_namespaces()
-    jobs = [
-        Job(make_plan(lab), tmp_path_factory.mktemp("real"), name)
-        for name, lab in SCENARIOS.items()
-    ]
-    run_on_mininet(jobs, None, Watcher())
+    real = run_together(SCENARIOS, tmp_path_factory.mktemp("real"))
     return {
-        job.name: (
-            Outcome(analyse(read_run(job.folder)), job.folder),
-            simulate_scenario(SCENARIOS[job.name], tmp_path_factory.mktemp("sim")),
-        )
-        for job in jobs
+        name: (real[name], simulate_scenario(lab, tmp_path_factory.mktemp("sim")))
+        for name, lab in SCENARIOS.items()
     }
 
 

@@ -20,6 +20,7 @@ router_settings = st.fixed_dictionaries(
         "triggered_updates": st.booleans(),
         "hold_down": st.sampled_from([0, 0, 60]),
         "infinity": st.sampled_from([16, 16, 9, 24]),
+        "paths": st.sampled_from([1, 1, 1, 3]),
         "jitter": st.sampled_from([0, 5]),
     }
 )

@@ -128,7 +128,7 @@ def test_a_named_next_hop_must_be_another_machine_on_the_subnet(named, used):
 def test_the_tag_is_passed_on():
     bench = Bench()
     bench.offer(1, RouteTag=0x1234)
-    (send,) = (each for each in bench.core.announce() if each.interface == "right")
+    (send,) = (each for each in bench.core.announce(bench.now) if each.interface == "right")
     assert entry(FAR, 2, RouteTag=0x1234) in send.payloads[0]
 
 

@@ -73,7 +73,7 @@ def test_long_tables_take_several_messages():
     bench = Bench()
     for n in range(58):
         bench.offer(1, destination=f"172.16.{n}.0/24")
-    send = bench.core.announce()[0]
+    send = bench.core.announce(bench.now)[0]
     assert [len(payload) for payload in send.payloads] == [504, 504, 204]
 
 
@@ -105,7 +105,7 @@ def test_a_static_route_wins_until_its_link_goes_down():
 def test_two_addresses_on_one_link_each_send_with_split_horizon():
     bench = Bench([*LINKS, ("left", "10.0.3.1/24")], split_horizon="simple")
     bench.offer(1)
-    sends = [each for each in bench.core.announce() if each.interface == "left"]
+    sends = [each for each in bench.core.announce(bench.now) if each.interface == "left"]
     assert [each.source for each in sends] == [number("10.0.1.1"), number("10.0.3.1")]
     assert [routes_in(each) for each in sends] == [{"10.0.2.0/24": 1}] * 2
 

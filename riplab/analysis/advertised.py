@@ -2,7 +2,8 @@
 
 A finite metric is plain. Infinity is a loss only where it cannot be a poisoned reverse:
 
-- the router does not poison; or
+- the router does not poison: by its settings, or else because it was heard to offer a route back;
+  or
 - one update says it on two networks, and gives a finite metric on none; or
 - it replaces a finite metric on a network where no other router offers the destination.
 
@@ -10,13 +11,12 @@ Anything else looks alike either way, and changes nothing.
 """
 
 from collections import defaultdict, deque
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from riplab.analysis.packets import RipMessage, entries
-from riplab.model.state import NetworkState
+from riplab.analysis.knowledge import Knowledge
+from riplab.analysis.packets import RipMessage
+from riplab.analysis.updates import Update
 
-_UPDATE_GAP_S = 1.0
 _UPDATES_REMEMBERED = 8
 
 
@@ -28,76 +28,30 @@ class Change(NamedTuple):
     frame: int
 
 
-@dataclass
-class Update:
-    """The messages that a router sent together, on one network after another."""
-
-    router: str
-    solicited: bool
-    messages: list[RipMessage] = field(default_factory=list)
-
-    def takes(self, message: RipMessage, solicited: bool) -> bool:
-        last = self.messages[-1]
-        if solicited != self.solicited or message.t - last.t > _UPDATE_GAP_S:
-            return False
-        if message.network == last.network:
-            return len(last.payload) > 4 + 20 * 20  # only a full message has a sequel
-        return all(each.network != message.network for each in self.messages)
-
-    def contents(self) -> list[tuple[str, bytes]]:
-        return [(each.network, each.payload) for each in self.messages]
-
-
-class Updates:
-    """Groups responses into updates, and hands those out in the order that they began."""
-
-    def __init__(self, state: NetworkState) -> None:
-        self._topology = state.topology
-        self._open: dict[str, Update] = {}
-        self._queue: deque[Update] = deque()
-
-    def add(self, message: RipMessage) -> list[Update]:
-        """Returns the updates that are now known to be whole."""
-        router = self._topology.name_of(message.source)
-        solicited = message.destination in self._topology.port_at
-        update = self._open.get(router)
-        if update is None or not update.takes(message, solicited):
-            update = self._open[router] = Update(router, solicited)
-            self._queue.append(update)
-        update.messages.append(message)
-        whole = []
-        while message.t - self._queue[0].messages[-1].t > _UPDATE_GAP_S:
-            whole.append(self._queue.popleft())
-        return whole
-
-    def flush(self) -> list[Update]:
-        rest = list(self._queue)
-        self._queue.clear()
-        self._open.clear()
-        return rest
-
-
 class Advertised:
-    def __init__(self, state: NetworkState) -> None:
+    def __init__(self, known: Knowledge) -> None:
         self.changes: list[Change] = []
-        self._state = state
-        self._infinity = state.topology.infinity
+        self._known = known
+        self._infinity = known.infinity
         self._held: dict[str, dict[str, int]] = defaultdict(dict)
         # By network, router and prefix: the last metric said, and the last finite one.
         self._said: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
         self._offered: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
+        self._echoing: set[str] = set()
         self._last_contents: dict[str, list[tuple[str, bytes]]] = {}
         self._recent: dict[str, deque[tuple[float, dict[str, int]]]] = defaultdict(
             lambda: deque(maxlen=_UPDATES_REMEMBERED)
         )
 
-    def read(self, update: Update) -> None:
+    def read(self, update: Update) -> bool:
+        """Returns whether the update repeats its router's last one."""
         router, contents = update.router, update.contents()
         recent = self._recent[router]
         # Most updates repeat the one before, and then can change nothing.
         repeats = contents == self._last_contents.get(router)
         recent.append((update.messages[0].t, recent[-1][1] if repeats else self._read_news(update)))
         self._last_contents[router] = contents
+        return repeats
 
     def shown_since(self, router: str, since: float) -> dict[str, int]:
         """The finite metrics in a router's latest updates."""
@@ -106,6 +60,9 @@ class Advertised:
             if t >= since:
                 shown |= finite
         return shown
+
+    def held(self, router: str) -> dict[str, int]:
+        return self._held[router]
 
     def offer(self, router: str, network: str, prefix: str) -> int | None:
         """The last finite metric that a router gave on a network."""
@@ -118,11 +75,12 @@ class Advertised:
         for message in update.messages:
             said = self._said[message.network][router]
             offered = self._offered[message.network, router]
-            for prefix, metric in entries(message, self._state.topology):
+            for prefix, metric in self._known.entries(message):
                 if metric < infinity:
                     finite[prefix] = offered[prefix] = metric
                     if held.get(prefix) != metric:
                         self._record(message, router, prefix, metric)
+                        self._note_echo(message, router, prefix, metric)
                 elif held.get(prefix) != infinity and prefix not in finite:
                     infinite.append((prefix, message, said.get(prefix)))
                 said[prefix] = metric
@@ -130,22 +88,33 @@ class Advertised:
         for prefix, message, before in infinite:
             if prefix not in finite and held.get(prefix) != infinity:
                 first = first_said.setdefault(prefix, message)
-                if first.network != message.network or self._is_loss(
-                    update, message, prefix, before
-                ):
+                # With several equal paths, a router poisons on several networks.
+                is_twice = first.network != message.network and self._known.paths(router) == 1
+                if is_twice or self._is_loss(update, message, prefix, before):
                     self._record(first, router, prefix, infinity)
         return finite
 
     def _is_loss(
         self, update: Update, message: RipMessage, prefix: str, before: int | None
     ) -> bool:
-        settings = self._state.settings.get(update.router)
-        if settings and settings.split_horizon != "poison":
+        poisons, said = self._known.poisons(update.router), self._said[message.network]
+        if poisons is False or update.router in self._echoing:
             return True
-        if update.solicited or before is None or before >= self._infinity:
-            return False
-        offers = (said.get(prefix) for said in self._said[message.network].values())
-        return not any(offer and offer < self._infinity for offer in offers)
+        if before is None and poisons is None:  # split horizon may have kept it silent until now
+            is_news = any(prefix in self._offered[message.network, other] for other in said)
+        else:
+            is_news = before is not None and before < self._infinity
+        # An offer that one more hop makes infinite is no route to poison.
+        is_offered = any(
+            each.get(prefix, self._infinity) < self._infinity - 1 for each in said.values()
+        )
+        return is_news and not is_offered and not update.solicited
+
+    def _note_echo(self, message: RipMessage, router: str, prefix: str, metric: int) -> None:
+        if self._known.poisons(router) is None:
+            offers = (each.get(prefix) for each in self._said[message.network].values())
+            if metric - 1 in offers:
+                self._echoing.add(router)
 
     def _record(self, message: RipMessage, router: str, prefix: str, metric: int) -> None:
         self._held[router][prefix] = metric

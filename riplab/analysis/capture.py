@@ -1,16 +1,27 @@
-"""Reads pcapng, as a stream. By hand, since scapy dissects only about 600 RIP packets a second."""
+"""Reads pcap and pcapng as a stream. By hand, since scapy dissects about 600 packets a second."""
 
+import gzip
+import io
 import struct
+import zlib
 from collections.abc import Iterator
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 from riplab.errors import BadInputError
 
-_SECTION = b"\x0a\x0d\x0d\x0a"
-_INTERFACE, _PACKET = 1, 6
-_NAME_OPTION, _RESOLUTION_OPTION = 2, 9
-_LARGEST_BLOCK = 1 << 24
+_GZIP, _SECTION = b"\x1f\x8b", b"\x0a\x0d\x0d\x0a"
+# By the first four bytes of a pcap file: its byte order, and the nanoseconds in one of its ticks.
+_PCAP = {
+    b"\xd4\xc3\xb2\xa1": ("<", 1000),
+    b"\xa1\xb2\xc3\xd4": (">", 1000),
+    b"\x4d\x3c\xb2\xa1": ("<", 1),
+    b"\xa1\xb2\x3c\x4d": (">", 1),
+}
+_INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6
+_NAME_OPTION, _RESOLUTION_OPTION, _OFFSET_OPTION = 2, 9, 14
+_LARGEST_BLOCK, _BUFFER = 1 << 24, 1 << 18
 
 
 class Frame(NamedTuple):
@@ -19,11 +30,14 @@ class Frame(NamedTuple):
     interface: str
     data: bytes
     length: int
+    link_type: int
 
 
 class _Interface(NamedTuple):
     name: str
+    link_type: int
     ticks_per_second: int
+    offset_ns: int
 
 
 class Capture:
@@ -32,39 +46,73 @@ class Capture:
         self.cut_short = False
 
     def __iter__(self) -> Iterator[Frame]:
-        interfaces: list[_Interface] = []
-        number = 0
+        """Ends early, and sets `cut_short`, where the file is truncated or damaged."""
         try:
-            with self.path.open("rb", buffering=1 << 18) as file:
-                for order, kind, body in self._blocks(file):
-                    if kind == _PACKET:
-                        index, high, low, kept, length = struct.unpack_from(f"{order}IIIII", body)
-                        name, ticks_per_second = interfaces[index]
-                        number += 1
-                        time_ns = (high << 32 | low) * 10**9 // ticks_per_second
-                        yield Frame(number, time_ns, name, body[20 : 20 + kept], length)
-                    elif kind == _INTERFACE:
-                        interfaces.append(_interface(order, body))
-                    elif kind.to_bytes(4) == _SECTION:
-                        interfaces = []
+            with self.path.open("rb", buffering=_BUFFER) as raw:
+                assert isinstance(raw, BufferedReader)
+                is_zipped = raw.peek(2).startswith(_GZIP)
+                file = BufferedReader(_Unzipped(raw), _BUFFER) if is_zipped else raw
+                magic = file.peek(4)[:4]
+                if magic and magic != _SECTION and magic not in _PCAP:
+                    raise BadInputError(f"{self.path}: this is not a pcap or pcapng file")
+                yield from _pcap(file) if magic in _PCAP else _pcapng(file)
+        except (struct.error, IndexError, EOFError, zlib.error, gzip.BadGzipFile):
+            self.cut_short = True
         except OSError as error:
             raise BadInputError(f"{self.path}: {error.strerror}") from None
-        except (struct.error, IndexError):
-            raise BadInputError(f"{self.path}: damaged after frame {number}") from None
 
-    def _blocks(self, file: BinaryIO) -> Iterator[tuple[str, int, bytes]]:
-        order = ""
-        while head := file.read(12):
-            if head[:4] == _SECTION:
-                order = "<" if head[8:9] == b"\x4d" else ">"
-            if not order:
-                raise BadInputError(f"{self.path}: this is not a pcapng file")
-            kind, length = struct.unpack_from(f"{order}II", head.ljust(8, b"\xff"))
-            rest = file.read(length - 12) if 12 <= length <= _LARGEST_BLOCK else b""
-            if len(head) + len(rest) != length:
-                self.cut_short = True
-                return
-            yield order, kind, head[8:] + rest
+
+class _Unzipped(io.RawIOBase):
+    """Hands over each piece as it comes, so that all before a truncation is read."""
+
+    def __init__(self, file: BufferedReader) -> None:
+        self._zipped = gzip.GzipFile(fileobj=file)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._zipped.readinto1(buffer)
+
+
+def _pcap(file: BufferedReader) -> Iterator[Frame]:
+    header, read = file.read(24), file.read
+    order, tick_ns = _PCAP[header[:4]]
+    link_type = struct.unpack(f"{order}20xI", header)[0] & 0xFFFF
+    unpack, number = struct.Struct(f"{order}IIII").unpack, 0
+    while head := read(16):
+        seconds, ticks, kept, length = unpack(head)
+        if kept > _LARGEST_BLOCK or len(data := read(kept)) < kept:
+            raise EOFError
+        number += 1
+        yield Frame(number, seconds * 10**9 + ticks * tick_ns, "", data, length, link_type)
+
+
+def _pcapng(file: BufferedReader) -> Iterator[Frame]:
+    interfaces: list[_Interface] = []
+    order, number, time_ns = "<", 0, 0
+    while head := file.read(12):
+        if head[:4] == _SECTION:
+            order, interfaces = "<" if head[8:9] == b"\x4d" else ">", []
+        kind, size = struct.unpack_from(f"{order}II", head)
+        if (
+            not 12 <= size <= _LARGEST_BLOCK
+            or len(body := head[8:] + file.read(size - 12)) < size - 8
+        ):
+            raise EOFError
+        if kind in (_PACKET, _OLD_PACKET):
+            layout = f"{order}IIIII" if kind == _PACKET else f"{order}HxxIIII"
+            index, high, low, kept, length = struct.unpack_from(layout, body)
+            name, link_type, ticks_per_second, offset_ns = interfaces[index]
+            number += 1
+            time_ns = (high << 32 | low) * 10**9 // ticks_per_second + offset_ns
+            yield Frame(number, time_ns, name, body[20 : 20 + kept], length, link_type)
+        elif kind == _SIMPLE_PACKET:  # it has no time of its own
+            (length,), number = struct.unpack_from(f"{order}I", body), number + 1
+            data = body[4:-4][:length]
+            yield Frame(number, time_ns, interfaces[0].name, data, length, interfaces[0].link_type)
+        elif kind == _INTERFACE:
+            interfaces.append(_interface(order, body))
 
 
 def _interface(order: str, body: bytes) -> _Interface:
@@ -74,5 +122,9 @@ def _interface(order: str, body: bytes) -> _Interface:
         options[code] = body[offset + 4 : offset + 4 + length]
         offset += 4 + length + -length % 4
     resolution = options.get(_RESOLUTION_OPTION, b"\x06")[0]
-    ticks_per_second = 2 ** (resolution & 0x7F) if resolution & 0x80 else 10**resolution
-    return _Interface(options.get(_NAME_OPTION, b"").decode(errors="replace"), ticks_per_second)
+    return _Interface(
+        options.get(_NAME_OPTION, b"").decode(errors="replace").rstrip("\0"),
+        struct.unpack_from(f"{order}H", body)[0],
+        2 ** (resolution & 0x7F) if resolution & 0x80 else 10**resolution,
+        struct.unpack(f"{order}q", options.get(_OFFSET_OPTION, bytes(8)))[0] * 10**9,
+    )

@@ -1,43 +1,36 @@
 """The tables that RIP should end with, as shortest paths computed by networkx."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from ipaddress import IPv4Network
 from typing import Any, NamedTuple
 
 import networkx as nx
 
+from riplab.analysis import hearing
+from riplab.analysis.hearing import Channel
 from riplab.model.state import NetworkState
-from riplab.model.topology import Network, Port
 
 _SOURCE = ("the destination",)
 
 
 class Best(NamedTuple):
     metric: int
-    via: frozenset[str]  # any one of these will do; none for a connected network
+    via: frozenset[str]  # any of these will do; none for a connected network
+    paths: int = 1  # how many of them the router should use
+    hidden_on: frozenset[str] = frozenset()  # the networks that split horizon keeps it from
 
 
-class _Origin(NamedTuple):
-    best: Best
-    hidden_on: str | None  # the network that split horizon keeps the route from
+class _Offer(NamedTuple):
+    """Where a prefix enters RIP: from a connected network, a static route or a summary."""
+
+    channel: Channel
+    metric: int
+    via: str
 
 
-class _Summariser(NamedTuple):
-    """A RIPv1 router, as the source of the entry for a whole classful network."""
-
-    router: str
-
-
-def expected_tables(state: NetworkState) -> dict[str, dict[str, Best]]:
-    graph = _who_hears_whom(state)
-    tables: dict[str, dict[str, Best]] = {router: {} for router in state.settings}
-    origins, summaries = _origins(state), _summaries(state)
-    for prefix in dict.fromkeys([*origins, *summaries]):
-        name = str(prefix)
-        paths = _shortest(graph, state, prefix, origins[prefix], summaries[prefix])
-        for router, best in paths.items():
-            tables[router][name] = best
-    return tables
+def expected_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]]:
+    return _Paths(state, t).tables()
 
 
 def physical_groups(state: NetworkState) -> dict[str, set[str]]:
@@ -53,125 +46,152 @@ def physical_groups(state: NetworkState) -> dict[str, set[str]]:
     return groups
 
 
-def _live_networks(state: NetworkState, router: str) -> list[Network]:
-    """Those that the router takes to be up, which includes one that was cut silently."""
-    if router in state.stopped:
-        return []
-    own = state.topology.networks_of[router]
-    return [each for each in own if state.has_carrier(Port(router, each.name))]
+class _Paths:
+    def __init__(self, state: NetworkState, t: float) -> None:
+        self._state, self._settings = state, state.settings
+        self._graph: nx.DiGraph[Any] = nx.DiGraph()
+        self._from: dict[str, list[Channel]] = defaultdict(list)
+        for channel in sorted(hearing.channels(state, t), key=lambda each: each.cost):
+            self._from[channel.speaker].append(channel)
+            self._graph.add_edge(channel.speaker, channel.listener)
+            self._graph[channel.speaker][channel.listener].setdefault("over", []).append(channel)
+        self._routes: dict[IPv4Network, dict[str, Best]] = defaultdict(dict)
+        self._third_parties: dict[tuple[str, IPv4Network, str], str] = {}
+        self._summarisers: dict[IPv4Network, list[Channel]] = defaultdict(list)
+        # For a subnetted classful network, the metric of its nearest subnet at each router in it.
+        self._inside: dict[IPv4Network, dict[str, int]] = defaultdict(dict)
+        for router in state.settings:
+            self._add_own_routes(router)
+            self._add_summaries(router)
 
+    def tables(self) -> dict[str, dict[str, Best]]:
+        tables: dict[str, dict[str, Best]] = {router: {} for router in self._settings}
+        # A summary's metric depends on the longer prefixes within it.
+        prefixes = {*self._routes, *self._summarisers, *self._inside}
+        for prefix in sorted(prefixes, key=lambda each: (-each.prefixlen, each)):
+            self._routes[prefix] |= self._learned(prefix)
+            name = str(prefix)
+            for router, best in self._routes[prefix].items():
+                tables[router][name] = best
+        return tables
 
-def _who_hears_whom(state: NetworkState) -> "nx.DiGraph[Any]":
-    graph: nx.DiGraph[Any] = nx.DiGraph()
-    for network in state.topology.networks.values():
-        ports = [p for p in network.ports if p.node in state.settings and state.works(p)]
-        for speaker in (p for p in ports if network.name not in state.settings[p.node].passive):
-            for listener in (port for port in ports if port != speaker):
-                graph.add_edge(speaker.node, listener.node)
-                over = graph.edges[speaker.node, listener.node].setdefault("over", [])
-                over.append((state.cost(listener), network))
-                over.sort(key=lambda link: link[0])
-    return graph
-
-
-def _origins(state: NetworkState) -> dict[IPv4Network, dict[str, _Origin]]:
-    origins: dict[IPv4Network, dict[str, _Origin]] = defaultdict(dict)
-    for router, settings in state.settings.items():
+    def _add_own_routes(self, router: str) -> None:
+        settings, live = self._settings[router], hearing.live_networks(self._state, router)
         hides = settings.split_horizon != "none"
-        live = _live_networks(state, router)
         for static in settings.static:
-            best = Best(static.metric, frozenset([state.topology.name_of(int(static.via))]))
-            for out in (each for each in live if static.via in each.prefix):
-                hidden_on = out.name if hides and static.split_horizon else None
-                origins[static.to][router] = _Origin(best, hidden_on)
-        for network in live:
-            best = Best(settings.costs[network.name], frozenset())
-            origins[network.prefix][router] = _Origin(best, network.name if hides else None)
-    return origins
-
-
-def _classful(prefix: IPv4Network) -> IPv4Network:
-    first_byte = prefix.network_address.packed[0]
-    length = 8 if first_byte < 128 else 16 if first_byte < 192 else 24
-    return IPv4Network((prefix.network_address, length), strict=False)
-
-
-def _summaries(state: NetworkState) -> dict[IPv4Network, dict[str, int]]:
-    """For each subnetted classful network, the RIPv1 routers in it and their lowest metrics."""
-    summaries: dict[IPv4Network, dict[str, int]] = defaultdict(dict)
-    for router, settings in state.settings.items():
-        for network in _live_networks(state, router) if settings.version == 1 else ():
-            whole, cost = _classful(network.prefix), settings.costs[network.name]
-            if network.prefix.prefixlen > whole.prefixlen:
-                summaries[whole][router] = min(cost, summaries[whole].get(router, cost))
-    return summaries
-
-
-def _version_1_carries(prefix: IPv4Network, network: Network, speaker: list[Network]) -> bool:
-    """RFC 1058 section 3.2: only what a listener, who gets no mask, would read rightly."""
-    whole = _classful(prefix)
-    if prefix.prefixlen == 0 or prefix == whole:
-        return True
-    if prefix.network_address == whole.network_address or prefix.prefixlen < whole.prefixlen:
-        return False
-    if network.prefix.subnet_of(whole):
-        subnet = IPv4Network((prefix.network_address, network.prefix.prefixlen), strict=False)
-        on_boundary = subnet.network_address == prefix.network_address
-        return prefix == subnet if on_boundary else prefix.prefixlen == 32
-    return prefix.prefixlen == 32 and not any(each.prefix.subnet_of(whole) for each in speaker)
-
-
-def _add_source(
-    graph: "nx.DiGraph[Any]", origins: dict[str, _Origin], summarisers: dict[str, int]
-) -> None:
-    graph.add_node(_SOURCE)
-    for router, origin in origins.items():
-        graph.add_edge(_SOURCE, router, metric=origin.best.metric)
-    for router, metric in summarisers.items():
-        graph.add_edge(_SOURCE, _Summariser(router), metric=metric)
-        for listener, edge in list(graph.adj.get(router, {}).items()):
-            graph.add_edge(_Summariser(router), listener, **edge)
-
-
-def _shortest(
-    graph: "nx.DiGraph[Any]",
-    state: NetworkState,
-    prefix: IPv4Network,
-    origins: dict[str, _Origin],
-    summarisers: dict[str, int],
-) -> dict[str, Best]:
-    settings = state.settings
-    deaf = set(origins) | set(summarisers)
-
-    def weight(speaker: Any, listener: Any, edge: dict[str, Any]) -> int | None:
-        if speaker is _SOURCE:
-            return int(edge["metric"])
-        if listener in deaf:
-            return None
-        for cost, network in edge["over"]:
-            if isinstance(speaker, _Summariser):
-                passes = not network.prefix.subnet_of(prefix)
-            elif speaker in origins and origins[speaker].hidden_on == network.name:
-                passes = False
-            else:
-                passes = settings[speaker].version == 2 or _version_1_carries(
-                    prefix, network, _live_networks(state, speaker)
+            via = self._state.topology.name_of(int(static.via))
+            for out in (each.name for each in live if static.via in each.prefix):
+                hidden = [out] if hides and static.split_horizon and not static.third_party else []
+                self._routes[static.to][router] = Best(
+                    static.metric, frozenset([via]), 1, frozenset(hidden)
                 )
-            if passes:
-                return int(cost)
-        return None
+                if static.third_party and settings.sends(out) != "v1":
+                    self._third_parties[router, static.to, out] = via
+        for network in live:
+            hidden = [network.name] if hides else []
+            cost = settings.costs[network.name]
+            self._routes[network.prefix][router] = Best(cost, frozenset(), 1, frozenset(hidden))
 
-    _add_source(graph, origins, summarisers)
-    cutoff = max(each.infinity for each in settings.values()) - 1
-    while True:
-        before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE, cutoff, weight)
-        learners = [node for node in metrics if node in settings and node not in deaf]
-        beyond = {node for node in learners if metrics[node] >= settings[node].infinity}
-        if not beyond:
-            break
-        deaf |= beyond  # a router with a smaller infinity passes nothing on
-    graph.remove_nodes_from([_SOURCE, *map(_Summariser, summarisers)])
-    return {router: origin.best for router, origin in origins.items()} | {
-        node: Best(int(metrics[node]), frozenset(getattr(n, "router", n) for n in before[node]))
-        for node in learners
-    }
+    def _add_summaries(self, router: str) -> None:
+        settings = self._settings[router]
+        for channel in self._from[router]:
+            for summary in settings.on(channel.network.name).summarise:
+                self._summarisers[summary].append(channel)
+        live = hearing.live_networks(self._state, router)
+        if any(settings.sends(each.name) in ("v1", "v2-broadcast") for each in live):
+            for network in live:
+                whole, cost = hearing.classful(network.prefix), settings.costs[network.name]
+                if network.prefix.prefixlen > whole.prefixlen:
+                    self._inside[whole][router] = min(cost, self._inside[whole].get(router, cost))
+
+    def _offers(self, prefix: IPv4Network) -> Iterator[_Offer]:
+        state = self._state
+        for router, own in self._routes[prefix].items():
+            for channel in self._from[router]:
+                name = channel.network.name
+                if name not in own.hidden_on and hearing.announces(state, channel, prefix):
+                    via = self._third_parties.get((router, prefix, name), router)
+                    yield _Offer(channel, own.metric, router if via == channel.listener else via)
+        for router, metric in self._inside.get(prefix, {}).items():
+            for channel in self._from[router]:
+                is_classful = self._settings[router].sends(channel.network.name) != "v2"
+                if is_classful and not channel.network.prefix.subnet_of(prefix):
+                    yield _Offer(channel, metric, router)
+        for channel in self._summarisers.get(prefix, ()):
+            if metrics := list(self._metrics_within(prefix, channel)):
+                yield _Offer(channel, min(metrics), channel.speaker)
+
+    def _metrics_within(self, summary: IPv4Network, channel: Channel) -> Iterator[int]:
+        exports = self._settings[channel.speaker].on(channel.network.name).exports
+        for prefix, routes in self._routes.items():
+            best = routes.get(channel.speaker)
+            is_offered = best and channel.network.name not in best.hidden_on
+            if (
+                best
+                and is_offered
+                and prefix.subnet_of(summary)
+                and hearing.is_allowed(prefix, exports)
+            ):
+                yield best.metric
+
+    def _learned(self, prefix: IPv4Network) -> dict[str, Best]:
+        state, settings, graph = self._state, self._settings, self._graph
+        deaf = {*self._routes[prefix], *self._inside.get(prefix, ())}
+        offers: dict[str, list[_Offer]] = defaultdict(list)
+        for offer in self._offers(prefix):
+            if offer.channel.carries_all or hearing.gets_across(state, offer.channel, prefix):
+                offers[offer.channel.listener].append(offer)
+
+        def carries(channel: Channel) -> bool:
+            return hearing.announces(state, channel, prefix) and hearing.gets_across(
+                state, channel, prefix
+            )
+
+        def weight(speaker: Any, listener: str, edge: dict[str, Any]) -> int | None:
+            if listener in deaf:
+                return None
+            if speaker is _SOURCE:
+                return min(each.metric + each.channel.cost for each in offers[listener])
+            for channel in edge["over"]:
+                if channel.carries_all or carries(channel):
+                    return int(channel.cost)
+            return None
+
+        graph.add_node(_SOURCE)
+        graph.add_edges_from((_SOURCE, listener) for listener in offers)
+        cutoff = state.topology.infinity - 1
+        while True:
+            before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE, cutoff, weight)
+            del metrics[_SOURCE]
+            beyond = {router for router in metrics if metrics[router] >= settings[router].infinity}
+            if not beyond:
+                break
+            deaf |= beyond  # a router with a smaller infinity passes nothing on
+        graph.remove_node(_SOURCE)
+        learned = {}
+        for router, metric in metrics.items():
+            ways = [
+                (o.via, o.channel)
+                for o in offers.get(router, ())
+                if o.metric + o.channel.cost == metric
+            ]
+            ways += [
+                (speaker, channel)
+                for speaker in before[router]
+                if speaker is not _SOURCE
+                for channel in graph[speaker][router]["over"]
+                if metrics[speaker] + channel.cost == metric
+                and (channel.carries_all or carries(channel))
+            ]
+            learned[router] = self._best(router, int(metric), ways)
+        return learned
+
+    def _best(self, router: str, metric: int, ways: list[tuple[str, Channel]]) -> Best:
+        settings, via = self._settings[router], frozenset([via for via, _ in ways])
+        if not self._summarisers or settings.split_horizon == "none":
+            return Best(metric, via, min(settings.paths, len(ways)))
+        networks = {channel.network.name for _, channel in ways}
+        is_certain = len(networks) == 1 or len(ways) <= settings.paths
+        return Best(
+            metric, via, min(settings.paths, len(ways)), frozenset(networks if is_certain else ())
+        )

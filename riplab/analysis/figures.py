@@ -1,7 +1,9 @@
 """A phase's figures, as docs/measuring.md defines them."""
 
+from itertools import takewhile
 from typing import Any
 
+from riplab.analysis.counting import counts
 from riplab.analysis.forwarding import Loop, covered_time
 from riplab.analysis.phases import Phase, Timeline
 
@@ -21,22 +23,9 @@ def loops_in(timeline: Timeline, phase: Phase) -> list[Loop]:
 
 
 def _counted(timeline: Timeline, phase: Phase) -> bool:
-    """Whether some router's finite metric for one prefix rose twice running.
-
-    A loss in between does not end the count: on a ring, a stale route chases the bad news round.
-    """
-    last: dict[tuple[str, str], tuple[int, int]] = {}
-    for each in timeline.phases:
-        for _, router, prefix, metric, _ in each.changes:
-            if metric < timeline.infinity:
-                previous, rises = last.get((router, prefix), (metric, 0))
-                rises = rises + 1 if previous < metric and each is phase else 0
-                if rises == 2:
-                    return True
-                last[router, prefix] = (metric, rises)
-        if each is phase:
-            break
-    return False
+    earlier = takewhile(lambda each: each is not phase, timeline.phases)
+    before = (change for each in earlier for change in each.changes)
+    return bool(counts(before, phase.changes, timeline.infinity))
 
 
 def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:

@@ -15,8 +15,10 @@ from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.reading import RouteEvent
 
-_DELIVER, _DROP = ("deliver",), ("drop",)
-_Step = str | tuple[str]  # the next router, or one of the two above
+# What a router does with a packet: the next routers that it may go to, or None to drop it.
+_Step = tuple[str | None, ...]
+_DELIVER: _Step = ()
+_DROP: _Step = (None,)
 
 
 @dataclass
@@ -41,9 +43,27 @@ def covered_time(spans: Iterable[Span], start: float, end: float) -> float:
     return total
 
 
+def _cycle_through(router: str, steps: Mapping[str, _Step]) -> list[str] | None:
+    came_from: dict[str, str] = {}
+    to_visit = [router]
+    for here in to_visit:
+        for there in steps.get(here, ()):
+            if there == router:
+                cycle = [here]
+                while cycle[-1] != router:
+                    cycle.append(came_from[cycle[-1]])
+                return cycle[::-1]
+            if there and there not in came_from:
+                came_from[there] = here
+                to_visit.append(there)
+    return None
+
+
 class Forwarding:
     def __init__(self, state: NetworkState, routed_prefixes: Iterable[str]) -> None:
-        self.routes: dict[str, dict[str, int]] = {router: {} for router in state.settings}
+        self.routes: dict[str, dict[str, tuple[int, ...]]] = {
+            router: {} for router in state.settings
+        }
         self.loops: list[Loop] = []
         self.black_holes: list[Span] = []
         self._state = state
@@ -60,7 +80,7 @@ class Forwarding:
             for route in self.covering[name]:
                 self._covered[route].append(name)
         self._steps: dict[str, dict[str, _Step]] = {name: {} for name in self._network_at}
-        self._hops: dict[tuple[str, int], _Step | None] = {}
+        self._hops: dict[tuple[str, int], _Step] = {}
         self._open_loops: dict[str, list[Loop]] = defaultdict(list)
         self._should_reach: Mapping[str, set[str]] = {}
         self._dropping = 0
@@ -73,7 +93,7 @@ class Forwarding:
         for prefix, steps in self._steps.items():
             for router in self.routes:
                 self._reconsider(t, router, prefix)
-            self._dropping += sum(steps[router] is _DROP for router in should_reach[prefix])
+            self._dropping += sum(None in steps[router] for router in should_reach[prefix])
         self._should_reach = should_reach
         self._note_black_hole(t)
 
@@ -81,7 +101,7 @@ class Forwarding:
         if event.via is None:
             self.routes[event.router].pop(event.prefix, None)
         else:
-            self.routes[event.router][event.prefix] = event.via
+            self.routes[event.router][event.prefix] = (event.via, *event.also_via)
         for prefix in self._covered.get(event.prefix, ()):
             self._reconsider(event.t, event.router, prefix)
         self._note_black_hole(event.t)
@@ -100,38 +120,40 @@ class Forwarding:
         if new == old:
             return
         if router in self._should_reach.get(prefix, ()):
-            self._dropping += (new is _DROP) - (old is _DROP)
-        for loop in [each for each in self._open_loops[prefix] if router in each.routers]:
+            self._dropping += (None in new) - (None in old)
+        # Any new cycle passes through this router; and another may remain where one is broken.
+        suspects, open_loops = [router], self._open_loops[prefix]
+        for loop in [each for each in open_loops if router in each.routers]:
             loop.end = t
-            self._open_loops[prefix].remove(loop)
-        # Any new cycle passes through this router.
-        path = {router: None}
-        while isinstance(new, str) and new not in path:
-            path[new] = None
-            new = steps.get(new, _DROP)
-        if new == router:
-            self.loops.append(Loop(t, prefix=prefix, routers=list(path)))
-            self._open_loops[prefix].append(self.loops[-1])
+            open_loops.remove(loop)
+            suspects += loop.routers
+        for suspect in suspects:
+            is_known = any(suspect in each.routers for each in open_loops)
+            if not is_known and (cycle := _cycle_through(suspect, steps)):
+                self.loops.append(Loop(t, prefix=prefix, routers=cycle))
+                open_loops.append(self.loops[-1])
 
     def _step(self, router: str, prefix: str) -> _Step:
         network, state = self._network_at[prefix], self._state
         if router in network.members and state.has_carrier(port := Port(router, network.name)):
             return _DELIVER if state.works(port) else _DROP
         for route in self.covering[prefix]:
-            via = self.routes[router].get(route)
-            if via is not None and (step := self._hop(router, via)):
+            step: _Step = ()
+            for via in self.routes[router].get(route, ()):
+                step += self._hop(router, via)
+            if step:
                 return step
         return _DROP
 
-    def _hop(self, router: str, via: int) -> _Step | None:
-        """None where the link has no carrier, so that the kernel passes the route over."""
+    def _hop(self, router: str, via: int) -> _Step:
+        """Nothing where the link has no carrier, so that the kernel passes the route over."""
         if (router, via) not in self._hops:
             state, out = self._state, self.out_port(router, via)
             far = state.topology.port_at.get(via)
-            step: _Step | None = None
+            step: _Step = ()
             if out and state.has_carrier(out):
                 crosses = far and far.node in state.settings and state.works(far)
-                step = far.node if far and crosses and state.works(out) else _DROP
+                step = (far.node,) if far and crosses and state.works(out) else _DROP
             self._hops[router, via] = step
         return self._hops[router, via]
 

@@ -5,11 +5,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from riplab.analysis.advertised import Change, Update, Updates
+from riplab.analysis.advertised import Change
 from riplab.analysis.figures import figures, loops_in
-from riplab.analysis.packets import REQUEST, RipMessage, entries, read_packets
+from riplab.analysis.knowledge import OfLab
+from riplab.analysis.packets import REQUEST, RESPONSE, RipMessage, entries, read_packets
 from riplab.analysis.phases import Timeline
 from riplab.analysis.tables import Row, route_text
+from riplab.analysis.updates import Update, Updates
 from riplab.model.claims import FIGURES, Claim
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -91,12 +93,46 @@ class _Measures:
         return "whole-table request" if whole else "specific request"
 
     def update_intervals_s(self) -> list[float] | None:
-        gaps = [later.messages[0].t - earlier.messages[0].t for earlier, later in self._repeats]
+        """Only regular updates repeat, after the first. Each network may have its own timer."""
+        gaps = []
+        for network in self._topology.networks_of[self._claim.router]:
+            parts = (
+                [m for m in each.messages if m.network == network.name] for each in self._updates
+            )
+            for earlier, later in pairwise([part for part in parts if part][1:]):
+                if [each.payload for each in earlier] == [each.payload for each in later]:
+                    gaps.append(later[0].t - earlier[0].t)
         return [min(gaps), max(gaps)] if gaps else None
 
     def update_bytes(self) -> int | None:
-        regular = [later for _, later in self._repeats if self._in_phase(later.messages[0].t)]
+        regular = [
+            later
+            for earlier, later in pairwise(self._updates)
+            if earlier.contents() == later.contents() and self._in_phase(later.messages[0].t)
+        ]
         return sum(each.length for each in regular[-1].messages) if regular else None
+
+    def same_payloads(self) -> str | None:
+        ours, theirs = (
+            self._last_words(each) for each in (self._claim.router, self._claim.neighbour)
+        )
+        compared = ours.keys() & theirs.keys()
+        if {command for _, command in compared} != {REQUEST, RESPONSE}:
+            return None
+        differing = sorted(
+            {network for network, c in compared if ours[network, c] != theirs[network, c]}
+        )
+        return f"different on {', '.join(differing)}" if differing else "identical"
+
+    def _last_words(self, router: str) -> dict[tuple[str, int], list[bytes]]:
+        """A router's last request and response on each network, with their entries sorted."""
+        return {
+            (each.network, each.payload[0]): [
+                each.payload[:4],
+                *sorted(each.payload[at : at + 20] for at in range(4, len(each.payload), 20)),
+            ]
+            for each in self._messages_of(router)
+        }
 
     def silence_s(self) -> float | None:
         loss = self._loss(self._claim.router)
@@ -166,14 +202,7 @@ class _Measures:
 
     @cached_property
     def _updates(self) -> list[Update]:
-        grouping = Updates(NetworkState(self._topology))
+        grouping = Updates(OfLab(NetworkState(self._topology)))
         responses = (each for each in self._messages_of(self._claim.router) if each.is_response)
         updates = [update for each in responses for update in grouping.add(each)]
         return [update for update in updates + grouping.flush() if not update.solicited]
-
-    @property
-    def _repeats(self) -> list[tuple[Update, Update]]:
-        """Pairs of like updates in a row. Only regular updates repeat."""
-        return [
-            pair for pair in pairwise(self._updates) if pair[0].contents() == pair[1].contents()
-        ]

@@ -4,11 +4,11 @@ import socket
 import struct
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from riplab.analysis.capture import Frame
+from riplab.analysis.link_layers import ETHERNET, find_ipv4
 from riplab.model.topology import Topology
-from riplab.runfolder.reading import Run
 
 RIP_PORT = 520
 REQUEST, RESPONSE = 1, 2
@@ -16,6 +16,8 @@ ECHO_REPLY, UNREACHABLE, ECHO_REQUEST, TIME_EXCEEDED = 0, 3, 8, 11
 _ICMP, _UDP = 1, 17
 _ETHERNET = 14
 _IP = struct.Struct("!BxHxxHxBxxII")
+_PORTS = struct.Struct("!HH")
+_DIGESTS = {16: "md5", 20: "sha1", 32: "sha256", 48: "sha384", 64: "sha512"}
 _ENTRY = struct.Struct("!HxxIIxxxxI")
 
 
@@ -28,7 +30,8 @@ class RipMessage(NamedTuple):
     destination: int
     source_port: int
     destination_port: int
-    payload: bytes
+    payload: bytes  # without its authentication
+    authentication: str
 
     @property
     def between_routers(self) -> bool:
@@ -51,26 +54,53 @@ class PingPacket(NamedTuple):
     hop: bytes  # the destination and source MAC addresses
 
 
-def read_packets(run: Run, frames: Iterable[Frame]) -> Iterator[RipMessage | PingPacket]:
+class Timebase(Protocol):
+    def protocol_time(self, time_ns: int) -> float: ...
+
+
+def read_packets(clock: Timebase, frames: Iterable[Frame]) -> Iterator[RipMessage | PingPacket]:
     last_ns, t = None, 0.0
-    for number, time_ns, network, data, length in frames:
-        if len(data) < _ETHERNET + 28 or data[12:14] != b"\x08\x00":
+    for number, time_ns, network, data, length, link_type in frames:
+        start, vlans = _ETHERNET, ""
+        if link_type != ETHERNET or data[12:14] != b"\x08\x00":
+            start, vlans = find_ipv4(data, link_type) or (len(data), "")
+        if len(data) < start + 28:
             continue
-        first, total, fragment, protocol, source, destination = _IP.unpack_from(data, _ETHERNET)
-        body = data[_ETHERNET + 4 * (first & 15) : _ETHERNET + total]
-        if fragment & 0x3FFF or len(body) < 8:
+        first, total, fragment, protocol, source, destination = _IP.unpack_from(data, start)
+        body = data[start + 4 * (first & 15) : start + total]
+        if first >> 4 != 4 or fragment & 0x3FFF or len(body) < 8:
             continue
         if time_ns != last_ns:  # in the simulator, the parts of an update share one
-            last_ns, t = time_ns, run.protocol_time(time_ns)
+            last_ns, t = time_ns, clock.protocol_time(time_ns)
         if protocol == _UDP and len(body) >= 12:
-            port, to_port = struct.unpack_from("!HH", body)
-            if RIP_PORT in (port, to_port):
+            port, to_port = _PORTS.unpack_from(body)
+            if RIP_PORT in (port, to_port) and body[8] in (REQUEST, RESPONSE) and body[9]:
+                payload, scheme = _bare(body[8:]) if body[12:14] == b"\xff\xff" else (body[8:], "")
                 yield RipMessage(
-                    number, t, network, length, source, destination, port, to_port, body[8:]
+                    number,
+                    t,
+                    network + vlans,
+                    length,
+                    source,
+                    destination,
+                    port,
+                    to_port,
+                    payload,
+                    scheme,
                 )
         elif protocol == _ICMP and (echo := _echo_in(body)):
-            identifier, sequence = struct.unpack("!HH", echo)
+            identifier, sequence = _PORTS.unpack(echo)
             yield PingPacket(number, t, body[0], identifier, sequence, source, data[:12])
+
+
+def _bare(payload: bytes) -> tuple[bytes, str]:
+    """Takes the authentication off, so that no password gets any further than this."""
+    if payload[6:8] != b"\x00\x03":
+        return payload[:4] + payload[24:], "password"
+    trailer_at = int.from_bytes(payload[8:10])
+    return payload[:4] + payload[24:trailer_at], _DIGESTS.get(
+        len(payload) - trailer_at - 4, "digest"
+    )
 
 
 def _echo_in(icmp: bytes) -> bytes | None:
@@ -85,19 +115,23 @@ def _echo_in(icmp: bytes) -> bytes | None:
 
 def entries(message: RipMessage, topology: Topology) -> tuple[tuple[str, int], ...]:
     """Each route in a message, as (prefix, metric)."""
-    if message.payload[1] > 1:
-        return _entries(message.payload, 0, 0)
     sender = topology.port_at.get(message.source)
-    length = topology.networks[sender.network].prefix.prefixlen if sender else 0
-    return _entries(message.payload, message.source, length)
+    return entries_on(message, topology.networks[sender.network].prefix.prefixlen if sender else 24)
 
 
-@lru_cache(maxsize=65536)
-def _entries(payload: bytes, sender: int, subnet_length: int) -> tuple[tuple[str, int], ...]:
+def entries_on(message: RipMessage, subnet_length: int) -> tuple[tuple[str, int], ...]:
+    """`subnet_length` is that of the sender's network, for entries that give no mask."""
+    first_byte = message.source >> 24
+    classful = message.source >> (24 if first_byte < 128 else 16 if first_byte < 192 else 8)
+    return _entries(message.payload, classful, subnet_length)
+
+
+@lru_cache(maxsize=16384)
+def _entries(payload: bytes, own_network: int, subnet_length: int) -> tuple[tuple[str, int], ...]:
     whole_entries = payload[4 : len(payload) - (len(payload) - 4) % _ENTRY.size]
     return tuple(
         [
-            (_prefix(address, mask, sender, subnet_length), metric)
+            (_prefix(address, mask, own_network, subnet_length), metric)
             for family, address, mask, metric in _ENTRY.iter_unpack(whole_entries)
             if family == 2 and metric
         ]
@@ -105,11 +139,11 @@ def _entries(payload: bytes, sender: int, subnet_length: int) -> tuple[tuple[str
 
 
 @lru_cache(maxsize=65536)
-def _prefix(address: int, mask: int, sender: int, subnet_length: int) -> str:
+def _prefix(address: int, mask: int, own_network: int, subnet_length: int) -> str:
     length = mask.bit_count()
     if address and not mask:  # RFC 1058 section 3.2
         natural = 8 if address < 128 << 24 else 16 if address < 192 << 24 else 24
-        same_network = (address ^ sender) >> (32 - natural) == 0
+        same_network = address >> (32 - natural) == own_network
         candidates = (natural, subnet_length if same_network else 32, 32)
         length = next(each for each in candidates if address % (1 << (32 - each)) == 0)
     return f"{socket.inet_ntoa(address.to_bytes(4))}/{length}"

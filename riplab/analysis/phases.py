@@ -6,13 +6,15 @@ from array import array
 from collections import deque
 from dataclasses import dataclass, field
 
-from riplab.analysis.advertised import Advertised, Change, Updates
+from riplab.analysis.advertised import Advertised, Change
 from riplab.analysis.capture import Capture
 from riplab.analysis.expected import Best, expected_tables, physical_groups
 from riplab.analysis.forwarding import Forwarding
+from riplab.analysis.knowledge import OfLab
 from riplab.analysis.packets import PingPacket, RipMessage, read_packets
 from riplab.analysis.probes import Probes
 from riplab.analysis.tables import Tables, differences, observed_tables
+from riplab.analysis.updates import Updates
 from riplab.model.events import Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
@@ -66,8 +68,8 @@ class Timeline:
         self.traffic = Traffic()
         self.probes = Probes(run)
         self._state = NetworkState(run.plan.topology)
-        self._updates = Updates(self._state)
-        self._advertised = Advertised(self._state)
+        self._updates = Updates(OfLab(self._state))
+        self._advertised = Advertised(OfLab(self._state))
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
         self._speaking: Happening | None = None
@@ -126,7 +128,9 @@ class Timeline:
             self._speaking = None
 
     def _open_phase(self, event: str, t: float) -> None:
-        expected, groups = expected_tables(self._state), physical_groups(self._state)
+        later = (each.t for each in self.run.happenings if each.event.opens_phase and each.t > t)
+        expected = expected_tables(self._state, next(later, self.run.end or t))
+        groups = physical_groups(self._state)
         should_reach: dict[str, set[str]] = {}
         out_of_reach: dict[str, list[str]] = {}
         for prefix, covering in self.forwarding.covering.items():

@@ -6,13 +6,12 @@ from typing import Any
 from riplab.analysis.checks import checks
 from riplab.analysis.figures import figures, loops_in
 from riplab.analysis.phases import Phase, Timeline
+from riplab.analysis.traffic import TrafficBins
 from riplab.memory import collector_paused
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
 
 Result = dict[str, Any]
-
-_MOST_TRAFFIC_BINS = 400
 
 
 @collector_paused()
@@ -86,14 +85,10 @@ def _focus(timeline: Timeline) -> str:
 
 
 def _traffic(timeline: Timeline) -> dict[str, Any]:
-    width = 5
-    while timeline.end / width > _MOST_TRAFFIC_BINS:
-        width *= 2
-    messages, lengths = ([0] * (int(timeline.end / width) + 1) for _ in range(2))
+    bins = TrafficBins()
     for t, length in zip(timeline.traffic.times, timeline.traffic.lengths, strict=True):
-        messages[int(t / width)] += 1
-        lengths[int(t / width)] += length
-    return {"bin_s": width, "messages": messages, "bytes": lengths}
+        bins.add(t, length)
+    return bins.until(timeline.end)
 
 
 def _lag_note(run: Run) -> list[str]:
@@ -111,6 +106,12 @@ def _reach_note(timeline: Timeline) -> list[str]:
     causes = [f"are more than {min(each.infinity for each in routers) - 1} hops away"]
     if any(each.passive for each in routers):
         causes.append("lie beyond a passive interface")
+    links = [each.on(name) for each in routers for name in each.costs]
+    if any(
+        e.keys or e.imports or e.exports or e.neighbours or e.send or e.receive != "both"
+        for e in links
+    ):
+        causes.append("are held back by keys, filters, neighbours or send and receive modes")
     if any(each.version == 1 for each in routers):
         causes.append("need a mask, which RIPv1 does not carry")
     router, prefixes = max(phase.out_of_reach.items(), key=lambda item: len(item[1]))

@@ -8,7 +8,7 @@ from riplab.analysis.advertised import Advertised
 from riplab.analysis.expected import Best
 from riplab.analysis.forwarding import Forwarding
 from riplab.model.state import NetworkState
-from riplab.model.topology import Port
+from riplab.model.topology import Port, Topology
 
 
 class Row(TypedDict):
@@ -31,19 +31,36 @@ def observed_tables(
         shown = advertised.shown_since(router, since)
         static = {(str(each.to), int(each.via)): each.metric for each in settings.static}
         table: dict[str, Row] = {}
-        for prefix, via in forwarding.routes[router].items():
-            out, neighbour = forwarding.out_port(router, via), topology.name_of(via)
-            if out and state.has_carrier(out):
+        for prefix, hops in forwarding.routes[router].items():
+            outs = [(via, forwarding.out_port(router, via)) for via in hops]
+            live = [(via, out) for via, out in outs if out and state.has_carrier(out)]
+            if live:
+                via, out = live[0]
                 metric = shown.get(prefix) or static.get((prefix, via))
-                if not metric and (offer := advertised.offer(neighbour, out.network, prefix)):
+                if not metric and (offer := _offer(advertised, topology, via, out, prefix)):
                     metric = offer + state.cost(out)
-                table[prefix] = {"metric": metric, "via": [neighbour]}
+                table[prefix] = {
+                    "metric": metric,
+                    "via": [topology.name_of(hop) for hop, _ in live],
+                }
         for network in topology.networks_of[router]:
             port, prefix = Port(router, network.name), str(network.prefix)
             if state.has_carrier(port) and router not in state.stopped:
                 table[prefix] = {"metric": shown.get(prefix) or state.cost(port), "via": []}
         tables[router] = dict(sorted(table.items()))
     return tables
+
+
+def _offer(
+    advertised: Advertised, topology: Topology, via: int, out: Port, prefix: str
+) -> int | None:
+    """A next hop that never spoke was named by another router on the network."""
+    if own := advertised.offer(topology.name_of(via), out.network, prefix):
+        return own
+    others = (each for each in topology.networks[out.network].members if each != out.node)
+    return min(
+        filter(None, (advertised.offer(each, out.network, prefix) for each in others)), default=None
+    )
 
 
 def route_text(row: Row | None) -> str:
@@ -68,5 +85,5 @@ def differences(
 
 
 def _is_best(row: Row, best: Best) -> bool:
-    same_kind = bool(row["via"]) == bool(best.via)
-    return row["metric"] == best.metric and same_kind and best.via.issuperset(row["via"])
+    right_count = len(row["via"]) == (best.paths if best.via else 0)
+    return row["metric"] == best.metric and right_count and best.via.issuperset(row["via"])

@@ -7,7 +7,7 @@ from riplab.model.events import Lose
 from riplab.model.topology import Port
 from riplab_router.rip import packet
 
-_FULL_MESSAGE = 4 + 20 * packet.MAX_ENTRIES
+_FULL_MESSAGE = 496  # the least, which is under HMAC-SHA-384
 _PARTS_APART_S = 1.0
 
 
@@ -34,6 +34,6 @@ class Impairment:
         if now > self._update_goes_on_until:
             self._updates_sent += 1
         # One update can take several messages, of which all but the last are full.
-        more_follow = len(update) == _FULL_MESSAGE
+        more_follow = len(update) >= _FULL_MESSAGE
         self._update_goes_on_until = now + _PARTS_APART_S if more_follow else -math.inf
         return self._updates_sent in self._doomed

@@ -7,7 +7,19 @@ from typing import Annotated
 
 import typer
 
-from riplab.cli import doctor, explore, listing, new, query, router, run, shell, sniff, sweep
+from riplab.cli import (
+    analyze,
+    doctor,
+    explore,
+    listing,
+    new,
+    query,
+    router,
+    run,
+    shell,
+    sniff,
+    sweep,
+)
 from riplab.errors import RiplabError
 
 app = typer.Typer(
@@ -19,7 +31,7 @@ app = typer.Typer(
 )
 app.command()(run.thesis)
 app.command()(run.run)
-app.command()(run.analyze)
+app.command()(analyze.analyze)
 app.command()(shell.shell)
 app.command()(sweep.sweep)
 app.command()(explore.explore)

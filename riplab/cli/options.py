@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -74,5 +75,7 @@ def overrides(settings: list[str] | None, events: list[str] | None = None) -> "O
     given = []
     for text in settings or ():
         key, value = key_and_value("--set", text)
-        given.append((f"--set {text}", {key: read_value(value, f"--set {text}")}))
+        may_hold_key = re.search("password|key", text, re.IGNORECASE)
+        place = f"--set {key if may_hold_key else text}"
+        given.append((place, {key: read_value(value, place)}))
     return Overrides(given, [(f"--event {t}", read_event(t, f"--event {t}")) for t in events or ()])

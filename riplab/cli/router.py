@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -44,7 +45,9 @@ def router(
         from riplab.standalone.config import read_config
         from riplab.standalone.service import Service
 
-        read = partial(read_config, config, interfaces or [], o.overrides(settings).settings)
+        read = partial(
+            read_config, config, interfaces or [], o.overrides(settings).settings, time.time()
+        )
         Service(read, speed, seed).run()
 
 

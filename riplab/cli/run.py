@@ -1,7 +1,7 @@
-"""riplab run, thesis and analyze."""
+"""riplab run and riplab thesis."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -9,9 +9,10 @@ from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError, unknown
 
 if TYPE_CHECKING:
-    from riplab.running.jobs import Job
+    from riplab.running.jobs import Job, Overrides
+    from riplab.scenario.targets import Target
 
-THESIS = ("link-failure", "count-to-infinity", "hold-down")
+THESIS = ("link-failure", "count-to-infinity", "hold-down", "interop")
 
 
 def thesis(
@@ -25,7 +26,6 @@ def thesis(
     as_json: o.Json = False,
 ) -> None:
     """Reproduce every experiment of the thesis, with plots and one report."""
-    from riplab.running.jobs import make_jobs
     from riplab.scenario.targets import find_target
 
     everything = [(target, name) for target in map(find_target, THESIS) for name in target.variants]
@@ -33,7 +33,41 @@ def thesis(
     if strangers := [name for name in variants or () if name not in known]:
         raise BadInputError(unknown("variant", strangers[0], known))
     chosen = [(target, name) for target, name in everything if name in (variants or known)]
-    _run(make_jobs(chosen, o.overrides(settings), seed), "thesis", backend, speed, out, as_json)
+    jobs = _that_can_run(chosen, o.overrides(settings), seed, backend, by_name=bool(variants))
+    _run(jobs, "thesis", backend, speed, out, as_json)
+
+
+def _that_can_run(
+    chosen: list[tuple["Target", str]],
+    overrides: "Overrides",
+    seed: int,
+    backend: str | None,
+    *,
+    by_name: bool,
+) -> list["Job"]:
+    """Leaves out, and says so, the comparisons with daemons that cannot run here."""
+    from riplab.cli.terminal import console
+    from riplab.running.jobs import Overrides, make_jobs
+    from riplab.running.prerequisites import obstacle_to
+
+    left_out: dict[str, list[str]] = {}
+    comparisons = [
+        (target, name) for target, name in chosen if target.name == "interop" and not by_name
+    ]
+    for target, name in comparisons:
+        plan = Overrides().plan(target, name)
+        if overrides.settings:
+            left_out.setdefault("--set is for riplab's own router", []).append(name)
+        elif problem := obstacle_to(plan, backend):
+            left_out.setdefault(problem, []).append(name)
+    gone = {name for names in left_out.values() for name in names}
+    if all(name in gone or name.endswith("riplab") for _, name in comparisons):
+        gone = {name for _, name in comparisons}  # with nothing to compare, ours alone says nothing
+    jobs = make_jobs([each for each in chosen if each[1] not in gone], overrides, seed)
+    for problem, names in left_out.items():
+        jobs[-1].notes.append(f"Left out: interop {', '.join(names)}, because {problem}.")
+        console(errors=True).print(jobs[-1].notes[-1], style="yellow", soft_wrap=True)
+    return jobs
 
 
 def run(
@@ -70,7 +104,9 @@ def _run(
     from riplab.cli.terminal import console
     from riplab.running.batch import run_jobs
     from riplab.running.jobs import claim_output, release_output
+    from riplab.running.prerequisites import check_prerequisites
 
+    check_prerequisites([job.plan for job in jobs], backend)
     folder = claim_output(out, name, jobs)
     try:
         with LiveProgress(jobs) as progress:
@@ -86,30 +122,3 @@ def _run(
 
     write_index(folder, results)
     raise typer.Exit(show_results(results, folder / INDEX, as_json))
-
-
-def analyze(
-    paths: Annotated[list[Path], typer.Argument(help="Run folders, or folders that hold some.")],
-    *,
-    as_json: o.Json = False,
-) -> None:
-    """Compute result.json, the plots and the replay again from what a run recorded."""
-    from riplab.cli.display import show_results
-    from riplab.report.index import INDEX, write_index
-    from riplab.runfolder.reading import find_runs, read_manifest
-    from riplab.running.batch import write_results
-    from riplab.running.workers import in_parallel
-
-    def in_order(path: Path) -> list[Path]:
-        return sorted(find_runs(path), key=lambda folder: read_manifest(folder).position)
-
-    groups = {path: in_order(path) for path in paths}
-    folders = list(dict.fromkeys(folder for group in groups.values() for folder in group))
-    done = dict(in_parallel(write_results, folders))
-    report = None
-    for path, group in groups.items():
-        if path.is_dir() and path not in group:
-            write_index(path, {folder: done[folder] for folder in group})
-            report = path / INDEX
-    results = {folder: done[folder] for folder in folders}
-    raise typer.Exit(show_results(results, report if len(paths) == 1 else None, as_json))

@@ -82,6 +82,8 @@ def _varied(options: list[str]) -> dict[str, list[str]]:
         values = [value.strip() for value in text.split(",")]
         if keyword(key) in varied or len(set(values)) < len(values) or "" in values:
             raise BadInputError(f"--vary {option}: a key or a value is repeated or empty")
+        if keyword(key) in ("password", "keys"):
+            raise BadInputError(f"--vary {key}: a key would be written in sweep.csv; use --set")
         varied[keyword(key)] = values
     return varied
 

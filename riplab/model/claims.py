@@ -27,6 +27,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "first_message": ("router",),
     "update_intervals_s": ("router",),
     "update_bytes": ("router",),
+    "same_payloads": ("router", "neighbour"),
     "silence_s": ("router", "to", "neighbour"),
     "follows_s": ("router", "to", "neighbour"),
     "bad_news_entries": ("router", "to"),

@@ -44,6 +44,11 @@ class Topology:
         return [*self.routers, *self.hosts]
 
     @property
+    def peers(self) -> set[str]:
+        """The other implementations that it needs."""
+        return {each.implementation for each in self.routers.values()} - {"riplab"}
+
+    @property
     def infinity(self) -> int:
         """The metric that says "unreachable" on the wire."""
         return next(iter(self.routers.values())).wire_infinity

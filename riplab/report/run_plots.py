@@ -31,6 +31,8 @@ def label_of(result: Result) -> str:
 
 
 def _subtitle(result: Result) -> str:
+    if result["backend"] == "capture":
+        return ", ".join(result["files"])
     variant = "" if result["variant"] == "default" else f", {result['variant']}"
     where = "simulator" if result["backend"] == "sim" else f"Mininet at speed {result['speed']:g}"
     partial = "" if result["complete"] else "INCOMPLETE RUN: "
@@ -73,14 +75,17 @@ def _staircase(result: Result, path: Path) -> None:
             series[change["router"]].append((change["t"] - origin, change["metric"]))
     loops = [loop for p in result["phases"] for loop in p["loops"] if loop["prefix"] == prefix]
     moments = [points[-1][0] for points in series.values()]
-    moments += [phase["t"] - origin for phase in result["phases"]]
+    moments += [0.0] + [phase["t"] - origin for phase in result["phases"]]
     end = min(max(max(moments) * 1.08, max(moments) + 15), result["duration_s"] - origin)
     start = -min(origin, max(_LEAD_S / 4, end * 0.08))
-    routers = [router for router in result["phases"][0]["tables"] if router in series]
+    known = result["phases"][0]["tables"] if result["phases"] else series
+    routers = [router for router in known if router in series]
     busiest = sorted(routers, key=lambda router: -sum(t >= 0 for t, _ in series[router]))
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
     title = f"The metric that each router advertises for {style.shorten(name, 24)}"
-    with style.plot(path, title, _subtitle(result), 4.5, right=1.45) as axes:
+    with style.plot(
+        path, title, _subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9
+    ) as axes:
         legend: dict[Artist, str] = {}
         for index, router in enumerate(named):
             # A small offset keeps routers with the same metric apart.
@@ -96,7 +101,7 @@ def _staircase(result: Result, path: Path) -> None:
                 markevery=slice(0, -1),
                 linewidth=1.8,
             )
-            legend[line] = style.shorten(router, 12)
+            legend[line] = style.shorten(router, 15)
         if others := [_corners(series[router], end) for router in routers if router not in named]:
             rest = LineCollection(others, colors=style.FAINT, linewidths=1, zorder=1)
             legend[axes.add_collection(rest)] = f"{len(others)} more"

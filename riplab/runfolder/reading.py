@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -16,7 +17,8 @@ from riplab.runfolder.layout import Manifest
 from riplab.scenario.events import resolve_event
 from riplab.scenario.places import FaultError
 from riplab.scenario.resolve import resolve
-from riplab.scenario.schema import EventSection, read_section
+from riplab.scenario.schema import EventSection
+from riplab.scenario.sections import read_section
 
 T = TypeVar("T")
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, FaultError, RecursionError)
@@ -33,6 +35,7 @@ class RouteEvent(NamedTuple):
     router: str
     prefix: str
     via: int | None
+    also_via: tuple[int, ...] = ()  # further next hops of equal cost
 
 
 @dataclass
@@ -51,21 +54,25 @@ class Run:
         return round((time_ns - self.epoch_ns) * self.manifest.speed / 1e9, 6)
 
     def route_events(self) -> list[RouteEvent]:
-        addresses: dict[str, int] = {}
         prefixes: set[str] = set()
 
         def read(record: Any) -> RouteEvent:
-            via = next(iter(record["via"]), None)
-            if via and via not in addresses:
-                addresses[via] = int(IPv4Address(via))
+            via = [_address(each) for each in record["via"]]
             if record["prefix"] not in prefixes:
                 prefixes.add(str(IPv4Network(record["prefix"])))
             if record["router"] not in self.plan.topology.routers:
                 raise KeyError(record["router"])
             t = float(record["t"])
-            return RouteEvent(t, record["router"], record["prefix"], addresses.get(via or ""))
+            return RouteEvent(
+                t, record["router"], record["prefix"], via[0] if via else None, tuple(via[1:])
+            )
 
         return list(read_lines(self.folder / layout.FORWARDING, read))
+
+
+@lru_cache(maxsize=4096)
+def _address(text: str) -> int:
+    return int(IPv4Address(text))
 
 
 def find_runs(path: Path) -> list[Path]:

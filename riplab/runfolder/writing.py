@@ -45,9 +45,9 @@ class ForwardingWriter:
     def __init__(self, folder: Path) -> None:
         self.file = (folder / layout.FORWARDING).open("w", encoding="ascii", newline="\n")
 
-    def write(self, t: float, router: str, prefix: str, via: str | None) -> None:
-        """`via` is the next hop's address, or None when the route is removed."""
-        hops = f'["{via}"]' if via else "[]"
+    def write(self, t: float, router: str, prefix: str, via: list[str]) -> None:
+        """`via` holds the next hops' addresses, and none when the route is removed."""
+        hops = str(via).replace("'", '"')
         self.file.write(
             f'{{"t": {t:.6f}, "router": {json.dumps(router)}, '
             f'"prefix": "{prefix}", "via": {hops}}}\n'

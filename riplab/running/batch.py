@@ -46,7 +46,7 @@ def run_jobs(
                 run_on_mininet(jobs, speed, watcher)
                 work = _report
             except CannotRunError as error:
-                if backend:
+                if backend or any(job.plan.topology.peers for job in jobs):
                     raise
                 watcher.note(f"Using the simulator, because {error}")
                 for job in jobs:

@@ -23,7 +23,7 @@ from riplab.running.watcher import Watcher
 
 DEFAULT_SPEED = 30
 _ROUTES_AT_FULL_SPEED = 600
-_ROUTERS_AT_ONCE, _LABS_AT_ONCE = 64, 16
+_ROUTERS_AT_ONCE, _LABS_AT_ONCE = 72, 24
 # Labs with the same timers would otherwise all want the processor at the same instant.
 _STAGGER_S = 0.047
 

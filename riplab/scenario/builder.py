@@ -8,7 +8,8 @@ from riplab.errors import BadInputError
 from riplab.model.plan import Plan
 from riplab.scenario.places import FaultError, Places, keyword
 from riplab.scenario.resolve import resolve
-from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES, ScenarioFile, as_document, read_section
+from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES, ScenarioFile
+from riplab.scenario.sections import as_document, read_section
 
 _LIMITS = {"routers": MAX_NODES, "hosts": MAX_NODES, "networks": MAX_NETWORKS}
 
@@ -109,6 +110,14 @@ class Scenario:
     def expect(self, claim: str, measure: str, **terms: Any) -> Self:
         """State a claim. `terms` say what to measure it on, and what must come out."""
         append(self, "expect", {"claim": claim, "measure": measure, **terms}, _caller())
+        return self
+
+    def retract(self, claim: str) -> Self:
+        """Take back a claim, as of a scenario that was loaded."""
+        stated = self._document.get("expect", [])
+        self._document["expect"] = [each for each in stated if each.get("claim") != claim]
+        if self._document["expect"] == stated:
+            raise BadInputError(f"{_caller()}: there is no claim {claim!r}")
         return self
 
     def _event(self, kind: str, detail: Any, after: float | None) -> Self:

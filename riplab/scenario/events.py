@@ -7,8 +7,10 @@ from riplab.model import events as model
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
 from riplab.scenario import schema
+from riplab.scenario.implementations import check_event
 from riplab.scenario.names import at, find, find_address, find_port, find_ports, find_prefix
 from riplab.scenario.routers import written_settings
+from riplab.scenario.sections import as_document
 
 
 class _Common(TypedDict):
@@ -19,9 +21,10 @@ class _Common(TypedDict):
 def resolve_event(section: schema.EventSection, state: NetworkState) -> model.Event:
     """Check an event against the state that it meets, and move that state on."""
     (kind,) = section.kinds
-    common = _Common(document=schema.as_document(section), after=section.after)
+    common = _Common(document=as_document(section), after=section.after)
     with at(kind):
         event = _resolve(kind, getattr(section, kind), state, common)
+        check_event(event, state)
         state.apply(event)
     return event
 
@@ -73,8 +76,11 @@ def _reconfigure(
     keys = sorted(written.model_fields_set - {"router"})
     if not keys:
         raise ValueError("name a setting, as in `set: {router: r1, hold_down: 60}`")
-    if "infinity" in keys:
-        raise ValueError("infinity cannot change while the routers run")
+    links = [written, *written.interfaces.values()]
+    if any(link.password or link.keys for link in links):
+        raise ValueError("keys cannot be set by an event; give them `from` and `until` times")
+    if "infinity" in keys or written.implementation != "riplab":
+        raise ValueError("infinity and implementation cannot change while the routers run")
     one = find("router", written.router, topology.routers) if written.router else None
     changes = {
         router: written_settings(written, router, topology, shared=one is None)
@@ -86,7 +92,7 @@ def _reconfigure(
 
 
 def _as_text(key: str, value: object) -> str:
-    if isinstance(value, list):
+    if not isinstance(value, str | float | int | None):
         return key
     return f"{key}={value:g}" if isinstance(value, float) else f"{key}={str(value).lower()}"
 

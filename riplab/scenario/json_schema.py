@@ -15,8 +15,9 @@ from riplab.scenario.schema import (
     LoseSection,
     NetworkSection,
     ScenarioFile,
-    by_name,
 )
+from riplab.scenario.sections import by_name
+from riplab.scenario.settings_schema import KeySection
 
 Schema = dict[str, Any]
 
@@ -89,7 +90,7 @@ class _WithShorthands(GenerateJsonSchema):
         if section is NetworkSection:
             listed = [each for each in keys["members"]["anyOf"] if each["type"] != "object"]
             return _either(mapping, *listed)
-        if section is LoseSection:
+        if section in (LoseSection, KeySection):
             return _either(mapping, {"type": "string"})
         if section is EventSection:
             return mapping | {"oneOf": [{"required": [kind]} for kind in EVENT_KINDS]}

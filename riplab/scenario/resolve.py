@@ -14,7 +14,9 @@ from riplab.scenario.events import resolve_event
 from riplab.scenario.names import at, find, find_neighbour, find_prefix
 from riplab.scenario.places import FaultError
 from riplab.scenario.routers import router_settings
-from riplab.scenario.schema import ClaimSection, ScenarioFile, as_document, read_section
+from riplab.scenario.schema import ClaimSection, ScenarioFile
+from riplab.scenario.secrets import replace_secrets
+from riplab.scenario.sections import as_document, read_section
 from riplab_router.settings import Settings
 
 
@@ -30,6 +32,7 @@ def resolve(document: Any) -> Plan:
         with at("expect", index):
             claims.append(_claim(claim, topology, events))
     written_out = as_document(file)
+    replace_secrets(written_out)
     for name, network in topology.networks.items():
         members = {member: str(address) for member, address in network.members.items()}
         written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}

@@ -1,46 +1,50 @@
 """Turns written settings into each router's own."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
+from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
 from riplab.model.topology import Topology
+from riplab.scenario.implementations import check_settings
 from riplab.scenario.names import at, find, find_neighbour, find_prefix
 from riplab.scenario.places import FaultError, Path
-from riplab.scenario.schema import ScenarioFile, SettingsSection
-from riplab_router.settings import Settings, SettingsError, StaticRoute
+from riplab.scenario.schema import ScenarioFile
+from riplab.scenario.settings_schema import SettingsSection
+from riplab.scenario.settings_values import written_values
+from riplab_router.settings import Settings, SettingsError
+
+
+@dataclass(frozen=True)
+class _InLab:
+    router: str
+    topology: Topology
+    shared: bool
+
+    def prefix(self, text: str) -> IPv4Network:
+        return find_prefix(text, self.topology.networks)
+
+    def neighbour(self, text: str) -> IPv4Address:
+        return find_neighbour(text, self.router, self.topology)
+
+    def interface(self, text: str) -> str | None:
+        name = find("network", text, self.topology.networks)
+        own = [network.name for network in self.topology.networks_of[self.router]]
+        if name not in own and not self.shared:
+            raise ValueError(f"{self.router} is not on {name}; it is on {', '.join(own)}")
+        return name if name in own else None
+
+    def moment(self, text: str) -> float:
+        if not re.fullmatch(r"\d{1,6}(\.\d+)?", text):
+            raise ValueError(f"in a lab, a key's times are seconds from the start, not {text!r}")
+        return float(text)
 
 
 def written_settings(
     section: SettingsSection, router: str, topology: Topology, *, shared: bool
 ) -> dict[str, Any]:
     """The values that `section` gives. A `shared` one may name networks of other routers."""
-    keys = section.model_fields_set - {"router", "implementation"}
-    values = {key: getattr(section, key) for key in keys}
-    if "passive" in keys:
-        own = [network.name for network in topology.networks_of[router]]
-        with at("passive"):
-            names = [find("network", name, topology.networks) for name in section.passive]
-            if not shared and (foreign := [name for name in names if name not in own]):
-                raise ValueError(f"{router} is not on {foreign[0]}; it is on {', '.join(own)}")
-        values["passive"] = tuple(name for name in names if name in own)
-    if "static" in keys:
-        values["static"] = _static_routes(section, router, topology)
-    return values
-
-
-def _static_routes(
-    section: SettingsSection, router: str, topology: Topology
-) -> tuple[StaticRoute, ...]:
-    routes = {}
-    for index, route in enumerate(section.static):
-        with at("static", index, "to"):
-            to = find_prefix(route.to, topology.networks)
-            if to in routes:
-                raise ValueError(f"{router} has two static routes to {to}")
-        with at("static", index, "via"):
-            via = find_neighbour(route.via, router, topology)
-        routes[to] = StaticRoute(to, via, route.metric, route.split_horizon)
-    return tuple(routes.values())
+    return written_values(section, _InLab(router, topology, shared))
 
 
 def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Settings]:
@@ -51,11 +55,10 @@ def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Setting
             values = written_settings(file.defaults, name, topology, shared=True)
         with at("routers", name):
             values |= written_settings(section, name, topology, shared=False)
-        if "jitter" not in values and values.get("update", Settings.update) <= Settings.jitter:
-            values["jitter"] = values["update"] * Settings.jitter / Settings.update
         costs = {network.name: network.cost for network in topology.networks_of[name]}
         try:
-            routers[name] = Settings(**values, costs=costs, manual=manual)
+            routers[name] = Settings.of(**values, costs=costs, manual=manual)
+            check_settings(routers[name], values)
         except SettingsError as error:
             raise FaultError(f"{name}: {error}", *_where(file, name, *error.keys)) from None
     wire_infinity = max(settings.infinity for settings in routers.values())
@@ -69,7 +72,7 @@ def _check_against_networks(
 ) -> None:
     for network in topology.networks.values():
         members = [name for name in network.members if name in routers]
-        speakers = [name for name in members if network.name not in routers[name].passive]
+        speakers = [name for name in members if routers[name].sends(network.name) != "none"]
         slowest = max(speakers, key=lambda name: routers[name].longest_silence, default=None)
         for name in members:
             settings = routers[name]

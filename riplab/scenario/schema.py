@@ -1,14 +1,14 @@
 """The shape of a scenario file. Shorthands are expanded here; names are looked up later."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import PydanticCustomError
+from pydantic import BeforeValidator, Field, model_validator
 
-from riplab.errors import unknown
 from riplab.scenario import values as v
-from riplab.scenario.places import FaultError, keyword
+from riplab.scenario.places import keyword
+from riplab.scenario.sections import Section, by_name
+from riplab.scenario.settings_schema import SettingsSection
 
 MAX_NODES = 5_000
 MAX_NETWORKS = 10_000
@@ -17,84 +17,6 @@ MAX_EVENTS = 2_000
 EVENT_KINDS = (
     "down", "up", "cut", "mend", "stop", "start", "lose", "cost", "set", "ping", "query", "speak",
 )  # fmt: skip
-
-
-def _fault(message: str, key: object) -> PydanticCustomError:
-    return PydanticCustomError("fault", "{message}", {"message": message, "key": str(key)})
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
-    key_kind: ClassVar[str] = "key"
-
-    @classmethod
-    def expand(cls, written: Any) -> Any:
-        """Turn a shorthand into a mapping."""
-        return {} if written is None else written
-
-    @model_validator(mode="before")
-    @classmethod
-    def _tidy_keys(cls, written: Any) -> Any:
-        written = cls.expand(written)
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        if not isinstance(written, Mapping):
-            raise ValueError(
-                f"expected a mapping with keys such as {', '.join(known[:4])}, "
-                f"not {v.describe(written)}"
-            )
-        tidied = {}
-        for key, value in written.items():
-            word = keyword(str(key))
-            if word not in known:
-                raise _fault(unknown(cls.key_kind, str(key), known), key)
-            if word in tidied:
-                raise _fault(f"{word} is given twice", key)
-            tidied[word] = value
-        return tidied
-
-
-def by_name(written: Any) -> dict[str, Any]:
-    """Takes a mapping, a list of names, or a list that mixes the two."""
-    named: dict[str, Any] = {}
-    for item in v.as_list(written):
-        for key, value in item.items() if isinstance(item, Mapping) else [(item, None)]:
-            try:
-                name = v.clean_name(key)
-            except ValueError as error:
-                raise _fault(str(error), key) from None
-            if name in named:
-                raise _fault(f"{name} is listed twice", key)
-            named[name] = value
-    return named
-
-
-class StaticSection(Section):
-    to: v.Name = Field(description="A prefix, a network's name, or `default`.")
-    via: v.Name = Field(description="A neighbour's name or address.")
-    metric: v.Metric = 1
-    split_horizon: bool = True
-
-
-class SettingsSection(Section):
-    """Only the keys that were written count; the defaults shown are the router's own."""
-
-    key_kind = "setting"
-
-    implementation: Annotated[Literal["riplab"], BeforeValidator(lambda x: keyword(str(x)))] = (
-        "riplab"
-    )
-    version: v.Version = Field(2, description="The RIP version to send.")
-    split_horizon: v.SplitHorizon = "poison"
-    triggered_updates: bool = True
-    hold_down: v.SecondsOrOff = Field(0, description="Seconds to ignore news of a lost network.")
-    update: v.Timer = Field(30, description="Seconds between regular updates.")
-    timeout: v.Timer = Field(180, description="Seconds of silence that lose a route.")
-    garbage: v.Seconds = Field(120, description="Seconds to announce a lost route.")
-    jitter: v.SecondsOrOff = Field(5, description="Seconds that each period may vary either way.")
-    phase: v.SecondsOrRandom = Field(None, description="When in the period updates fall.")
-    infinity: Annotated[int, Field(ge=2, le=256)] = 16
-    passive: v.Names = Field([], description="Networks on which to listen only.")
-    static: Annotated[list[StaticSection], BeforeValidator(v.as_list)] = []
 
 
 class HostSection(Section):
@@ -216,35 +138,3 @@ class ScenarioFile(Section):
     ] = []
     limit: v.Timer = Field(1800, description="Seconds that a phase may take to settle.")
     notes: Annotated[list[str], BeforeValidator(v.as_list)] = []
-
-
-S = TypeVar("S", bound=Section)
-
-
-def read_section(kind: type[S], document: Any) -> S:
-    """Raises FaultError for the first thing that is wrong."""
-    try:
-        return kind.model_validate(document)
-    except ValidationError as failure:
-        error = failure.errors()[0]
-    path, context = error["loc"], error.get("ctx", {})
-    subject = next((f"{step}" for step in reversed(path) if isinstance(step, str)), "the scenario")
-    match error["type"]:
-        case "fault":
-            raise FaultError(context["message"], *path, context["key"])
-        case "value_error":
-            message = f"{subject}: {context['error']}"
-        case "missing":
-            message = f"`{subject}` is missing"
-        case "too_short":
-            message = f"`{subject}` is empty"
-        case "too_long":
-            message = f"there are too many {subject}; the limit is {context['max_length']}"
-        case _:
-            wanted = error["msg"].removeprefix("Input ").split(", unable")[0]
-            message = f"{subject} {wanted}, not {v.describe(error['input'])}"
-    raise FaultError(message, *path)
-
-
-def as_document(section: Section) -> dict[str, Any]:
-    return section.model_dump(mode="json", by_alias=True, exclude_unset=True)

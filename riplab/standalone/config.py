@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from fnmatch import fnmatchcase
+from ipaddress import IPv4Address, IPv4Network
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,18 +14,20 @@ from riplab.errors import BadInputError
 from riplab.scenario import values as v
 from riplab.scenario.names import at, find_prefix
 from riplab.scenario.places import FaultError, Places, keyword
-from riplab.scenario.schema import Section, SettingsSection, by_name, read_section
+from riplab.scenario.sections import by_name, read_section
+from riplab.scenario.settings_schema import LinkSection, SettingsSection
+from riplab.scenario.settings_values import written_values
 from riplab.scenario.text import read_text
 from riplab.scenario.yaml_file import read_yaml
-from riplab_router.settings import Settings, SettingsError, StaticRoute
+from riplab_router.settings import Settings, SettingsError
 
 
-class InterfaceSection(Section):
+class InterfaceSection(LinkSection):
     cost: v.Metric = 1
 
 
 class ConfigFile(SettingsSection):
-    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(by_name)] = Field({})
+    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(by_name)] = Field({})  # type: ignore[assignment]
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,12 @@ class Config:
 
 
 def read_config(
-    path: Path | None, devices: Sequence[str], overrides: Sequence[tuple[str, Mapping[str, Any]]]
+    path: Path | None,
+    devices: Sequence[str],
+    overrides: Sequence[tuple[str, Mapping[str, Any]]],
+    started: float = 0,
 ) -> Config:
+    """`started` is the daemon's time 0, by the wall clock."""
     document: Any = None
     places = Places("the command line")
     if path:
@@ -52,26 +60,45 @@ def read_config(
                 document[keyword(key)] = value
                 places.note([key], place)
         file = read_section(ConfigFile, document)
-        return Config(_settings(file), [*file.interfaces, *devices])
+        return Config(_settings(file, _OnHost(started)), [*file.interfaces, *devices])
     except FaultError as fault:
         raise BadInputError(f"{places.find(fault.path)}: {fault}") from None
 
 
-def _settings(file: ConfigFile) -> Settings:
-    keys = file.model_fields_set - {"interfaces", "implementation"}
-    values = {key: getattr(file, key) for key in keys}
-    static = []
-    for index, route in enumerate(file.static):
-        with at("static", index):
-            to, via = find_prefix(route.to, {}), v.read_interface(route.via).ip
-        static.append(StaticRoute(to, via, route.metric, route.split_horizon))
-    costs = {name: each.cost for name, each in file.interfaces.items() if each.cost != 1}
-    for name, cost in costs.items():
-        if cost >= file.infinity or any(mark in name for mark in "*?["):
-            message = "a cost must be below infinity, and belongs to one device, not a pattern"
-            raise FaultError(message, "interfaces", name)
-    values |= {"passive": tuple(file.passive), "static": tuple(static), "costs": costs}
+@dataclass(frozen=True)
+class _OnHost:
+    started: float
+
+    def prefix(self, text: str) -> IPv4Network:
+        return find_prefix(text, {})
+
+    def neighbour(self, text: str) -> IPv4Address:
+        return v.read_interface(text).ip
+
+    def interface(self, text: str) -> str:
+        if any(mark in text for mark in "*?["):
+            raise ValueError(f"a setting belongs to one device, and {text} is a pattern")
+        return text
+
+    def moment(self, text: str) -> float:
+        try:
+            return datetime.fromisoformat(text).timestamp() - self.started
+        except ValueError:
+            raise ValueError(f"expected a time such as 2027-01-31T02:00Z, not {text!r}") from None
+
+
+def _settings(file: ConfigFile, host: _OnHost) -> Settings:
+    if file.implementation != "riplab":
+        raise FaultError("this daemon is riplab's own router", "implementation")
+    values, costs = written_values(file, host), {}
+    for name, each in file.interfaces.items():
+        with at("interfaces", name):
+            if each.cost >= file.infinity:
+                raise ValueError("a cost must be below infinity")
+            if each.cost != 1:
+                costs[host.interface(name)] = each.cost
     try:
-        return Settings.of(**values, wire_infinity=max(16, file.infinity))
+        return Settings.of(**values, costs=costs, wire_infinity=max(16, file.infinity))
     except SettingsError as error:
-        raise FaultError(str(error), next((key for key in error.keys if key in keys), "")) from None
+        given = (key for key in error.keys if key in file.model_fields_set)
+        raise FaultError(str(error), next(given, "")) from None

@@ -30,7 +30,8 @@ class RipRouter(Host):
     def __init__(
         self, name: str, *, speed: float = 1, log: str | None = None, **params: Any
     ) -> None:
-        settings = {key: params.pop(key) for key in ConfigFile.model_fields if key in params}
+        keys = (field.alias or key for key, field in ConfigFile.model_fields.items())
+        settings = {key: params.pop(key) for key in keys if key in params}
         read_config(None, [], [(f"RipRouter {name}", settings)])
         options = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
         self._command = [

@@ -14,6 +14,7 @@ from typing import Any
 from riplab.errors import BadInputError, CannotRunError
 from riplab.standalone import control
 from riplab.standalone.config import Config
+from riplab_router.core import Problem
 from riplab_router.linux.clock import Clock
 from riplab_router.linux.daemon import Daemon
 from riplab_router.log import RouterLog
@@ -25,7 +26,7 @@ class Service:
         self._read, self._config = read, read()
         self._clock = Clock(time.monotonic(), speed)
         self._log = RouterLog(_write_log, {})
-        self._core = RipCore(self._config.settings, Random(seed), 0)
+        self._core = RipCore(self._config.settings, Random(seed), 0, int(time.time()))
         self._stopping = False
         try:
             self._daemon = Daemon(self._core, self._name_for, self._clock, self._log)
@@ -48,7 +49,7 @@ class Service:
             self._control.fileno(), lambda: control.answer(self._control, self._obey)
         )
         if Path("/proc/sys/net/ipv4/ip_forward").read_text().strip() == "0":
-            self._log.problem("net.ipv4.ip_forward is 0, so this host will forward nothing", 0)
+            self._daemon.perform([Problem("net.ipv4.ip_forward is 0, so nothing is forwarded")])
         self._daemon.run(0)
 
     def _name_for(self, device: str) -> str | None:
@@ -66,7 +67,7 @@ class Service:
         try:
             self._config = self._read()
         except BadInputError as error:
-            self._log.problem(f"not reloaded: {error}", self._clock.now())
+            self._daemon.perform([Problem(f"not reloaded: {error}")])
             return str(error)
         self._daemon.perform(self._core.configure(self._config.settings, self._clock.now()))
         self._daemon.reload()

@@ -40,6 +40,13 @@ class RouteChange(NamedTuple):
     reason: str  # may hold {speaker} and {offered}
     speaker: int = 0
     offered: int | None = None
+    other_paths: tuple[tuple[str, int], ...] = ()  # further interfaces and next hops, as good
+
+    @property
+    def paths(self) -> tuple[tuple[str, int], ...]:
+        """What the forwarding table needs. It has connected networks by itself."""
+        forwards = self.usable and self.next_hop
+        return ((self.interface, self.next_hop), *self.other_paths) if forwards else ()
 
 
 class Ignored(NamedTuple):
@@ -51,7 +58,13 @@ class Ignored(NamedTuple):
     reason: str
 
 
-Output = Send | RouteChange | Ignored
+class Problem(NamedTuple):
+    """Something that the operator should know."""
+
+    text: str
+
+
+Output = Send | RouteChange | Ignored | Problem
 
 
 class Activity(NamedTuple):
@@ -90,7 +103,7 @@ class Core(Protocol):
 
     def tick(self, now: float) -> Sequence[Output]: ...
 
-    def announce(self) -> Sequence[Output]:
+    def announce(self, now: float) -> Sequence[Output]:
         """A full update, out of turn."""
 
     def retire(self, now: float) -> None:

@@ -1,15 +1,14 @@
 """IPv4 addresses as integers. `ipaddress` objects are too slow to hash for every route entry."""
 
 from functools import lru_cache
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
 ALL_ONES = 0xFFFFFFFF
 
 
-@lru_cache(maxsize=4096)
 def dotted(address: int) -> str:
-    return str(IPv4Address(address))
+    return f"{address >> 24}.{address >> 16 & 255}.{address >> 8 & 255}.{address & 255}"
 
 
 def netmask(length: int) -> int:
@@ -20,9 +19,10 @@ class Prefix(NamedTuple):
     address: int
     length: int
 
-    @classmethod
-    def of(cls, network: IPv4Network) -> "Prefix":
-        return cls(int(network.network_address), network.prefixlen)
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def of(network: IPv4Network) -> "Prefix":
+        return Prefix(int(network.network_address), network.prefixlen)
 
     @classmethod
     def around(cls, address: int, length: int) -> "Prefix":
@@ -35,6 +35,9 @@ class Prefix(NamedTuple):
 
     def holds(self, address: int) -> bool:
         return (address ^ self.address) >> (32 - self.length) == 0
+
+    def covers(self, other: "Prefix") -> bool:
+        return other.length >= self.length and self.holds(other.address)
 
     def __str__(self) -> str:
         return f"{dotted(self.address)}/{self.length}"

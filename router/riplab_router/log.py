@@ -1,10 +1,13 @@
 """A router's own log: one JSON object a line, for each route change and each dropped packet."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 
-from riplab_router.core import Ignored, RouteChange
+from riplab_router.core import Ignored, Output, Problem, RouteChange
 from riplab_router.ip import dotted
+
+_JSON = {None: "null", True: "true", False: "false"}
 
 
 class RouterLog:
@@ -13,40 +16,46 @@ class RouterLog:
         self._write = write
         self._names = names
 
-    def change(self, change: RouteChange, now: float) -> None:
-        speaker = self._name(change.speaker) if change.speaker else None
-        self._line(
-            {
-                "t": round(now, 3),
-                "prefix": str(change.prefix),
-                "metric": change.metric,
-                "was": change.previous_metric,
-                "usable": change.usable,
-                "via": self._name(change.next_hop) if change.next_hop else None,
-                "network": change.interface,
-                "from": speaker,
-                "offered": change.offered,
-                "rule": change.rule,
-                "reason": change.reason.format(speaker=speaker, offered=change.offered),
-            }
+    def record(self, outputs: Iterable[Output], now: float) -> None:
+        t, lines = round(now, 3), []
+        for each in outputs:
+            if isinstance(each, RouteChange):
+                lines.append(self._change(each, t))
+            elif isinstance(each, Ignored):
+                where = {"t": t, "network": each.interface, "from": self._name(each.source)}
+                lines.append(json.dumps(where | {"rule": each.rule, "ignored": each.reason}) + "\n")
+            elif isinstance(each, Problem):
+                lines.append(json.dumps({"t": t, "problem": each.text}) + "\n")
+        if lines:
+            self._write("".join(lines))
+
+    def _change(self, change: RouteChange, t: float) -> str:
+        prefix, metric, usable, network, hop, was, rule, reason, speaker, offered, others = change
+        also = tuple(self._name(each) for _, each in others) if others else ()
+        cause = _cause(self._name(hop), also, network, self._name(speaker), offered, rule, reason)
+        return (
+            f'{{"t": {t}, "prefix": "{prefix}", "metric": {metric or "null"}, '
+            f'"was": {was or "null"}, "usable": {_JSON[usable]}, {cause}\n'
         )
 
-    def ignored(self, ignored: Ignored, now: float) -> None:
-        self._line(
-            {
-                "t": round(now, 3),
-                "network": ignored.interface,
-                "from": self._name(ignored.source),
-                "rule": ignored.rule,
-                "ignored": ignored.reason,
-            }
-        )
+    def _name(self, address: int) -> str | None:
+        return self._names.get(address) or _dotted(address) if address else None
 
-    def problem(self, text: str, now: float) -> None:
-        self._line({"t": round(now, 3), "problem": text})
 
-    def _name(self, address: int) -> str:
-        return self._names.get(address) or dotted(address)
+_dotted = lru_cache(maxsize=256)(dotted)
 
-    def _line(self, record: Mapping[str, object]) -> None:
-        self._write(json.dumps(record) + "\n")
+
+@lru_cache(maxsize=4096)
+def _cause(
+    via: str | None,
+    also: tuple[str | None, ...],
+    network: str,
+    speaker: str | None,
+    offered: int | None,
+    rule: str,
+    reason: str,
+) -> str:
+    """The end of a line. Most changes in one update share it, and JSON is slow to write."""
+    path = {"via": via, **({"also_via": also} if also else {}), "network": network}
+    why = {"rule": rule, "reason": reason.format(speaker=speaker, offered=offered)}
+    return json.dumps(path | {"from": speaker, "offered": offered} | why)[1:]

@@ -1,11 +1,16 @@
 """What can be set on a router. Plain data, shared by the lab's model and the cores."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any, Literal
 
 SplitHorizon = Literal["none", "simple", "poison"]
+SendMode = Literal["v1", "v2", "v2-broadcast", "none"]  # CO-1
+ReceiveMode = Literal["v1", "v2", "both", "none"]  # CO-2
+Algorithm = Literal["password", "md5", "sha1", "sha256", "sha384", "sha512"]
 
 
 class SettingsError(ValueError):
@@ -22,6 +27,25 @@ class StaticRoute:
     via: IPv4Address
     metric: int = 1
     split_horizon: bool = True  # OUT-7
+    tag: int = 0
+    third_party: bool = False  # OUT-8: offer it on its next hop's network too, naming that hop
+
+
+@dataclass(frozen=True)
+class Key:
+    id: int
+    algorithm: Algorithm
+    secret: bytes = field(repr=False)
+    start: float = -math.inf
+    end: float = math.inf
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A prefix stands for all within it, except 0.0.0.0/0, which is the default route alone."""
+
+    allow: tuple[IPv4Network, ...] = ()  # none: everything
+    deny: tuple[IPv4Network, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,6 +65,18 @@ class Settings:
     passive: tuple[str, ...] = ()
     static: tuple[StaticRoute, ...] = ()
     costs: Mapping[str, int] = field(default_factory=dict)
+    implementation: str = "riplab"
+    paths: int = 1  # the most equal-cost next hops for one destination
+    max_routes: int = 50_000
+    # These seven can differ between interfaces.
+    send: SendMode | None = None  # None: as `version` says
+    receive: ReceiveMode = "both"
+    keys: tuple[Key, ...] = ()
+    neighbours: tuple[IPv4Address, ...] = ()
+    summarise: tuple[IPv4Network, ...] = ()
+    imports: Filter | None = None
+    exports: Filter | None = None
+    interfaces: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     # The metric that says "unreachable" on the wire, which all routers must agree on.
     wire_infinity: int = 16
     # For stepping through an example: speak only when told to, and let no route expire.
@@ -75,6 +111,23 @@ class Settings:
                     "static",
                     "infinity",
                 )
+        for name in ["", *self.interfaces]:
+            if self.on(name).keys and self.sends(name) == "v1":
+                message = "RIPv1 has no authentication, so keys need version 2"
+                raise SettingsError(message, "keys", "password", "interfaces")
+
+    def on(self, interface: str) -> "Settings":
+        """The settings as they are on one interface."""
+        return self._by_interface.get(interface, self)
+
+    def sends(self, interface: str) -> SendMode:
+        if interface in self.passive:
+            return "none"
+        return self.on(interface).send or ("v1" if self.version == 1 else "v2")
+
+    @cached_property
+    def _by_interface(self) -> dict[str, "Settings"]:
+        return {name: replace(self, interfaces={}, **own) for name, own in self.interfaces.items()}
 
     @classmethod
     def of(cls, **values: Any) -> "Settings":

@@ -12,6 +12,8 @@ from riplab.backends.base import LAG_TOLERANCE, OverloadError, query_payload
 from riplab.backends.mininet import node_programs
 from riplab.backends.mininet.children import Child
 from riplab.backends.mininet.network import LabNetwork
+from riplab.backends.mininet.peers.installed import require
+from riplab.backends.mininet.peers.supervisor import Supervisor
 from riplab.backends.mininet.recorder import Recorder
 from riplab.backends.mininet.wire import Wire
 from riplab.model.events import Lose, Ping, Query
@@ -20,14 +22,14 @@ from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.layout import log_path
 from riplab_router.core import Activity, TableRow
+from riplab_router.linux import netlink
 from riplab_router.linux.clock import Clock
-from riplab_router.linux.forwarding import Forwarding
-from riplab_router.linux.netlink import Netlink
 from riplab_router.rip.packet import PORT
 
 
 class MininetBackend:
     def __init__(self, plan: Plan, folder: Path, speed: float, seed: int) -> None:
+        require(plan.topology)
         self.state = NetworkState(plan.topology)
         self.network = LabNetwork(plan.topology)
         self.network.start()
@@ -51,6 +53,9 @@ class MininetBackend:
             if isinstance(event, Lose):
                 self._splice(event.port)
         self._recorder.answer()
+        for name, settings in plan.topology.routers.items():
+            if settings.implementation != "riplab":
+                self._routers[name].ask("ready")
 
     def begin(self) -> int:
         self.clock, self._epoch_ns = Clock(time.monotonic(), self.clock.speed), time.time_ns()
@@ -71,14 +76,18 @@ class MininetBackend:
         self._note_lag(self.now() - until)
 
     def boot(self, router: str) -> None:
-        self._routers[router].tell(self.state.settings[router], self.clock, self.now())
+        self._routers[router].tell("boot", self.state.settings[router], self.clock, self.now())
         self._running.add(router)
 
     def halt(self, router: str) -> None:
         self._running.remove(router)
         self._routers[router].kill()
-        with self.network[router].namespace.visited(), contextlib.closing(Netlink()) as kernel:
-            Forwarding(kernel).withdraw_all()
+        with (
+            self.network[router].namespace.visited(),
+            contextlib.closing(netlink.Netlink()) as kernel,
+        ):
+            routes = (netlink.read_route(each.body) for each in kernel.dump(netlink.GET_ROUTE))
+            kernel.execute([netlink.delete_route(each) for each in routes if each and each.hops])
         self._routers[router] = self._dormant_router(router)
 
     def configure(self, router: str) -> None:
@@ -161,4 +170,8 @@ class MininetBackend:
         log, names = log_path(self.folder, name), self.state.topology.node_at
         devices = self.network.devices(name)
         work = partial(node_programs.run_router, name, devices, names, self._seed, log)
+        if self.state.settings[name].implementation != "riplab":
+            work = partial(
+                Supervisor(name, self.state.topology, devices, log).serve, self.clock.speed
+            )
         return Child(f"router {name}", work, self.network[name].namespace, log)

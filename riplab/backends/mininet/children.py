@@ -1,5 +1,6 @@
 """The lab's processes. They fork from it, so they start at once and share its memory."""
 
+import contextlib
 import gc
 import os
 import signal
@@ -58,6 +59,8 @@ class Child:
 
     def kill(self) -> None:
         os.kill(self.pid, signal.SIGKILL)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.pid, signal.SIGKILL)  # and the daemons that it started
         os.waitpid(self.pid, 0)
         self.connection.close()
 
@@ -89,6 +92,8 @@ def _live(
             connection = Connection(os.dup2(connection.fileno(), 3))
             os.closerange(4, os.sysconf("SC_OPEN_MAX"))
         work(connection)
+    except RiplabError as error:
+        connection.send(_LastWords(error))
     except OSError as error:
         connection.send(_LastWords(error.strerror))
     except Exception as error:

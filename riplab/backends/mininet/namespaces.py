@@ -48,6 +48,13 @@ def replace_file(path: str, text: str) -> None:
         _libc.mount(file.name.encode(), path.encode(), None, _BIND, None)
 
 
+def cover_with_scratch(*folders: str) -> None:
+    """Give this process and its children empty folders in memory, which vanish with them."""
+    _check(_libc.unshare(_MOUNT))
+    for folder in filter(os.path.isdir, folders):
+        _check(_libc.mount(b"scratch", folder.encode(), b"tmpfs", 0, None))
+
+
 def set_sysctls(values: Mapping[str, int]) -> None:
     """Of the current network namespace, which after `leave_the_host` is never the host's."""
     for name, value in values.items():

@@ -27,7 +27,7 @@ def run_router(
 ) -> None:
     """Lies dormant until the lab sends its settings, so that booting takes no fork."""
     log = RouterLog(log_path.open("a", buffering=1).write, names)
-    settings, clock, booted = lab.recv()
+    _, settings, clock, booted = lab.recv()
     core = make_core(name, settings, seed, booted)
     daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()
@@ -42,7 +42,7 @@ def run_router(
             case ("configure", new_settings):
                 daemon.perform(core.configure(new_settings, clock.now()))
             case ("prepare",):
-                prepared = core.announce()
+                prepared = core.announce(clock.now())
                 lab.send("prepared")
             case ("send",):
                 daemon.perform(prepared)

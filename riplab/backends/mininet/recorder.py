@@ -30,8 +30,8 @@ class Recorder:
             with network[router].namespace.visited():
                 self._kernels[router] = netlink.Netlink(netlink.ROUTE_GROUP)
             self._selector.register(self._kernels[router], selectors.EVENT_READ, router)
-        # For each router and prefix, the next hop at each priority.
-        self._routes: dict[tuple[str, Prefix], dict[int, int]] = {}
+        # For each router and prefix, the next hops at each priority.
+        self._routes: dict[tuple[str, Prefix], dict[int, list[str]]] = {}
         self._worst_lag = 0.0
         self._missed = 0
 
@@ -68,7 +68,7 @@ class Recorder:
         try:
             for message in self._kernels[router].pending():
                 route = netlink.read_route(message.body)
-                if route and route.gateway:
+                if route and route.hops:
                     self._follow(router, route, message.kind == netlink.NEW_ROUTE, now)
                     changes += 1
         except OSError as error:
@@ -79,11 +79,11 @@ class Recorder:
 
     def _follow(self, router: str, route: netlink.KernelRoute, added: bool, now: float) -> None:
         hops = self._routes.setdefault((router, route.prefix), {})
-        before = hops[min(hops)] if hops else None
+        before = hops[min(hops)] if hops else []
         if added:
-            hops[route.priority] = route.gateway
+            hops[route.priority] = [dotted(gateway) for gateway, _ in route.hops]
         else:
             hops.pop(route.priority, None)
-        after = hops[min(hops)] if hops else None
+        after = hops[min(hops)] if hops else []
         if after != before:
-            self._forwarding.write(now, router, str(route.prefix), dotted(after) if after else None)
+            self._forwarding.write(now, router, str(route.prefix), after)

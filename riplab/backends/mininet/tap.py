@@ -4,16 +4,16 @@ It reads from a ring shared with the kernel, because an ordinary user cannot mak
 buffer large enough for a burst.
 """
 
-import ctypes
 import mmap
 import socket
 import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from riplab_router.linux.netlink import attach_filter
+
 ALL_PROTOCOLS = 3
 _SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _TPACKET_V2 = 263, 5, 6, 10, 1
-_ATTACH_FILTER = 26
 _SLOT_BYTES, _BLOCK_BYTES = 2048, 65536
 _SLOT = struct.Struct("=IIIHHII12xi")  # tpacket2_hdr, then sockaddr_ll up to its ifindex
 
@@ -65,7 +65,4 @@ def _hear_only(tap: socket.socket, first_ifindex: int) -> None:
         (0x06, 0, 0, 0xFFFF),  # keep the frame,
         (0x06, 0, 0, 0),  # else drop it
     ]
-    code = ctypes.create_string_buffer(b"".join(struct.pack("=HBBI", *step) for step in program))
-    tap.setsockopt(
-        socket.SOL_SOCKET, _ATTACH_FILTER, struct.pack("HP", len(program), ctypes.addressof(code))
-    )
+    attach_filter(tap, program)

@@ -11,17 +11,29 @@ from riplab.backends.sim.recording import Recording
 from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
+from riplab.errors import BadInputError
 from riplab.memory import collector_paused
 from riplab.model.events import Lose, Ping, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab_router.core import Activity, Send
+from riplab_router.ip import Prefix
 from riplab_router.rip.packet import PORT
+
+
+def check_simulable(plan: Plan) -> None:
+    for router, settings in plan.topology.routers.items():
+        if settings.implementation != "riplab":
+            raise BadInputError(
+                f"{router} has implementation {settings.implementation}, a real daemon, "
+                "which the simulator cannot run; use --backend mininet"
+            )
 
 
 @collector_paused()
 def run_simulation(plan: Plan, folder: Path | None, seed: int) -> "Simulator":
+    check_simulable(plan)
     simulator = Simulator(plan.topology, folder, seed)
     try:
         Driver(plan, simulator, folder).run()
@@ -76,7 +88,7 @@ class Simulator:
         self._wires.impairment(event.port).lose(event)
 
     def prepare_update(self, router: str) -> None:
-        self.routers[router].prepared = self.routers[router].core.announce()
+        self.routers[router].prepared = self.routers[router].core.announce(self.now())
 
     def send_update(self, router: str) -> None:
         self.routers[router].perform(self.routers[router].prepared)
@@ -109,7 +121,7 @@ class Simulator:
             self._recording.close()
 
     def _transmit(self, router: str, send: Send) -> None:
-        if send.interface and send.destination not in self.state.topology.port_at:
+        if send.interface and self._is_for_everyone(send.destination, send.interface):
             self._wires.to_routers(Port(router, send.interface), send, self._deliver)
             return
         own_port = self.routers[router].core.port
@@ -117,6 +129,10 @@ class Simulator:
         for payload in send.payloads:
             packet = frames.udp(send.source, own_port, send.destination, send.port, payload, ttl)
             self._stacks[router].send(packet)
+
+    def _is_for_everyone(self, address: int, network: str) -> bool:
+        prefix = Prefix.of(self.state.topology.networks[network].prefix)
+        return address >> 28 >= 0xE or address == prefix.broadcast
 
     def _deliver(self, receiver: Port, send: Send, payloads: Sequence[bytes]) -> None:
         router = self.routers.get(receiver.node)

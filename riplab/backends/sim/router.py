@@ -42,20 +42,13 @@ class SimulatedRouter:
             self.perform(outputs)
 
     def perform(self, outputs: Sequence[Output]) -> None:
-        now = self._agenda.now
-        log = self._recording.logs[self._name] if self._recording else None
         for output in outputs:
             if isinstance(output, RouteChange):
-                forwards = output.usable and output.next_hop
-                self._install(
-                    output.prefix, (output.interface, output.next_hop) if forwards else None
-                )
-                if log:
-                    log.change(output, now)
+                self._install(output.prefix, output.paths)
             elif isinstance(output, Send):
                 self._transmit(self._name, output)
-            elif log:
-                log.ignored(output, now)
+        if self._recording:
+            self._recording.logs[self._name].record(outputs, self._agenda.now)
         if (deadline := self.core.deadline) < self._alarm:
             self._alarm = deadline
             self._agenda.at(deadline, self._wake, deadline)
@@ -64,7 +57,7 @@ class SimulatedRouter:
         self._alarm = -math.inf
         self._stack.on_udp = None
         for prefix in list(self._stack.routes):
-            self._install(prefix, None)
+            self._install(prefix, ())
 
     def _wake(self, alarm: float) -> None:
         if alarm == self._alarm:
@@ -77,14 +70,14 @@ class SimulatedRouter:
             datagram = Send(network, packet.source, packet.destination, port, ())
             self.hear(network, datagram, [packet.body[8:]])
 
-    def _install(self, prefix: Prefix, hop: tuple[str, int] | None) -> None:
+    def _install(self, prefix: Prefix, hops: tuple[tuple[str, int], ...]) -> None:
         routes = self._stack.routes
-        if routes.get(prefix) == hop:
+        if routes.get(prefix, ()) == hops:
             return
-        if hop:
-            routes[prefix] = hop
+        if hops:
+            routes[prefix] = hops
         else:
             del routes[prefix]
         if self._recording:
-            via = dotted(hop[1]) if hop else None
+            via = [dotted(hop) for _, hop in hops]
             self._recording.forwarding.write(self._agenda.now, self._name, str(prefix), via)

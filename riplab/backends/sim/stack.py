@@ -15,7 +15,7 @@ class Stack:
     def __init__(
         self, node: str, state: NetworkState, wires: Wires, stacks: dict[str, "Stack"]
     ) -> None:
-        self.routes: dict[Prefix, tuple[str, int]] = {}  # to a network's name and a next hop
+        self.routes: dict[Prefix, tuple[tuple[str, int], ...]] = {}  # networks and next hops
         self.on_udp: Callable[[str, Packet], None] | None = None
         self._node, self._state, self._wires, self._stacks = node, state, wires, stacks
         self._interfaces = {
@@ -26,7 +26,7 @@ class Stack:
             network = next(
                 i.name for i in self._interfaces.values() if i.prefix.holds(int(gateway))
             )
-            self.routes[DEFAULT] = (network, int(gateway))
+            self.routes[DEFAULT] = ((network, int(gateway)),)
 
     def working_interfaces(self) -> list[Interface]:
         return [each for each in self._interfaces.values() if self._has_carrier(each.name)]
@@ -78,7 +78,7 @@ class Stack:
         connected = {each.prefix: (each.name, destination) for each in self._interfaces.values()}
         for length in range(32, -1, -1):
             prefix = Prefix.around(destination, length)
-            for hop in (connected.get(prefix), self.routes.get(prefix)):
+            for hop in (connected.get(prefix), *self.routes.get(prefix, ())):
                 if hop and self._has_carrier(hop[0]):
                     return hop
         return None

@@ -22,7 +22,8 @@ from riplab.scenario.event_text import read_event
 from riplab.scenario.events import resolve_event
 from riplab.scenario.names import find
 from riplab.scenario.places import FaultError
-from riplab.scenario.schema import EVENT_KINDS, EventSection, read_section
+from riplab.scenario.schema import EVENT_KINDS, EventSection
+from riplab.scenario.sections import read_section
 
 _HELP = """\
 table [ROUTER...]      routing tables, with their timers

@@ -76,7 +76,7 @@ def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
 def _changes(run: Run, kept: set[str], excerpt: Excerpt) -> tuple[list[TableChange], list[str]]:
     logs = {router: logged_changes(run, router, kept) for router in run.plan.topology.routers}
     if run.problem:  # a router that was killed may not have written the end of its log
-        for t, router, prefix, _ in run.route_events():
+        for t, router, prefix, *_ in run.route_events():
             if prefix in kept and logs[router] and t > logs[router][-1].t + _LOG_LAG_S:
                 logs[router] = []
     unlogged = [router for router, log in logs.items() if not log]

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, islice
 
-from riplab.analysis.advertised import Updates
 from riplab.analysis.capture import Capture
+from riplab.analysis.knowledge import OfLab
 from riplab.analysis.packets import RipMessage, read_packets
+from riplab.analysis.updates import Updates
 from riplab.model.events import Lose
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -62,7 +63,7 @@ def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
     losses = [(t, event) for t, event, _ in run.happenings if isinstance(event, Lose)]
     if not losses:
         return
-    grouping = Updates(NetworkState(run.plan.topology))
+    grouping = Updates(OfLab(NetworkState(run.plan.topology)))
     responses = (each for each in excerpt.messages if each.is_response)
     updates = [update for each in responses for update in grouping.add(each)] + grouping.flush()
     for t, loss in losses:

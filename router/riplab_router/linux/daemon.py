@@ -5,7 +5,7 @@ import math
 import select
 from collections.abc import Callable, Sequence
 
-from riplab_router.core import Core, Ignored, Interface, Output, RouteChange, Send
+from riplab_router.core import Core, Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import dotted
 from riplab_router.linux import netlink
 from riplab_router.linux.clock import Clock
@@ -28,6 +28,7 @@ class Daemon:
             netlink.LINK_GROUP | netlink.ADDRESS_GROUP | netlink.ROUTE_GROUP
         )
         self._kernel = netlink.Netlink()
+        self._notifications.ignore_sender(self._kernel.port)
         self._forwarding = Forwarding(self._kernel)
         self._udp = UdpPort(core.port, core.multicast_group)
         self._links = Links(name_for)
@@ -79,10 +80,7 @@ class Daemon:
         for output in outputs:
             if isinstance(output, Send):
                 self._send(output)
-            elif isinstance(output, Ignored):
-                self._log.ignored(output, now)
-            else:
-                self._log.change(output, now)
+        self._log.record(outputs, now)
 
     def _send(self, send: Send) -> None:
         try:
@@ -139,5 +137,4 @@ class Daemon:
             self.perform(self.core.set_interfaces(interfaces, now))
 
     def _report(self, problems: Sequence[str]) -> None:
-        for problem in problems:
-            self._log.problem(problem, self._clock.now())
+        self._log.record(map(Problem, problems), self._clock.now())

@@ -23,11 +23,9 @@ class Forwarding:
         requests = []
         for change in changes:
             old = self._installed.pop(change.prefix, None)
-            if change.usable and change.next_hop and change.interface in indexes:
-                ifindex = indexes[change.interface]
-                new = KernelRoute(
-                    change.prefix, change.next_hop, ifindex, PRIORITY, netlink.PROTOCOL_RIP
-                )
+            hops = tuple([(hop, indexes[name]) for name, hop in change.paths if name in indexes])
+            if hops:
+                new = KernelRoute(change.prefix, hops, PRIORITY, netlink.PROTOCOL_RIP)
                 self._installed[change.prefix] = new
                 if new != old:
                     requests.append(netlink.replace_route(new))
@@ -37,7 +35,7 @@ class Forwarding:
 
     def is_tampering(self, message: netlink.Message) -> bool:
         """Whether a notification shows someone else removing a route of ours."""
-        if message.kind != netlink.DELETE_ROUTE or message.sender == self._kernel.port:
+        if message.kind != netlink.DELETE_ROUTE:
             return False
         route = netlink.read_route(message.body)
         return route is not None and self._installed.get(route.prefix) == route

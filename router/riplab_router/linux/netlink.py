@@ -4,9 +4,11 @@ Written by hand because routes are a hot path: pyroute2 takes about 600 microsec
 and a batched message about 7. The tests hold these messages equal to pyroute2's reading.
 """
 
+import ctypes
 import socket
 import struct
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from riplab_router.ip import Prefix
@@ -21,9 +23,9 @@ MAIN_TABLE = 254
 _ERROR, _DONE = 2, 3
 _REQUEST, _DUMP, _CREATE_OR_REPLACE = 0x001, 0x300, 0x500
 _UP_WITH_CARRIER = 0x10041  # IFF_UP, IFF_RUNNING and IFF_LOWER_UP
-_UNICAST, _ANY_SCOPE = 1, 255
+_IPV4, _UNICAST, _ANY_SCOPE = 2, 1, 255
 _LINK_NAME, _LOCAL_ADDRESS = 3, 2
-_DESTINATION, _OUT_INTERFACE, _GATEWAY, _PRIORITY = 1, 4, 5, 6
+_DESTINATION, _OUT_INTERFACE, _GATEWAY, _PRIORITY, _MULTIPATH = 1, 4, 5, 6, 9
 _BATCH_BYTES = 32768
 
 _HEADER = struct.Struct("=IHHII")
@@ -31,7 +33,20 @@ _LINK = struct.Struct("=BxHiII")
 _ADDRESS = struct.Struct("=BBBBi")
 _ROUTE = struct.Struct("=BBBBBBBBI")
 _ATTRIBUTE = struct.Struct("=HH")
-_NUMBER_ATTRIBUTE = struct.Struct("=HHI")
+_HOP = struct.Struct("=HBBi")
+# A whole request but for its next hops: the header, the route, its destination and its priority.
+_ROUTE_REQUEST = struct.Struct("=IHHIIBBBBBBBBIHH4sHHI")
+_ONE_HOP = struct.Struct("=HH4sHHI")
+_HOP_OF_MANY = struct.Struct("=HBBiHH4s")
+
+
+_KEEP, _DROP = (0x06, 0, 0, 0xFFFFFFFF), (0x06, 0, 0, 0)
+
+
+def attach_filter(to: socket.socket, program: list[tuple[int, int, int, int]]) -> None:
+    """Classic BPF, which needs no privilege."""
+    code = ctypes.create_string_buffer(b"".join(struct.pack("=HBBI", *step) for step in program))
+    to.setsockopt(socket.SOL_SOCKET, 26, struct.pack("HP", len(program), ctypes.addressof(code)))
 
 
 class Message(NamedTuple):
@@ -54,8 +69,7 @@ class Address(NamedTuple):
 
 class KernelRoute(NamedTuple):
     prefix: Prefix
-    gateway: int
-    ifindex: int
+    hops: tuple[tuple[int, int], ...]  # each a gateway and an ifindex; none if connected
     priority: int
     protocol: int
 
@@ -74,6 +88,14 @@ class Netlink:
 
     def close(self) -> None:
         self._socket.close()
+
+    def ignore_sender(self, port: int) -> None:
+        """Have the kernel drop the notifications that one socket's own requests cause."""
+        sender_field = 12
+        attach_filter(
+            self._socket,
+            [(0x20, 0, 0, sender_field), (0x15, 0, 1, socket.htonl(port)), _DROP, _KEEP],
+        )
 
     def pending(self) -> Iterator[Message]:
         """What has arrived. Raises OSError (ENOBUFS) if the kernel had to drop some."""
@@ -125,34 +147,52 @@ def read_route(body: bytes) -> KernelRoute | None:
     if table != MAIN_TABLE or kind != _UNICAST:
         return None
     found = _attributes(body, _ROUTE.size)
+    hops = _read_hops(found.get(_MULTIPATH, b""))
+    if _GATEWAY in found:
+        ifindex = struct.unpack("=I", found.get(_OUT_INTERFACE, bytes(4)))[0]
+        hops.append((int.from_bytes(found[_GATEWAY]), ifindex))
     return KernelRoute(
         Prefix(int.from_bytes(found.get(_DESTINATION, b"")), length),
-        int.from_bytes(found.get(_GATEWAY, b"")),
-        struct.unpack("=I", found.get(_OUT_INTERFACE, bytes(4)))[0],
+        tuple(hops),
         struct.unpack("=I", found.get(_PRIORITY, bytes(4)))[0],
         protocol,
     )
 
 
+def _read_hops(data: bytes) -> list[tuple[int, int]]:
+    hops = []
+    while data:
+        length, _, _, ifindex = _HOP.unpack_from(data)
+        if gateway := _attributes(data[:length], _HOP.size).get(_GATEWAY):
+            hops.append((int.from_bytes(gateway), ifindex))
+        data = data[length:]
+    return hops
+
+
 def replace_route(route: KernelRoute) -> bytes:
-    return _message(NEW_ROUTE, _CREATE_OR_REPLACE, _route_body(route, 0))
+    return _route_request(NEW_ROUTE, _CREATE_OR_REPLACE, 0, route, _write_hops(route.hops))
 
 
 def delete_route(route: KernelRoute) -> bytes:
-    return _message(DELETE_ROUTE, 0, _route_body(route, _ANY_SCOPE))
+    return _route_request(DELETE_ROUTE, 0, _ANY_SCOPE, route, _write_hops(route.hops))
 
 
-def _route_body(route: KernelRoute, scope: int) -> bytes:
-    head = _ROUTE.pack(
-        socket.AF_INET, route.prefix.length, 0, 0, MAIN_TABLE, route.protocol, scope, _UNICAST, 0
-    )
-    return (
-        head
-        + _NUMBER_ATTRIBUTE.pack(8, _DESTINATION, socket.htonl(route.prefix.address))
-        + _NUMBER_ATTRIBUTE.pack(8, _GATEWAY, socket.htonl(route.gateway))
-        + _NUMBER_ATTRIBUTE.pack(8, _OUT_INTERFACE, route.ifindex)
-        + _NUMBER_ATTRIBUTE.pack(8, _PRIORITY, route.priority)
-    )
+def _route_request(kind: int, flags: int, scope: int, route: KernelRoute, hops: bytes) -> bytes:
+    (address, length), _, priority, protocol = route
+    return _ROUTE_REQUEST.pack(
+        _ROUTE_REQUEST.size + len(hops), kind, _REQUEST | flags, 0, 0,
+        _IPV4, length, 0, 0, MAIN_TABLE, protocol, scope, _UNICAST, 0,
+        8, _DESTINATION, address.to_bytes(4),
+        8, _PRIORITY, priority,
+    ) + hops  # fmt: skip
+
+
+@lru_cache(maxsize=1024)
+def _write_hops(hops: tuple[tuple[int, int], ...]) -> bytes:
+    if len(hops) == 1:
+        return _ONE_HOP.pack(8, _GATEWAY, hops[0][0].to_bytes(4), 8, _OUT_INTERFACE, hops[0][1])
+    many = (_HOP_OF_MANY.pack(16, 0, 0, index, 8, _GATEWAY, hop.to_bytes(4)) for hop, index in hops)
+    return _ATTRIBUTE.pack(4 + 16 * len(hops), _MULTIPATH) + b"".join(many)
 
 
 def _message(kind: int, flags: int, body: bytes) -> bytes:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from riplab_router.core import Interface, RouteChange
 from riplab_router.ip import Prefix
-from riplab_router.rip.table import Route, Table
+from riplab_router.rip import policy
+from riplab_router.rip.table import Path, Route, Table
+from riplab_router.settings import Settings
 
 _REASONS = {"connected": "the network is connected", "static": "a static route"}
 
@@ -15,9 +17,13 @@ def reconcile(table: Table, interfaces: Sequence[Interface], now: float) -> list
     changes = []
     for route in table.routes.values():
         if route.usable and route.prefix not in wanted:
-            reason = _why_lost(route, interfaces, table.settings.infinity)
-            if reason:
-                changes.append(table.lose(route, now, "TM-4", reason))
+            paths = route.paths()
+            reasons = [_why_lost(route, path, interfaces, table.settings) for path in paths]
+            kept = [path for path, reason in zip(paths, reasons, strict=True) if not reason]
+            if len(kept) < len(paths) or len(kept) > table.settings.paths:
+                reason = next(filter(None, reasons), "fewer paths are allowed")
+                kept = kept[: table.settings.paths]
+                changes.append(table.keep_paths(route, kept, now, "TM-4", reason))
     for prefix, route in wanted.items():
         old = table.routes.get(prefix)
         if old:
@@ -33,22 +39,25 @@ def _local_routes(table: Table, interfaces: Sequence[Interface], now: float) -> 
         via, prefix = int(static.via), Prefix.of(static.to)
         out = next((each for each in interfaces if each.prefix.holds(via)), None)
         if out and prefix not in routes:
-            routes[prefix] = Route(
-                prefix, static.metric, out.name, "static", now, via,
-                split_horizon=static.split_horizon,
-            )  # fmt: skip
+            route = routes[prefix] = Route(prefix, static.metric, out.name, "static", now, via)
+            route.tag, route.third_party = static.tag, static.third_party
+            route.split_horizon = static.split_horizon and not static.third_party
     for each in interfaces:
         cost = table.settings.costs.get(each.name, 1)
         routes[each.prefix] = Route(each.prefix, cost, each.name, "connected", now)
     return routes
 
 
-def _why_lost(route: Route, interfaces: Sequence[Interface], infinity: int) -> str | None:
-    on_link = [each for each in interfaces if each.name == route.interface]
+def _why_lost(
+    route: Route, path: Path, interfaces: Sequence[Interface], settings: Settings
+) -> str | None:
+    on_link = [each for each in interfaces if each.name == path.interface]
     if not on_link:
         return "its link went down"
     if route.origin != "learned":
         return "it is no longer configured"
-    if not any(each.prefix.holds(route.next_hop) for each in on_link):
+    if not any(each.prefix.holds(path.next_hop) for each in on_link):
         return "its next hop is no longer on a connected network"
-    return "its metric is no longer below infinity" if route.metric >= infinity else None
+    if not policy.passes(route.prefix, settings.on(path.interface).imports):
+        return "the import filter no longer lets it in"
+    return "its metric is no longer below infinity" if route.metric >= settings.infinity else None

@@ -52,18 +52,21 @@ def encode_entry(entry: Entry) -> bytes:
 WHOLE_TABLE = encode_entry(Entry(0, 0, 0, 0, 0, 16))  # RQ-3
 
 
-def encode_route(version: int, prefix: Prefix, metric: int, tag: int = 0) -> bytes:
+def encode_route(
+    version: int, prefix: Prefix, metric: int, tag: int = 0, next_hop: int = 0
+) -> bytes:
     if version == 1:
         return _ENTRY.pack(FAMILY_IP, 0, prefix.address, 0, 0, metric)
-    return _ENTRY.pack(FAMILY_IP, tag, prefix.address, _MASKS[prefix.length], 0, metric)
+    return _ENTRY.pack(FAMILY_IP, tag, prefix.address, _MASKS[prefix.length], next_hop, metric)
 
 
-def encode(command: int, version: int, entries: Sequence[bytes]) -> list[bytes]:
+def encode(
+    command: int, version: int, entries: Sequence[bytes], most: int = MAX_ENTRIES
+) -> list[bytes]:
     """As many messages as the encoded entries need (OUT-2)."""
     header = _HEADER.pack(command, version, 0)
     return [
-        header + b"".join(entries[start : start + MAX_ENTRIES])
-        for start in range(0, len(entries), MAX_ENTRIES)
+        header + b"".join(entries[start : start + most]) for start in range(0, len(entries), most)
     ]
 
 

@@ -1,14 +1,14 @@
 """Applies a neighbour's response to the table, entry by entry."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from riplab_router.core import Ignored, Interface, Output
 from riplab_router.ip import Prefix
-from riplab_router.rip import rules
+from riplab_router.rip import multipath, policy, rules
 from riplab_router.rip.entries import destination_seen_from, stated_destination
-from riplab_router.rip.packet import Message, PacketError
-from riplab_router.rip.table import Route, Table
+from riplab_router.rip.packet import Entry, Message, PacketError
+from riplab_router.rip.table import Path, Route, Table
 
 
 class Effect(NamedTuple):
@@ -17,57 +17,102 @@ class Effect(NamedTuple):
     tied: list[Route]
 
 
-def apply_response(
-    table: Table, message: Message, speaker: int, interfaces: Sequence[Interface], now: float
-) -> Effect:
-    """`interfaces` starts with the one that the response came in on."""
-    effect = Effect([], [], [])
-    settings, routes, arrival = table.settings, table.routes, interfaces[0]
-    cost = settings.costs.get(arrival.name, 1)
-    version, largest_metric = message.version, max(16, settings.wire_infinity)
-    for entry in message.entries:
-        try:
-            prefix = stated_destination(entry, version, largest_metric)
-            if prefix is None or prefix.length == 32:
-                prefix = destination_seen_from(entry, interfaces)
-        except PacketError as error:
-            effect.outputs.append(Ignored(arrival.name, speaker, error.rule, str(error)))
-            continue
-        route, metric = routes.get(prefix), entry.metric + cost
-        verdict = rules.judge(route, metric, speaker, now, settings)
-        if verdict is rules.IGNORE:
-            continue
-        next_hop = _next_hop(entry.next_hop, speaker, interfaces) if entry.next_hop else speaker
-        if route is None:
-            if not entry.mask and _is_covered(prefix, metric, table):
+class Response:
+    def __init__(
+        self, table: Table, speaker: int, interfaces: Sequence[Interface], now: float
+    ) -> None:
+        """`interfaces` starts with the one that the response came in on."""
+        self._table, self._speaker, self._interfaces, self._now = table, speaker, interfaces, now
+        self._link = interfaces[0].name
+        self._effect = Effect([], [], [])
+        self._is_full = False
+
+    def apply(self, message: Message) -> Effect:
+        table, speaker, now, effect = self._table, self._speaker, self._now, self._effect
+        settings, routes = table.settings, table.routes
+        cost, is_multipath = settings.costs.get(self._link, 1), settings.paths > 1
+        for prefix, entry in self._offers(message):
+            route, metric = routes.get(prefix), entry.metric + cost
+            if is_multipath and route and self._is_another_path(route, entry, metric):
                 continue
-        elif verdict is rules.TIE:
-            effect.tied.append(route)
-            continue
-        elif verdict is rules.REFRESH:
-            if route.next_hop == next_hop and route.tag == entry.tag:
+            verdict = rules.judge(route, metric, speaker, now, settings)
+            if verdict is rules.IGNORE:
+                continue
+            if route is None:
+                self._add(prefix, entry, metric)
+            elif verdict is rules.TIE:
+                effect.tied.append(route)
+            elif verdict is rules.REFRESH and self._is_unchanged(route, entry):
                 route.since = now
                 effect.refreshed.append(route)
+            elif verdict is rules.LOSE:
+                effect.outputs.append(table.lose(route, now, *verdict, entry.metric))
+            elif verdict is rules.HELD:
+                self._ignore(
+                    verdict.rule, f"the offer of {entry.metric} for {prefix}: {verdict.reason}"
+                )
+            else:
+                self._take(
+                    prefix, entry, metric, rules.FOLLOW if verdict is rules.REFRESH else verdict
+                )
+        return effect
+
+    def _offers(self, message: Message) -> Iterator[tuple[Prefix, Entry]]:
+        """The entries that are valid, and that this router wants."""
+        settings, version = self._table.settings, message.version
+        largest_metric = max(16, settings.wire_infinity)
+        imports, own_summaries = policy.unwanted(self._link, settings)
+        has_policy = imports or own_summaries
+        for entry in message.entries:
+            try:
+                prefix = stated_destination(entry, version, largest_metric)
+                if prefix is None or prefix.length == 32:
+                    prefix = destination_seen_from(entry, self._interfaces)
+            except PacketError as error:
+                self._ignore(error.rule, str(error))
                 continue
-            verdict = rules.FOLLOW
-        elif verdict is rules.LOSE:
-            effect.outputs.append(table.lose(route, now, *verdict, entry.metric))
-            continue
-        elif verdict is rules.HELD:
-            reason = f"the offer of {entry.metric} for {prefix}: {verdict.reason}"
-            effect.outputs.append(Ignored(arrival.name, speaker, verdict.rule, reason))
-            continue
-        learned = Route(prefix, metric, arrival.name, "learned", now, next_hop, speaker, entry.tag)
-        effect.outputs.append(table.put(learned, now, *verdict, entry.metric))
-    return effect
+            if not has_policy or (policy.passes(prefix, imports) and prefix not in own_summaries):
+                yield prefix, entry
 
+    def _add(self, prefix: Prefix, entry: Entry, metric: int) -> None:
+        table = self._table
+        if len(table.routes) >= table.settings.max_routes:
+            if not self._is_full:
+                self._ignore(
+                    "max_routes", f"{prefix}: the table has its {len(table.routes)} routes"
+                )
+            self._is_full = True
+        elif entry.mask or not _is_covered(prefix, metric, table):
+            self._take(prefix, entry, metric, rules.ADD)
 
-def _next_hop(named: int, speaker: int, interfaces: Sequence[Interface]) -> int:
-    """RS-12, RS-13: a named next hop counts if it is another machine on the same subnet."""
-    subnet = interfaces[0].prefix
-    ours = any(named == each.address for each in interfaces)
-    is_host = subnet.broadcast is None or subnet.address < named < subnet.broadcast
-    return named if subnet.holds(named) and is_host and not ours else speaker
+    def _take(self, prefix: Prefix, entry: Entry, metric: int, verdict: rules.Verdict) -> None:
+        now, hop = self._now, self._next_hop(entry)
+        route = Route(prefix, metric, self._link, "learned", now, hop, self._speaker, entry.tag)
+        self._effect.outputs.append(self._table.put(route, now, *verdict, entry.metric))
+
+    def _is_unchanged(self, route: Route, entry: Entry) -> bool:
+        hop = self._next_hop(entry) if entry.next_hop else self._speaker
+        return route.next_hop == hop and route.tag == entry.tag
+
+    def _is_another_path(self, route: Route, entry: Entry, metric: int) -> bool:
+        if not route.usable or route.origin != "learned":
+            return False
+        offer = Path(self._link, self._next_hop(entry), self._speaker, self._now)
+        changes = multipath.weigh(self._table, route, offer, metric, entry.metric)
+        self._effect.outputs.extend(changes or ())
+        return changes is not None
+
+    def _next_hop(self, entry: Entry) -> int:
+        """RS-12, RS-13: a named next hop counts if it is another machine on the same subnet."""
+        named, subnet = entry.next_hop, self._interfaces[0].prefix
+        if not named or not subnet.holds(named):
+            return self._speaker
+        is_ours = any(named == each.address for each in self._interfaces)
+        is_host = subnet.broadcast is None or subnet.address < named < subnet.broadcast
+        return named if is_host and not is_ours else self._speaker
+
+    def _ignore(self, rule: str, reason: str) -> None:
+        self._effect.outputs.append(Ignored(self._link, self._speaker, rule, reason))
 
 
 def _is_covered(host: Prefix, metric: int, table: Table) -> bool:

@@ -1,15 +1,14 @@
 """The RIP core: one router's state, and the calls that drive it."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from random import Random
 
 from riplab_router.core import Activity, Ignored, Interface, Output, Send, TableRow
-from riplab_router.ip import ALL_ONES, Prefix
-from riplab_router.rip import local, packet, updates
-from riplab_router.rip.packet import REQUEST, RESPONSE, Message, PacketError
+from riplab_router.rip import authentication, local, packet, sending
+from riplab_router.rip.packet import REQUEST, PacketError
 from riplab_router.rip.repeats import Repeats
-from riplab_router.rip.responses import apply_response
+from riplab_router.rip.responses import Response
 from riplab_router.rip.schedule import Schedule
 from riplab_router.rip.table import Table
 from riplab_router.settings import Settings
@@ -24,10 +23,14 @@ class RipCore:
     port = packet.PORT
     multicast_group = packet.MULTICAST_GROUP
 
-    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+    def __init__(
+        self, settings: Settings, random: Random, now: float, first_sequence: int = 0
+    ) -> None:
+        """Authenticated messages are numbered with `first_sequence` plus the time."""
         self.table = Table(settings)
         self._schedule = Schedule(settings, random, now)
         self._repeats = Repeats(self.table)
+        self._signer, self._sequences = sending.Signer(first_sequence), authentication.Sequences()
         self._interfaces: Sequence[Interface] = ()
         self._started = False
         self._requests_due: dict[Interface, float] = {}
@@ -70,16 +73,24 @@ class RipCore:
         key = (payload, interface, source, port)
         if self._farewells_left is not None or self._repeats.replay(key, now):
             return ()
+        table, link = self.table, self.table.settings.on(interface)
         try:
-            message = packet.decode(payload)
             interfaces = self._arrival_first(interface, source)
+            if port == packet.PORT:
+                _check_neighbour(interfaces, source)
+            message = packet.decode(self._opened(payload, link, source, port, now))
+            if link.receive not in ("both", "v1" if message.version == 1 else "v2"):
+                raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
-                return self._answer(message, interfaces, source, port, destination)
-            _check_speaker(interfaces, source, port)
+                answer = sending.answer(table, message, interfaces, source, port, destination)
+                return self._signer.signed(answer, link, now) if link.keys else answer
+            if port != packet.PORT:
+                raise PacketError("IN-5", f"a response from port {port}, not {packet.PORT}")
         except PacketError as error:
             return [Ignored(interface, source, error.rule, str(error))]
-        effect = apply_response(self.table, message, source, interfaces, now)
-        self._repeats.remember(key, effect)
+        effect = Response(table, source, interfaces, now).apply(message)
+        if not link.keys and link.paths == 1:
+            self._repeats.remember(key, effect)
         return effect.outputs
 
     def tick(self, now: float) -> Sequence[Output]:
@@ -91,22 +102,26 @@ class RipCore:
             outputs += table.expire(now)
         if table.settings.manual:
             return outputs
-        outputs += self._requests(now)
+        for due in [each for each, time in self._requests_due.items() if time <= now]:
+            del self._requests_due[due]
+            outputs += self._signed(sending.request(table.settings, due), now)
         if schedule.regular_due <= now:
-            outputs += self.announce()  # TM-1; and TR-4, since it clears the flags
+            outputs += self.announce(now)  # TM-1; and TR-4, since it clears the flags
             schedule.sent_regular(table.settings, now)
         elif table.flagged and table.settings.triggered_updates and schedule.quiet_until <= now:
-            outputs += self._update(sorted(table.flagged))  # TR-1, TR-3, TR-5
+            changed = sorted(table.flagged)  # TR-1, TR-3, TR-5
+            outputs += self._signed(sending.update(table, changed, self._interfaces), now)
             table.flagged.clear()  # TR-6
             schedule.sent_triggered(max(table.flagged_since, now - _LONGEST_CATCH_UP))
         return outputs
 
-    def announce(self) -> Sequence[Output]:
+    def announce(self, now: float) -> Sequence[Output]:
         table = self.table
         table.flagged.clear()
         if self._full_update[0] != table.revision:
-            self._full_update = (table.revision, self._update(sorted(table.routes)))
-        return self._full_update[1]
+            sends = sending.update(table, sorted(table.routes), self._interfaces)
+            self._full_update = (table.revision, sends)
+        return self._signed(self._full_update[1], now)
 
     def retire(self, now: float) -> None:
         self._farewells_left = _FAREWELLS
@@ -126,7 +141,7 @@ class RipCore:
             return ()
         self._farewells_left -= 1
         self._schedule.quiet_until = now + self._schedule.wait(2, 4)
-        return self.announce()
+        return self.announce(now)
 
     def _arrival_first(self, name: str, source: int) -> list[Interface]:
         """The interfaces, led by the address of link `name` that shares a subnet with `source`."""
@@ -140,69 +155,25 @@ class RipCore:
             raise PacketError("IN-6", "the link is down")
         return [first_on_link, *self._interfaces]
 
-    def _requests(self, now: float) -> list[Send]:
-        """RQ-1."""
-        due = [each for each, time in self._requests_due.items() if time <= now]
-        for each in due:
-            del self._requests_due[each]
-        return [
-            self._to_everyone(each, REQUEST, [packet.WHOLE_TABLE])
-            for each in due
-            if each.name not in self.table.settings.passive
-        ]
-
-    def _update(self, prefixes: Collection[Prefix]) -> list[Send]:
-        settings = self.table.settings
-        outs = [each for each in self._interfaces if each.name not in settings.passive]
-        told = updates.update_entries(
-            self.table, prefixes, settings.version, outs, self._interfaces
+    def _opened(self, payload: bytes, link: Settings, source: int, port: int, now: float) -> bytes:
+        if not link.keys:
+            return payload
+        bare, numbered = authentication.verify(
+            payload, authentication.keys_in_force(link.keys, now)
         )
-        return [
-            self._to_everyone(out, RESPONSE, entries)
-            for out, entries in zip(outs, told, strict=True)
-            if entries
-        ]
+        if numbered and port == packet.PORT:
+            self._sequences.accept(source, *numbered, now, link.timeout)
+        return bare
 
-    def _to_everyone(self, out: Interface, command: int, entries: Sequence[bytes]) -> Send:
-        """OUT-1, OUT-3."""
-        version = self.table.settings.version
-        to = packet.MULTICAST_GROUP if version == 2 else out.prefix.broadcast or ALL_ONES
-        return Send(
-            out.name, out.address, to, packet.PORT, packet.encode(command, version, entries)
-        )
-
-    def _answer(
-        self, request: Message, interfaces: list[Interface], source: int, port: int, asked_at: int
-    ) -> list[Send]:
-        settings, arrival = self.table.settings, interfaces[0]
-        version = min(request.version, 2)
-        if not request.entries:
-            raise PacketError("RQ-2", "the request has no entries")
-        if port == packet.PORT:
-            _check_speaker(interfaces, source, port)
-            if arrival.name in settings.passive:
-                raise PacketError("RQ-8", "a router's request on a passive interface")
-            version = min(version, settings.version)
-        if version < settings.version:
-            raise PacketError("RQ-9", "a version 1 request, and this router sends only version 2")
-        first = request.entries[0]
-        if len(request.entries) == 1 and (first.family, first.metric) == (0, 16):  # RQ-3, RQ-4
-            everything = sorted(self.table.routes)
-            (entries,) = updates.update_entries(
-                self.table, everything, version, [arrival], interfaces
-            )
-        else:
-            entries = updates.specific_answer(self.table, request.entries, interfaces)
-        out = arrival.name if arrival.prefix.holds(source) else None
-        ours = any(asked_at == each.address for each in interfaces)
-        payloads = packet.encode(RESPONSE, version, entries)
-        answer = Send(out, asked_at if ours else arrival.address, source, port, payloads)  # RQ-7
-        return [answer] if entries else []
+    def _signed(self, sends: Sequence[Send], now: float) -> Sequence[Output]:
+        outputs: list[Output] = []
+        for send in sends:
+            link = self.table.settings.on(send.interface or "")
+            outputs += self._signer.signed([send], link, now) if link.keys else [send]
+        return outputs
 
 
-def _check_speaker(interfaces: Sequence[Interface], source: int, port: int) -> None:
-    if port != packet.PORT:
-        raise PacketError("IN-5", f"a response from port {port}, not {packet.PORT}")
+def _check_neighbour(interfaces: Sequence[Interface], source: int) -> None:
     if not interfaces[0].prefix.holds(source):
         raise PacketError("IN-6", "the sender is not on the network that the packet came from")
     for each in interfaces:

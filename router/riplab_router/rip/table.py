@@ -10,6 +10,16 @@ from riplab_router.settings import Settings
 
 
 @dataclass(slots=True)
+class Path:
+    """A further next hop, as good as its route's own."""
+
+    interface: str
+    next_hop: int
+    speaker: int
+    since: float
+
+
+@dataclass(slots=True)
 class Route:
     prefix: Prefix
     metric: int
@@ -22,6 +32,17 @@ class Route:
     split_horizon: bool = True
     usable: bool = True
     held: bool = False
+    third_party: bool = False
+    others: tuple[Path, ...] = ()
+
+    def paths(self) -> list[Path]:
+        return [Path(self.interface, self.next_hop, self.speaker, self.since), *self.others]
+
+    def is_over(self, interface: str) -> bool:
+        return self.interface == interface or any(p.interface == interface for p in self.others)
+
+    def oldest_word(self) -> float:
+        return min(self.since, *(path.since for path in self.others)) if self.others else self.since
 
 
 class Table:
@@ -52,16 +73,39 @@ class Table:
         self, route: Route, now: float, rule: str, reason: str, offered: int | None = None
     ) -> RouteChange:
         """TM-4: stop forwarding, and keep the entry to spread the bad news."""
+        route.others = ()
         previous = route.metric
         route.metric, route.usable, route.since = self.settings.infinity, False, now
         route.held = self.settings.hold_down > 0
         return self._changed(route, previous, now, rule, reason, offered)
 
+    def keep_paths(
+        self,
+        route: Route,
+        kept: list[Path],
+        now: float,
+        rule: str,
+        reason: str,
+        offered: int | None = None,
+    ) -> RouteChange:
+        """Give a learned route these next hops. With none, it is lost."""
+        if not kept:
+            return self.lose(route, now, rule, reason, offered)
+        first, route.others = kept[0], tuple(kept[1:])
+        route.interface, route.next_hop = first.interface, first.next_hop
+        route.speaker, route.since = first.speaker, first.since
+        return self._changed(route, route.metric, now, rule, reason, offered)
+
     def expire(self, now: float) -> list[RouteChange]:
         changes = []
         for route in [each for each in self.routes.values() if self._due(each) <= now]:
             if route.usable:
-                changes.append(self.lose(route, now, "TM-3", "nothing from {speaker} in time"))
+                silent = min(route.paths(), key=lambda path: path.since).speaker
+                fresh = [p for p in route.paths() if p.since + self.settings.timeout > now]
+                change = self.keep_paths(
+                    route, fresh, now, "TM-3", "nothing from {speaker} in time"
+                )
+                changes.append(change._replace(speaker=silent))
             elif route.held:
                 route.held = False
                 changes.append(self._noted(route, route.metric, "hold-down", "hold-down is over"))
@@ -74,7 +118,7 @@ class Table:
 
     def activity(self) -> Activity:
         confirmed = [
-            route.since if route.usable else -math.inf
+            route.oldest_word() if route.usable else -math.inf
             for route in self.routes.values()
             if route.origin == "learned" or not route.usable
         ]
@@ -85,12 +129,13 @@ class Table:
             TableRow(
                 prefix,
                 route.metric,
-                route.interface,
-                route.next_hop,
+                path.interface,
+                path.next_hop,
                 route.origin if route.usable else "hold-down" if route.held else "garbage",
                 self._due(route),
             )
             for prefix, route in sorted(self.routes.items())
+            for path in route.paths()
         ]
 
     def _due(self, route: Route) -> float:
@@ -98,7 +143,7 @@ class Table:
         if settings.manual and not route.held:
             return math.inf
         if route.usable:
-            return route.since + settings.timeout if route.origin == "learned" else math.inf
+            return route.oldest_word() + settings.timeout if route.origin == "learned" else math.inf
         return route.since + (settings.hold_down if route.held else settings.garbage)
 
     def _changed(
@@ -127,6 +172,7 @@ class Table:
             reason,
             route.speaker,
             offered,
+            tuple((path.interface, path.next_hop) for path in route.others) if route.others else (),
         )
 
     def _noted(self, route: Route, metric: int | None, rule: str, reason: str) -> RouteChange:

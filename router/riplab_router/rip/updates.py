@@ -4,17 +4,19 @@ from collections.abc import Collection, Sequence
 
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
+from riplab_router.rip import policy
 from riplab_router.rip.classful import as_version_1, infer_prefix
 from riplab_router.rip.packet import FAMILY_IP, Entry, encode_entry, encode_route
 from riplab_router.rip.table import Route, Table
-from riplab_router.settings import Settings
+from riplab_router.settings import SendMode, Settings
 
 
 def offered_metric(route: Route, out: str, settings: Settings) -> int | None:
     """The metric to announce on interface `out`, or None to leave the route out."""
     if not route.usable:
         return settings.wire_infinity  # OUT-4
-    if route.interface != out or settings.split_horizon == "none" or not route.split_horizon:
+    points_back = route.interface == out or (route.others and route.is_over(out))
+    if not points_back or settings.split_horizon == "none" or not route.split_horizon:
         return route.metric
     return settings.wire_infinity if settings.split_horizon == "poison" else None  # OUT-5, OUT-6
 
@@ -22,46 +24,33 @@ def offered_metric(route: Route, out: str, settings: Settings) -> int | None:
 def update_entries(
     table: Table,
     prefixes: Collection[Prefix],
-    version: int,
-    outs: Sequence[Interface],
+    mode: SendMode,
+    out: Interface,
     interfaces: Sequence[Interface],
-) -> list[list[bytes]]:
-    """For each of `outs`, the entries that announce `prefixes` on it."""
-    if version == 1:
-        return [_classful_entries(table, set(prefixes), out, interfaces) for out in outs]
-    # A route looks one way on its own interface and one way on all the others.
-    forms = []
-    for prefix in prefixes:
-        route = table.routes[prefix]
-        own = offered_metric(route, route.interface, table.settings)
-        elsewhere = offered_metric(route, "", table.settings)
-        forms.append(
-            (
-                route.interface,
-                own and encode_route(2, prefix, own, route.tag),
-                elsewhere and encode_route(2, prefix, elsewhere, route.tag),
-            )
-        )
-    return [
-        [entry for home, own, other in forms if (entry := own if home == name else other)]
-        for name, _, _ in outs
-    ]
-
-
-def _classful_entries(
-    table: Table, prefixes: set[Prefix], out: Interface, interfaces: Sequence[Interface]
 ) -> list[bytes]:
-    """Several subnets can share one entry, which has the lowest of their metrics (AD-4)."""
-    metrics: dict[Prefix, int] = {}
+    """The entries that announce `prefixes` on one interface.
+
+    Several routes can share one entry, which has the lowest of their metrics (AD-4).
+    """
+    link, changed = table.settings.on(out.name), set(prefixes)
+    offers: dict[Prefix, tuple[int, int, int]] = {}  # metric, tag and next hop
     wanted = set()
-    for route in table.routes.values():
-        told = as_version_1(route.prefix, route.origin == "connected", out, interfaces)
-        metric = offered_metric(route, out.name, table.settings)
-        if told is not None and metric is not None:
-            metrics[told] = min(metric, metrics.get(told, metric))
-            if route.prefix in prefixes:
-                wanted.add(told)
-    return [encode_route(1, prefix, metrics[prefix]) for prefix in sorted(wanted)]
+    for prefix, route in table.routes.items():
+        metric = offered_metric(route, out.name, link)
+        told: Prefix | None = policy.summary_of(prefix, link)
+        if told and mode != "v2":  # CO-3: a version 1 router may be listening
+            told = as_version_1(told, route.origin == "connected", out, interfaces)
+        if told is None or metric is None or not policy.passes(prefix, link.exports):
+            continue
+        names_hop = route.third_party and out.prefix.holds(route.next_hop)  # OUT-8
+        offer = (
+            (metric, route.tag, route.next_hop * names_hop) if told == prefix else (metric, 0, 0)
+        )
+        offers[told] = min(offer, offers.get(told, offer))
+        if prefix in changed:
+            wanted.add(told)
+    version = 1 if mode == "v1" else 2
+    return [encode_route(version, prefix, *offers[prefix]) for prefix in sorted(wanted)]
 
 
 def specific_answer(

@@ -1,0 +1,52 @@
+"""Our router beside FRR and BIRD, the heirs of the UNIX routed that the thesis used (thesis 6.3).
+
+The thesis put routed in the middle of its link-failure test, and compared the two routers'
+messages.
+"""
+
+from riplab import Experiment, Scenario, load
+
+experiment = Experiment("Beside real routers", source="thesis 6.3")
+
+NAMES = {"riplab": "our router", "frr": "FRR", "bird": "BIRD"}
+
+
+def link_failure(failure: str, implementation: str) -> Scenario:
+    lab = load("link-failure", failure).configure("r2", implementation=implementation)
+    if implementation == "frr":
+        # FRR varies its period by a quarter, where RFC 2453 suggests 5 s.
+        lab.retract("r2 updates every 30 s").retract("r2 says 16 for 120 s, then nothing")
+        lab.expect(
+            "r2 updates every 30 s", "update_intervals_s", router="r2", at_least=21, at_most=39
+        )
+        terms = {"router": "r2", "to": "net1", "phase": 1, "at_least": 81, "at_most": 121}
+        lab.expect("r2 says 16 for 120 s, then nothing", "announced_lost_s", **terms)
+    if (implementation, failure) == ("frr", "silent"):
+        # Its triggered updates repeat the poisoned routes, so only their timing tells them apart.
+        claim = "r2 says so in a triggered update"
+        terms = {"router": "r2", "neighbour": "r1", "to": "net1", "phase": 1}
+        lab.retract(claim).expect(claim, "silence_s", at_most=183, **terms)
+    return lab
+
+
+def add_variant(failure: str, implementation: str) -> None:
+    def build() -> Scenario:
+        return link_failure(failure, implementation)
+
+    build.__doc__ = f"The {failure} link failure, with r2 as {NAMES[implementation]}."
+    experiment.variant(f"{failure}-{implementation}")(build)
+
+
+for failure in ("silent", "carrier"):
+    for implementation in NAMES:
+        add_variant(failure, implementation)
+
+
+@experiment.variant("payloads")
+def payloads() -> Scenario:
+    """Our router and FRR stand side by side on two networks, so they hold the same routes."""
+    lab = Scenario(version=1).router("far").router("ours").router("frr", implementation="frr")
+    lab.network("net1", ["far", "ours", "frr"]).network("net2", ["ours", "frr"])
+    lab.network("net3", ["far"]).network("net4", ["far"], prefix="172.16.0.0/16", cost=4)
+    claim = "RIPv1 requests and responses are equal byte for byte, entry order aside"
+    return lab.expect(claim, "same_payloads", router="ours", neighbour="frr", equals="identical")

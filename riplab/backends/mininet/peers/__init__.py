@@ -1,0 +1,1 @@
+"""FRR and BIRD as a node's router, configured from the same settings as ours."""

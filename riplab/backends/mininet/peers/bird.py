@@ -1,0 +1,97 @@
+"""BIRD 2's configuration."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from ipaddress import IPv4Network
+
+from riplab.backends.mininet.peers.site import Site
+from riplab.model.topology import Network
+from riplab_router.settings import Filter, Key
+
+_ALGORITHMS = {"md5": "keyed md5", **{f"sha{n}": f"hmac sha{n}" for n in (1, 256, 384, 512)}}
+
+
+def configuration(site: Site) -> str:
+    return "\n".join(_lines(site)) + "\n"
+
+
+def _lines(site: Site) -> Iterator[str]:
+    settings = site.settings
+    yield f"router id {next(iter(site.networks.values())).members[site.name]};"
+    yield "log stderr { warning, error, remote, auth, fatal, bug };"
+    yield "protocol device {}"
+    yield "protocol direct { ipv4; check link; }"
+    yield "protocol kernel { ipv4 { export where source != RTS_DEVICE; }; }"
+    yield "protocol static { ipv4;"
+    for route in settings.static:
+        yield f"  route {route.to} via {route.via} {{"
+        yield f"    rip_metric = {route.metric}; rip_tag = {route.tag}; }};"
+    yield "}"
+    costs = "".join(
+        f"if source = RTS_DEVICE && net = {each.prefix} "
+        f"then rip_metric = {settings.costs[each.name]}; "
+        for each in site.networks.values()
+    )
+    # Filters belong to a protocol instance, so interfaces that need different ones get one each.
+    instances: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for device, network in site.networks.items():
+        link = settings.on(network.name)
+        hidden = "".join(
+            f"if source = RTS_STATIC && net = {to} then reject; " for to in site.hidden_on(network)
+        )
+        instances[_filter(link.imports), hidden + costs + _filter(link.exports)] += _interface(
+            site, device, network
+        )
+    for (imports, exports), interfaces in instances.items():
+        yield "protocol rip {"
+        yield f"  ipv4 {{ import filter {{ {imports} }}; export filter {{ {exports} }}; }};"
+        yield f"  infinity {settings.infinity};"
+        yield f"  ecmp yes limit {settings.paths};" if settings.paths > 1 else "  ecmp no;"
+        yield from interfaces
+        yield "}"
+
+
+def _interface(site: Site, device: str, network: Network) -> Iterator[str]:
+    link, mode = site.settings.on(network.name), site.settings.sends(network.name)
+    switches = {
+        "passive": mode == "none",
+        "version only": link.receive != "both",
+        "check zero": False,  # BIRD 2.0 takes a zero next hop in RIPv1 for a filled one
+        "split horizon": link.split_horizon != "none",
+        "poison reverse": link.split_horizon == "poison",
+    }
+    yield f'  interface "{device}" {{'
+    yield f"    metric {link.costs[network.name]}; version {1 if mode == 'v1' else 2};"
+    yield f"    mode {'broadcast' if mode in ('v1', 'v2-broadcast') else 'multicast'};"
+    yield f"    update time {link.update:.0f}; timeout time {link.timeout:.0f};"
+    yield f"    garbage time {link.garbage:.0f};"
+    yield from (f"    {name} {'yes' if is_on else 'no'};" for name, is_on in switches.items())
+    if link.keys and link.keys[0].algorithm == "password":
+        yield f'    authentication plaintext; password "{link.keys[0].secret.decode()}";'
+    elif link.keys:
+        yield "    authentication cryptographic;"
+        yield from (_key(site, key) for key in link.keys)
+    yield "  };"
+
+
+def _key(site: Site, key: Key) -> str:
+    times = "".join(
+        f'{word} "{time.strftime("%Y-%m-%d %H:%M:%S", site.date(moment))}"; '
+        for word, moment in (("from", key.start), ("to", key.end))
+        if math.isfinite(moment)
+    )
+    details = f"id {key.id}; algorithm {_ALGORITHMS[key.algorithm]}; {times}"
+    return f'    password "{key.secret.decode()}" {{ {details}}};'
+
+
+def _filter(rule: Filter | None) -> str:
+    rule = rule or Filter()
+    deny = f"if net ~ {_set(rule.deny)} then reject; " if rule.deny else ""
+    allow = f"if net !~ {_set(rule.allow)} then reject; " if rule.allow else ""
+    return f"{deny}{allow}accept;"
+
+
+def _set(prefixes: Iterable[IPv4Network]) -> str:
+    return f"[ {', '.join(f'{each}+' if each.prefixlen else str(each) for each in prefixes)} ]"

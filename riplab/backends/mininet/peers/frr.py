@@ -1,0 +1,117 @@
+"""The configurations of FRR's daemons."""
+
+import math
+from collections.abc import Iterator
+from ipaddress import IPv4Network
+
+from riplab.backends.mininet.peers.site import Site
+from riplab.model.topology import Network
+from riplab_router.settings import Filter, Key
+
+# When a next-hop object goes, the kernel removes its routes without reporting them.
+ZEBRA = "no zebra nexthop kernel enable\n"
+
+_SPLIT_HORIZON = {
+    "none": "no ip rip split-horizon",
+    "simple": "ip rip split-horizon",
+    "poison": "ip rip split-horizon poisoned-reverse",
+}
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_RECEIVE = {"v1": "1", "v2": "2", "both": "1 2", "none": "none"}
+
+
+def staticd(site: Site) -> str:
+    return "".join(
+        f"ip route {each.to} {each.via}{f' tag {each.tag}' if each.tag else ''}\n"
+        for each in site.settings.static
+    )
+
+
+def ripd(site: Site) -> str:
+    lines = list(_static_metrics(site))
+    for device, network in site.networks.items():
+        lines += [*_policy(site, device, network), *_interface(site, device, network)]
+    return "\n".join([*lines, *_router(site), ""])
+
+
+def _router(site: Site) -> Iterator[str]:
+    settings = site.settings
+    yield "router rip"
+    yield f" timers basic {settings.update:.0f} {settings.timeout:.0f} {settings.garbage:.0f}"
+    if settings.static:
+        yield " redistribute static route-map statics"
+    if settings.paths > 1:
+        yield " allow-ecmp"
+    for device, network in site.networks.items():
+        neighbours = [
+            each for each in settings.on(network.name).neighbours if each in network.prefix
+        ]
+        if settings.sends(network.name) == "none":
+            yield f" passive-interface {device}"
+        elif neighbours:
+            yield from (f" passive-interface {device}", *(f" neighbor {a}" for a in neighbours))
+        yield f" distribute-list prefix in-{device} in {device}"
+        yield f" distribute-list prefix out-{device} out {device}"
+        yield f" network {network.prefix}"
+
+
+def _static_metrics(site: Site) -> Iterator[str]:
+    for number, route in enumerate(site.settings.static, 1):
+        yield f"ip prefix-list static-{number} seq 1 permit {route.to}"
+        yield f"route-map statics permit {number}"
+        yield f" match ip address prefix-list static-{number}"
+        yield from (f" set metric {route.metric}", "exit")
+
+
+def _policy(site: Site, device: str, network: Network) -> Iterator[str]:
+    link = site.settings.on(network.name)
+    hidden = [f"deny {prefix}" for prefix in site.hidden_on(network)]
+    for name, rules in (("in", _rules(link.imports)), ("out", hidden + _rules(link.exports))):
+        for number, rule in enumerate(rules, 1):
+            yield f"ip prefix-list {name}-{device} seq {number} {rule}"
+
+
+def _rules(rule: Filter | None) -> list[str]:
+    def within(prefix: IPv4Network) -> str:
+        return f"{prefix} le 32" if 0 < prefix.prefixlen < 32 else str(prefix)
+
+    rule = rule or Filter()
+    allowed = [f"permit {within(each)}" for each in rule.allow] or ["permit 0.0.0.0/0 le 32"]
+    return [f"deny {within(each)}" for each in rule.deny] + allowed
+
+
+def _interface(site: Site, device: str, network: Network) -> Iterator[str]:
+    link, mode = site.settings.on(network.name), site.settings.sends(network.name)
+    is_password = bool(link.keys) and link.keys[0].algorithm == "password"
+    if link.keys and not is_password:
+        yield f"key chain {device}"
+        for key in link.keys:
+            yield from _key(site, key)
+        yield "exit"
+    yield f"interface {device}"
+    yield f" {_SPLIT_HORIZON[link.split_horizon]}"
+    yield f" ip rip send version {1 if mode == 'v1' else 2}"
+    yield f" ip rip receive version {_RECEIVE[link.receive]}"
+    if mode == "v2-broadcast":
+        yield " ip rip v2-broadcast"
+    if is_password:
+        yield " ip rip authentication mode text"
+        yield f" ip rip authentication string {link.keys[0].secret.decode()}"
+    elif link.keys:
+        yield " ip rip authentication mode md5"
+        yield f" ip rip authentication key-chain {device}"
+    yield "exit"
+
+
+def _key(site: Site, key: Key) -> Iterator[str]:
+    def date(moment: float) -> str:
+        at = site.date(moment)
+        month = _MONTHS[at.tm_mon - 1]
+        return f"{at.tm_hour:02}:{at.tm_min:02}:{at.tm_sec:02} {at.tm_mday} {month} {at.tm_year}"
+
+    yield from (f" key {key.id}", f"  key-string {key.secret.decode()}")
+    if math.isfinite(key.start) or math.isfinite(key.end):
+        end = date(key.end) if math.isfinite(key.end) else "infinite"
+        span = f"{date(max(key.start, -3600))} {end}"
+        yield from (f"  send-lifetime {span}", f"  accept-lifetime {span}")
+    yield " exit"

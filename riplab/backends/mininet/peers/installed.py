@@ -1,0 +1,51 @@
+"""Finds FRR, BIRD and libfaketime, and says what to do where they cannot run."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from riplab.errors import CannotRunError
+from riplab.model.topology import Topology
+
+_PLACES = ("/usr/lib/frr", "/usr/libexec/frr", "/usr/sbin", "/usr/local/sbin")
+_PROGRAMS = {"frr": ("zebra", "ripd", "staticd"), "bird": ("bird",)}
+_PACKAGES = {"frr": "frr", "bird": "bird2"}
+
+
+def program(name: str) -> str | None:
+    return shutil.which(name, path=os.pathsep.join([*_PLACES, os.environ.get("PATH", "")]))
+
+
+def faketime_library() -> Path | None:
+    patterns = ("lib/*/faketime", "lib*/faketime", "local/lib/faketime")
+    found = (path for each in patterns for path in Path("/usr").glob(f"{each}/libfaketimeMT.so.1"))
+    return next(found, None)
+
+
+def obstacle(implementation: str) -> str | None:
+    """Why it cannot run here, with the remedy."""
+    if sys.platform != "linux":
+        return f"{implementation} needs Linux"
+    missing = [] if all(map(program, _PROGRAMS[implementation])) else [_PACKAGES[implementation]]
+    missing += [] if faketime_library() else ["libfaketime"]
+    if missing:
+        remedy = f"on Debian, from the checkout: sh provision/packages.sh {' '.join(missing)}"
+        return f"{' and '.join(missing)} must be installed ({remedy})"
+    if implementation == "frr" and not _is_real_root():
+        return "FRR will not start without real root: run this with sudo, or use bird"
+    return None
+
+
+def require(topology: Topology) -> None:
+    for implementation in sorted(topology.peers):
+        if problem := obstacle(implementation):
+            raise CannotRunError(problem)
+
+
+def _is_real_root() -> bool:
+    """A lab's own user namespace maps a single user, and FRR changes to another."""
+    mapped = sum(
+        int(line.split()[2]) for line in Path("/proc/self/uid_map").read_text().splitlines()
+    )
+    return os.geteuid() == 0 and mapped > 1

@@ -1,0 +1,44 @@
+"""What a plan with FRR or BIRD needs, found out before anything starts."""
+
+import tempfile
+from collections.abc import Iterable
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+
+from riplab.backends.mininet.peers.installed import obstacle, require
+from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.sim.backend import check_simulable
+from riplab.errors import CannotRunError
+from riplab.model.plan import Plan
+from riplab.scenario.builder import Scenario, make_plan
+
+
+def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
+    for plan in plans:
+        if backend == "sim":
+            check_simulable(plan)
+        require(plan.topology)
+
+
+def obstacle_to(plan: Plan, backend: str | None) -> str | None:
+    if not plan.topology.peers:
+        return None
+    if backend == "sim":
+        return "the simulator cannot run FRR or BIRD"
+    if problem := next(filter(None, map(obstacle, sorted(plan.topology.peers))), None):
+        return problem
+    return None if backend or _mininet_works() else "FRR and BIRD need Mininet"
+
+
+@cache
+def _mininet_works() -> bool:
+    plan = make_plan(Scenario().router("r1").network("net1", ["r1"]))
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "logs").mkdir()
+            with closing(RemoteLab(plan, Path(folder), 1, 0)) as lab:
+                lab.read()
+    except CannotRunError:
+        return False
+    return True

@@ -1,0 +1,94 @@
+"""The shape of a router's settings, in a scenario file and in the daemon's own."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from riplab.scenario import values as v
+from riplab.scenario.places import keyword
+from riplab.scenario.sections import Section, by_name
+from riplab_router.settings import Algorithm, ReceiveMode, SendMode
+
+
+def _secret(value: Any) -> str:
+    """No message may quote it."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, str | int)
+        or not 0 < len(str(value)) <= 200
+    ):
+        raise ValueError("a key is text of 1 to 200 characters; put it in quotes")
+    return str(value)
+
+
+def _algorithm(value: Any) -> str:
+    return keyword(str(value)).replace("_", "").removeprefix("hmac").removeprefix("keyed")
+
+
+_WORD = BeforeValidator(lambda value: keyword(str(value)).replace("_", "-"))
+Secret = Annotated[str, BeforeValidator(_secret)]
+
+
+class StaticSection(Section):
+    to: v.Name = Field(description="A prefix, a network's name, or `default`.")
+    via: v.Name = Field(description="A neighbour's name or address.")
+    metric: v.Metric = 1
+    split_horizon: bool = True
+    tag: int = Field(0, ge=0, le=65535)
+    third_party: bool = Field(False, description="Offer it on the next hop's network, naming it.")
+
+
+class KeySection(Section):
+    id: int = Field(1, ge=0, le=255)
+    algorithm: Annotated[Algorithm, BeforeValidator(_algorithm)] = "md5"
+    key: Secret
+    start: v.Name | None = Field(None, alias="from", description="Seconds in a lab, else a date.")
+    until: v.Name | None = None
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        return written if isinstance(written, Mapping) else {"key": written}
+
+
+class FilterSection(Section):
+    allow: v.Names = Field([], description="Prefixes or networks. Default: all.")
+    deny: v.Names = []
+
+
+class LinkSection(Section):
+    """The settings that can differ between a router's interfaces."""
+
+    key_kind = "interface setting"
+
+    send: Annotated[SendMode, _WORD] | None = Field(None, description="Default: as `version` says.")
+    receive: Annotated[ReceiveMode, _WORD] = "both"
+    password: Secret | None = None
+    keys: Annotated[list[KeySection], BeforeValidator(v.as_list)] = []
+    neighbours: v.Names = Field([], description="Routers to send to by unicast.")
+    summarise: v.Names = Field([], description="Prefixes that stand for all routes within them.")
+    imports: FilterSection = Field(default_factory=dict, validate_default=True, alias="import")
+    exports: FilterSection = Field(default_factory=dict, validate_default=True, alias="export")
+
+
+class SettingsSection(LinkSection):
+    """Only the keys that were written count; the defaults shown are the router's own."""
+
+    key_kind = "setting"
+
+    implementation: Annotated[Literal["riplab", "frr", "bird"], _WORD] = "riplab"
+    version: v.Version = Field(2, description="The RIP version to send.")
+    split_horizon: v.SplitHorizon = "poison"
+    triggered_updates: bool = True
+    hold_down: v.SecondsOrOff = Field(0, description="Seconds to ignore news of a lost network.")
+    update: v.Timer = Field(30, description="Seconds between regular updates.")
+    timeout: v.Timer = Field(180, description="Seconds of silence that lose a route.")
+    garbage: v.Seconds = Field(120, description="Seconds to announce a lost route.")
+    jitter: v.SecondsOrOff = Field(5, description="Seconds that each period may vary either way.")
+    phase: v.SecondsOrRandom = Field(None, description="When in the period updates fall.")
+    infinity: Annotated[int, Field(ge=2, le=256)] = 16
+    passive: v.Names = Field([], description="Networks on which to listen only.")
+    static: Annotated[list[StaticSection], BeforeValidator(v.as_list)] = []
+    paths: int = Field(1, ge=1, le=16, description="The most equal-cost next hops to use.")
+    max_routes: int = Field(50_000, ge=1, le=1_000_000)
+    interfaces: Annotated[dict[str, LinkSection], BeforeValidator(by_name)] = {}
