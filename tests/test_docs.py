@@ -5,9 +5,9 @@ import re
 import shlex
 
 import pytest
-from support import ROOT, read_results, riplab
 
 from riplab import load
+from support import ROOT, read_results, riplab
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
