@@ -34,6 +34,7 @@ def doctor(*, speed: o.Speed = None, as_json: o.Json = False) -> None:
 
 def _try_a_lab(speed: float | None) -> list[str]:
     from riplab.analysis.result import analyse
+    from riplab.backends.mininet.peers.installed import obstacle
     from riplab.runfolder.reading import read_run
     from riplab.running.jobs import Job
     from riplab.running.on_mininet import run_on_mininet
@@ -57,4 +58,5 @@ def _try_a_lab(speed: float | None) -> list[str]:
         "Two routers exchanged RIP, the kernel took their routes, and a ping crossed both.",
         f"At speed {result['speed']:g}, timers were at most {result['lag_s']:.2f} protocol "
         "seconds late.",
+        *(f"Optional {name}: {obstacle(name) or 'can run'}." for name in ("frr", "bird")),
     ]

@@ -36,6 +36,7 @@ def explore(
     from riplab.cli.display import counter
     from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
+    from riplab.running.prerequisites import check_prerequisites
     from riplab.scenario.targets import find_target
     from riplab.studies.explore import default_budget, search
     from riplab.studies.shrink import as_yaml, shrink
@@ -45,6 +46,7 @@ def explore(
         raise BadInputError(f"explore searches in the simulator; replay its {WORST} on Mininet")
     found = find_target(target)
     plan = o.overrides(settings).plan(found, found.only(variant))
+    check_prerequisites([plan], backend)
     path = output_folder(out, "explore") / WORST
     if path.exists():
         raise BadInputError(f"{path} exists, and is never overwritten; use another --out")

@@ -34,6 +34,7 @@ def sweep(
     from riplab.cli.display import counter
     from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
+    from riplab.running.prerequisites import check_prerequisites
     from riplab.studies import sweep_store
     from riplab.studies.cases import make_cases
     from riplab.studies.sweep import run_sweep
@@ -41,6 +42,8 @@ def sweep(
     cases = make_cases(target, variants or [], _varied(vary or []), o.overrides(settings, events))
     if len(cases) * seeds > _MAX_RUNS:
         raise BadInputError(f"that is {len(cases) * seeds:,} runs; the limit is {_MAX_RUNS:,}")
+    if backend == "sim" or not cluster:
+        check_prerequisites([case.plan for case in cases], backend)
     definition = sweep_store.definition_of(target, cases, backend.value)
     folder = output_folder(out or sweep_store.find_unfinished(definition), "sweep")
     store, errors = sweep_store.SweepStore(folder, definition), console(errors=True)

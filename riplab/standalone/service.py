@@ -4,6 +4,7 @@ import errno
 import math
 import os
 import signal
+import socket
 import sys
 import time
 from collections.abc import Callable
@@ -50,6 +51,8 @@ class Service:
         )
         if Path("/proc/sys/net/ipv4/ip_forward").read_text().strip() == "0":
             self._daemon.perform([Problem("net.ipv4.ip_forward is 0, so nothing is forwarded")])
+        if not any(self._name_for(device) for _, device in socket.if_nameindex()):
+            self._daemon.perform([Problem("none of the interfaces exists yet; waiting for one")])
         self._daemon.run(0)
 
     def _name_for(self, device: str) -> str | None:
