@@ -135,8 +135,8 @@ class Driver:
     def _is_settled(self, disturbed: float) -> bool:
         activities = self.backend.activities()
         last_change = max([disturbed, *(each.last_change for each in activities)])
-        # A route that has not been confirmed since the last change may be waiting to time out.
-        confirmed = all(each.confirmed_since >= last_change for each in activities)
+        # A route not confirmed since the last change and its echoes may be waiting to time out.
+        confirmed = all(each.confirmed_since > last_change + 1 for each in activities)
         return confirmed and self._t - last_change >= 2 * self._state.period
 
     def _advance(self, until: float) -> None:
