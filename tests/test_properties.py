@@ -117,7 +117,12 @@ def test_the_fast_path_does_what_the_rules_do(monkeypatch, seed):
     def history():
         random, bench = Random(seed), Bench(hold_down=40 * (seed % 2))
         offers = [
-            message(*(entry(f"172.16.{n}.0/24", random.choice([1, 1, 2, 16])) for n in range(2)))
+            message(
+                *(
+                    entry(f"172.16.{n}.0/24", random.choice([1, 1, 2, 16]))
+                    for n in random.sample(range(4), 2)
+                )
+            )
             for _ in range(3)
         ]
         habits = dict.fromkeys([A, B, C], offers[0])

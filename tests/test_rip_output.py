@@ -166,3 +166,18 @@ def test_a_version_1_host_route_is_not_added_under_an_equally_good_route():
     bench = Bench()
     bench.hear(message(entry("10.0.7.0", 2), entry("10.0.7.1", 2), entry("10.0.7.2", 1), version=1))
     assert (bench.route("10.0.7.1/32"), bench.route("10.0.7.2/32")) == (None, (2, A))
+
+
+def test_a_route_less_leaves_most_messages_as_they_were():
+    bench = Bench()
+    offers = [entry(f"172.16.{n}.0/24", 1) for n in range(98)]
+    bench.hear(message(*offers[:1]))
+    for moment in (0, 150, 299, 301):
+        bench.run(moment)
+        for start in range(1, 98, 25):
+            bench.hear(message(*offers[start : start + 25]))
+        if moment == 299:
+            before = bench.core.announce(moment)[1]
+    after = bench.core.announce(301)[1]
+    assert routes_in(before).keys() - routes_in(after).keys() == {"172.16.0.0/24"}
+    assert (len(routes_in(after)), len(set(before.payloads) & set(after.payloads))) == (99, 2)

@@ -45,15 +45,10 @@ def channels(state: NetworkState, t: float) -> Iterator[Channel]:
                 is_addressed = not listed or network.members[listener] in listed
                 if is_addressed and into.receive in ("both", mode[:2]) and _trusts(into, out, t):
                     is_tailored = mode != "v2" or out.exports or out.summarise or into.imports
-                    plain = not (is_tailored or own_summaries(state.settings[listener]))
+                    plain = not (is_tailored or state.settings[listener].own_summaries)
                     yield Channel(
                         state.cost(Port(listener, name)), speaker, listener, network, plain
                     )
-
-
-def own_summaries(settings: Settings) -> set[IPv4Network]:
-    links = [settings, *map(settings.on, settings.interfaces)]
-    return {summary for link in links for summary in link.summarise}
 
 
 def announces(state: NetworkState, channel: Channel, prefix: IPv4Network) -> bool:
@@ -66,7 +61,7 @@ def announces(state: NetworkState, channel: Channel, prefix: IPv4Network) -> boo
 def gets_across(state: NetworkState, channel: Channel, prefix: IPv4Network) -> bool:
     """Whether an entry for a prefix can be written, and would be taken."""
     listener, name = state.settings[channel.listener], channel.network.name
-    if prefix in own_summaries(listener) or not is_allowed(prefix, listener.on(name).imports):
+    if prefix in listener.own_summaries or not is_allowed(prefix, listener.on(name).imports):
         return False
     return state.settings[channel.speaker].sends(name) == "v2" or _needs_no_mask(
         prefix, channel.network, live_networks(state, channel.speaker)

@@ -126,6 +126,12 @@ class Settings:
         return self.on(interface).send or ("v1" if self.version == 1 else "v2")
 
     @cached_property
+    def own_summaries(self) -> frozenset[IPv4Network]:
+        """An offer of one of these could only be our own coming back."""
+        links = (self, *self._by_interface.values())
+        return frozenset(summary for link in links for summary in link.summarise)
+
+    @cached_property
     def _by_interface(self) -> dict[str, "Settings"]:
         return {name: replace(self, interfaces={}, **own) for name, own in self.interfaces.items()}
 

@@ -131,8 +131,8 @@ class Simulator:
             self._stacks[router].send(packet)
 
     def _is_for_everyone(self, address: int, network: str) -> bool:
-        prefix = Prefix.of(self.state.topology.networks[network].prefix)
-        return address >> 28 >= 0xE or address == prefix.broadcast
+        prefix = self.state.topology.networks[network].prefix
+        return address >> 28 >= 0xE or address == Prefix.of(prefix).broadcast
 
     def _deliver(self, receiver: Port, send: Send, payloads: Sequence[bytes]) -> None:
         router = self.routers.get(receiver.node)

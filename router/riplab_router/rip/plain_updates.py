@@ -21,7 +21,6 @@ def is_plain(settings: Settings, interface: str) -> bool:
 
 class PlainUpdate:
     def __init__(self, table: Table, prefixes: Iterable[Prefix]) -> None:
-        """`prefixes` are in order."""
         settings, offered_metric = table.settings, updates.offered_metric
         forms = []
         for prefix in prefixes:

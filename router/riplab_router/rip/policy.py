@@ -22,9 +22,3 @@ def summary_of(prefix: Prefix, link: Settings) -> Prefix:
     """The shortest summary that covers a prefix, or else the prefix itself."""
     covering = [each for each in map(Prefix.of, link.summarise) if each.covers(prefix)]
     return min(covering, key=lambda each: each.length, default=prefix)
-
-
-def unwanted(interface: str, settings: Settings) -> tuple[Filter | None, set[Prefix]]:
-    """The import filter, and our own summaries, which could only be coming back."""
-    links = [settings, *map(settings.on, settings.interfaces)]
-    return settings.on(interface).imports, {Prefix.of(s) for link in links for s in link.summarise}

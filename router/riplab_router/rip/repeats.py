@@ -1,9 +1,11 @@
 """The fast path for a response that has been heard before.
 
-Most regular updates repeat the last one. If the same bytes left the same table unchanged, they
+Most regular updates repeat the last one. If the same bytes left the same routes unchanged, they
 will again, and only restart the same timeouts. A test holds this equal to `responses`.
 """
 
+from riplab_router.ip import Prefix
+from riplab_router.rip.packet import MAX_ENTRIES
 from riplab_router.rip.responses import Effect
 from riplab_router.rip.table import Table
 
@@ -19,17 +21,17 @@ class Repeats:
         self._effects: dict[Key, Effect] = {}
 
     def remember(self, key: Key, effect: Effect) -> None:
-        if effect.outputs:
-            return
-        if self._revision != self._table.revision or len(self._effects) >= _MAX_REMEMBERED:
-            self._revision = self._table.revision
-            self._effects.clear()
-        self._effects[key] = effect
+        if effect.is_repeatable and not effect.outputs:
+            if len(self._effects) >= _MAX_REMEMBERED:
+                self._effects.clear()
+            self._effects[key] = effect
 
     def replay(self, key: Key, now: float) -> bool:
         """Repeat a remembered effect, or return False if the rules must look again."""
         table = self._table
-        effect = self._effects.get(key) if self._revision == table.revision else None
+        if self._revision != table.revision:
+            self._forget_what_changed()
+        effect = self._effects.get(key)
         if effect is None:
             return False
         half_timeout = table.settings.timeout / 2
@@ -39,3 +41,28 @@ class Repeats:
         for route in effect.refreshed:
             route.since = now
         return True
+
+    def _forget_what_changed(self) -> None:
+        table = self._table
+        if table.touched is None:
+            self._effects.clear()
+        for prefix in table.touched or ():
+            # A message cannot be about a prefix unless its bytes hold the address.
+            address = prefix.address.to_bytes(4)
+            for key in [key for key in self._effects if address in key[0]]:
+                del self._effects[key]
+        self._revision, table.touched = table.revision, set()
+
+
+def steady_order(previous: list[Prefix], table: Table) -> list[Prefix]:
+    """An order for a full update in which most messages stay as they were, and so repeat.
+
+    In sorted order, one route more or less would shift all those after it into other messages.
+    """
+    routes = table.routes
+    order = previous + sorted(routes.keys() - previous)
+    for hole in reversed([at for at, prefix in enumerate(previous) if prefix not in routes]):
+        order[hole] = order[-1]
+        order.pop()
+    messages = (order[at : at + MAX_ENTRIES] for at in range(0, len(order), MAX_ENTRIES))
+    return [prefix for message in messages for prefix in sorted(message)]

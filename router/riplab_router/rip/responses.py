@@ -1,7 +1,7 @@
 """Applies a neighbour's response to the table, entry by entry."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from riplab_router.core import Ignored, Interface, Output
 from riplab_router.ip import Prefix
@@ -11,10 +11,12 @@ from riplab_router.rip.packet import Entry, Message, PacketError
 from riplab_router.rip.table import Path, Route, Table
 
 
-class Effect(NamedTuple):
+@dataclass(slots=True)
+class Effect:
     outputs: list[Output]
     refreshed: list[Route]
     tied: list[Route]
+    is_repeatable: bool  # it depended on no more than the routes that the message names
 
 
 class Response:
@@ -24,7 +26,7 @@ class Response:
         """`interfaces` starts with the one that the response came in on."""
         self._table, self._speaker, self._interfaces, self._now = table, speaker, interfaces, now
         self._link = interfaces[0].name
-        self._effect = Effect([], [], [])
+        self._effect = Effect([], [], [], table.settings.paths == 1)
         self._is_full = False
 
     def apply(self, message: Message) -> Effect:
@@ -61,7 +63,8 @@ class Response:
         """The entries that are valid, and that this router wants."""
         settings, version = self._table.settings, message.version
         largest_metric = max(16, settings.wire_infinity)
-        imports, own_summaries = policy.unwanted(self._link, settings)
+        imports = settings.on(self._link).imports
+        own_summaries = settings.own_summaries and set(map(Prefix.of, settings.own_summaries))
         has_policy = imports or own_summaries
         for entry in message.entries:
             try:
@@ -75,7 +78,7 @@ class Response:
                 yield prefix, entry
 
     def _add(self, prefix: Prefix, entry: Entry, metric: int) -> None:
-        table = self._table
+        table, self._effect.is_repeatable = self._table, False
         if len(table.routes) >= table.settings.max_routes:
             if not self._is_full:
                 self._ignore(

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from random import Random
 
 from riplab_router.core import Activity, Ignored, Interface, Output, Send, TableRow
+from riplab_router.ip import Prefix
 from riplab_router.rip import authentication, local, packet, sending
 from riplab_router.rip.packet import REQUEST, PacketError
-from riplab_router.rip.repeats import Repeats
+from riplab_router.rip.repeats import Repeats, steady_order
 from riplab_router.rip.responses import Response
 from riplab_router.rip.schedule import Schedule
 from riplab_router.rip.table import Table
@@ -35,6 +36,7 @@ class RipCore:
         self._started = False
         self._requests_due: dict[Interface, float] = {}
         self._full_update: tuple[int, list[Send]] = (-1, [])
+        self._order: list[Prefix] = []
         self._farewells_left: int | None = None
 
     @property
@@ -57,7 +59,7 @@ class RipCore:
             if each in self._requests_due or each not in self._interfaces
         }
         self._interfaces, self._started = tuple(interfaces), True
-        self.table.revision += 1
+        self.table.touch(None)
         return local.reconcile(self.table, interfaces, now)
 
     def configure(self, settings: Settings, now: float) -> Sequence[Output]:
@@ -89,7 +91,7 @@ class RipCore:
         except PacketError as error:
             return [Ignored(interface, source, error.rule, str(error))]
         effect = Response(table, source, interfaces, now).apply(message)
-        if not link.keys and link.paths == 1:
+        if not link.keys:
             self._repeats.remember(key, effect)
         return effect.outputs
 
@@ -119,7 +121,8 @@ class RipCore:
         table = self.table
         table.flagged.clear()
         if self._full_update[0] != table.revision:
-            sends = sending.update(table, sorted(table.routes), self._interfaces)
+            self._order = steady_order(self._order, table)
+            sends = sending.update(table, self._order, self._interfaces)
             self._full_update = (table.revision, sends)
         return self._signed(self._full_update[1], now)
 
@@ -128,7 +131,7 @@ class RipCore:
         self._schedule.quiet_until = now
         for route in self.table.routes.values():
             route.metric = self.table.settings.wire_infinity - 1
-        self.table.revision += 1
+        self.table.touch(None)
 
     def activity(self) -> Activity:
         return self.table.activity()

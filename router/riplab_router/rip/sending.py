@@ -47,7 +47,7 @@ def answer(
     mode = _answer_mode(settings, arrival.name, asked.version, port)
     first = asked.entries[0]
     if len(asked.entries) == 1 and (first.family, first.metric) == (0, 16):  # RQ-3, RQ-4
-        entries = updates.update_entries(table, table.routes, mode, arrival, interfaces)
+        entries = updates.update_entries(table, sorted(table.routes), mode, arrival, interfaces)
     else:
         entries = updates.specific_answer(table, asked.entries, interfaces)
     out = arrival.name if arrival.prefix.holds(source) else None

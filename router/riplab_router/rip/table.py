@@ -8,6 +8,8 @@ from riplab_router.core import Activity, RouteChange, TableRow
 from riplab_router.ip import Prefix
 from riplab_router.settings import Settings
 
+_MOST_TOUCHED = 8
+
 
 @dataclass(slots=True)
 class Path:
@@ -53,14 +55,23 @@ class Table:
         self.flagged_since = -math.inf
         # Counts changes, so that whatever was worked out from the table knows when it is stale.
         self.revision = 0
+        # The prefixes changed since a reader last emptied this. None stands for all.
+        self.touched: set[Prefix] | None = None
         # No timer runs out before this. Refreshing a route does not move it; `expire` does.
         self.deadline = math.inf
         self._last_change = -math.inf
 
     def configure(self, settings: Settings, now: float) -> None:
         self.settings = settings
-        self.revision += 1
+        self.touch(None)
         self.deadline = now
+
+    def touch(self, prefix: Prefix | None) -> None:
+        self.revision += 1
+        if prefix is None or self.touched is None or len(self.touched) >= _MOST_TOUCHED:
+            self.touched = None
+        else:
+            self.touched.add(prefix)
 
     def put(
         self, route: Route, now: float, rule: str, reason: str, offered: int | None = None
@@ -98,7 +109,11 @@ class Table:
 
     def expire(self, now: float) -> list[RouteChange]:
         changes = []
-        for route in [each for each in self.routes.values() if self._due(each) <= now]:
+        dues = list(map(self._due, self.routes.values()))
+        self.deadline = min(dues, default=math.inf)
+        if self.deadline > now:
+            return []
+        for route in [r for r, due in zip(self.routes.values(), dues, strict=True) if due <= now]:
             if route.usable:
                 silent = min(route.paths(), key=lambda path: path.since).speaker
                 fresh = [p for p in route.paths() if p.since + self.settings.timeout > now]
@@ -143,7 +158,8 @@ class Table:
         if settings.manual and not route.held:
             return math.inf
         if route.usable:
-            return route.oldest_word() + settings.timeout if route.origin == "learned" else math.inf
+            since = route.oldest_word() if route.others else route.since
+            return since + settings.timeout if route.origin == "learned" else math.inf
         return route.since + (settings.hold_down if route.held else settings.garbage)
 
     def _changed(
@@ -158,7 +174,7 @@ class Table:
         if not self.flagged:
             self.flagged_since = now
         self.flagged.add(route.prefix)
-        self.revision += 1
+        self.touch(route.prefix)
         self.deadline = min(self.deadline, self._due(route))
         self._last_change = now
         return RouteChange(
@@ -177,7 +193,7 @@ class Table:
 
     def _noted(self, route: Route, metric: int | None, rule: str, reason: str) -> RouteChange:
         """The end of a dead route's timer, which is no news for the neighbours."""
-        self.revision += 1
+        self.touch(route.prefix)
         return RouteChange(
             route.prefix, metric, False, route.interface, route.next_hop, route.metric, rule, reason
         )

@@ -32,9 +32,9 @@ def update_entries(
 
     Several routes can share one entry, which has the lowest of their metrics (AD-4).
     """
-    link, changed = table.settings.on(out.name), set(prefixes)
+    link = table.settings.on(out.name)
     offers: dict[Prefix, tuple[int, int, int]] = {}  # metric, tag and next hop
-    wanted = set()
+    told_as: dict[Prefix, Prefix] = {}
     for prefix, route in table.routes.items():
         metric = offered_metric(route, out.name, link)
         told: Prefix | None = policy.summary_of(prefix, link)
@@ -47,10 +47,10 @@ def update_entries(
             (metric, route.tag, route.next_hop * names_hop) if told == prefix else (metric, 0, 0)
         )
         offers[told] = min(offer, offers.get(told, offer))
-        if prefix in changed:
-            wanted.add(told)
+        told_as[prefix] = told
+    wanted = dict.fromkeys(told_as[prefix] for prefix in prefixes if prefix in told_as)
     version = 1 if mode == "v1" else 2
-    return [encode_route(version, prefix, *offers[prefix]) for prefix in sorted(wanted)]
+    return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
 
 
 def specific_answer(
