@@ -9,8 +9,23 @@ if TYPE_CHECKING:
     from riplab.scenario.experiment import Experiment
     from riplab.scenario.targets import load
     from riplab.standalone.mininet_host import RipRouter
+    from riplab.testing.lab import Lab
+    from riplab.testing.network import RunningNetwork
+    from riplab.testing.outcomes import Phase, PingOutcome, Route
 
-__all__ = ["BadInputError", "Experiment", "RipRouter", "RiplabError", "Scenario", "load"]
+__all__ = [
+    "BadInputError",
+    "Experiment",
+    "Lab",
+    "Phase",
+    "PingOutcome",
+    "RipRouter",
+    "RiplabError",
+    "Route",
+    "RunningNetwork",
+    "Scenario",
+    "load",
+]
 
 # Imported on first use, so that `riplab --help` and the lab's own processes start quickly.
 _HOMES = {
@@ -19,6 +34,11 @@ _HOMES = {
     "RipRouter": "riplab.standalone.mininet_host",
     "RiplabError": "riplab.errors",
     "Scenario": "riplab.scenario.builder",
+    "Lab": "riplab.testing.lab",
+    "Phase": "riplab.testing.outcomes",
+    "PingOutcome": "riplab.testing.outcomes",
+    "Route": "riplab.testing.outcomes",
+    "RunningNetwork": "riplab.testing.network",
     "load": "riplab.scenario.targets",
 }
 

@@ -54,6 +54,10 @@ class _Measures:
     def route(self) -> str:
         return route_text(self._table().get(self._claim.to))
 
+    def metric(self) -> int | None:
+        row = self._table().get(self._claim.to)
+        return row["metric"] if row else self._infinity
+
     def table(self) -> dict[str, str]:
         names = self._topology.network_names
         return {names.get(prefix, prefix): route_text(row) for prefix, row in self._table().items()}

@@ -79,7 +79,12 @@ class Timeline:
         run, happenings = self.run, deque(self.run.happenings)
         end = math.inf if run.end is None else run.end
         last_seen = max(
-            [0.0, *(each.t for each in happenings), *(each.t for each in self._route_events)]
+            [
+                0.0,
+                *(t for t, _ in run.verdicts),
+                *(each.t for each in happenings),
+                *(each.t for each in self._route_events),
+            ]
         )
         self._open_phase("cold start", 0.0)
         for packet in read_packets(run, self.capture):

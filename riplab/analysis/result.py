@@ -28,6 +28,7 @@ def analyse(run: Run) -> Result:
         "backend": manifest.backend,
         "speed": manifest.speed,
         "seed": manifest.seed,
+        "implementations": sorted({r.implementation for r in run.plan.topology.routers.values()}),
         "complete": not run.problem and not timeline.capture.cut_short,
         "passed": all(check["passed"] for check in judged),
         "duration_s": round(timeline.end, 3),

@@ -59,6 +59,9 @@ class Backend(Protocol):
     def lag(self) -> float:
         """The worst lateness so far, in protocol seconds."""
 
+    def flush(self) -> None:
+        """Write out what has been recorded so far."""
+
     def close(self) -> None:
         """Complete the files. Raises OverloadError if they are missing something."""
 

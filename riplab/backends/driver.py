@@ -70,6 +70,16 @@ class Driver:
         self._state.apply(event)
         self._perform(event)
 
+    def play_out(self, event: Event | None) -> None:
+        """Play an event and see it through, leaving the files fit to analyse."""
+        if event:
+            self.play(event)
+        if isinstance(event, events.Probe):
+            self.await_answer()
+        elif not isinstance(event, events.Lose):
+            self.settle()
+        self.backend.flush()
+
     def settle(self) -> None:
         """Go on until the network has settled, or its time is up; then to the next slot."""
         self.await_answer()

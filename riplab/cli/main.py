@@ -9,6 +9,7 @@ import typer
 
 from riplab.cli import (
     analyze,
+    compare,
     doctor,
     explore,
     listing,
@@ -35,6 +36,7 @@ app.command()(analyze.analyze)
 app.command()(shell.shell)
 app.command()(sweep.sweep)
 app.command()(explore.explore)
+app.command()(compare.compare)
 app.command()(router.router)
 app.command()(query.query)
 app.command()(sniff.sniff)

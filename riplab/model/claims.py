@@ -19,6 +19,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "loop_end_s": (),
     "metrics": ("router", "to"),
     "route": ("router", "to"),
+    "metric": ("router", "to"),
     "table": ("router",),
     "route_found_s": ("router", "to"),
     "ping": (),

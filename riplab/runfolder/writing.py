@@ -1,6 +1,7 @@
 """Writes a run folder as the run goes, so that an interrupted one can still be read."""
 
 import json
+import shutil
 import struct
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -13,6 +14,7 @@ from riplab.runfolder.layout import Manifest
 
 
 def start_folder(folder: Path, manifest: Manifest, plan: Plan) -> None:
+    shutil.rmtree(folder / layout.LOGS, ignore_errors=True)  # of an attempt that lagged
     (folder / layout.LOGS).mkdir(parents=True, exist_ok=True)
     write_json(folder / layout.SCENARIO, plan.document)
     for name in (layout.JOURNAL, layout.FORWARDING, layout.CAPTURE):

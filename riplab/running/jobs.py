@@ -46,6 +46,7 @@ class Job:
     title: str = ""
     source: str = ""
     position: int = 0
+    repeats: int = 0
     notes: list[str] = field(default_factory=list)
 
     @property

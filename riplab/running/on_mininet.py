@@ -4,7 +4,6 @@ Building and removing a network takes a lock that the kernel also needs for each
 the labs of a wave are built before any clock starts, and none is removed until all have ended.
 """
 
-import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -16,7 +15,6 @@ from riplab.backends.driver import Driver
 from riplab.backends.mininet.remote import RemoteLab
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
-from riplab.runfolder import layout
 from riplab.runfolder.writing import write_journal
 from riplab.running.jobs import Job
 from riplab.running.watcher import Watcher
@@ -37,20 +35,23 @@ def default_speed(plan: Plan) -> float:
 def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -> None:
     """Raises CannotRunError. Any other failure is written in its run's journal."""
     speeds = {job: speed or default_speed(job.plan) for job in jobs}
-    slowdown = 2 / 3
     while speeds:
         repeats = {}
         for wave in _waves(list(speeds)):
             for job, error in _run_wave({job: speeds[job] for job in wave}, watcher).items():
                 if isinstance(error, OverloadError) and speeds[job] > 1:
-                    repeats[job] = max(1, round(speeds[job] * slowdown, 1))
-                    job.notes.append(
-                        f"At speed {speeds[job]:g} {error}, so the run was repeated more slowly."
-                    )
+                    repeats[job] = slow_down(job, speeds[job], error)
                     watcher.note(f"{job.label}: {error}; repeating at speed {repeats[job]:g}")
                 else:
                     write_journal(job.folder, "failed", problem=str(error))
-        speeds, slowdown = repeats, 1 / 2
+        speeds = repeats
+
+
+def slow_down(job: Job, speed: float, error: OverloadError) -> float:
+    """A little at first, since the cause is often a passing stall."""
+    job.notes.append(f"At speed {speed:g} {error}, so the run was repeated more slowly.")
+    job.repeats += 1
+    return max(1, round(speed * (2 / 3 if job.repeats == 1 else 1 / 2), 1))
 
 
 def _waves(jobs: list[Job]) -> Iterator[list[Job]]:
@@ -69,7 +70,6 @@ def _run_wave(speeds: dict[Job, float], watcher: Watcher) -> dict[Job, RiplabErr
     failures: dict[Job, RiplabError] = {}
     with ExitStack() as cleanup:
         for job, speed in speeds.items():
-            shutil.rmtree(job.folder / layout.LOGS, ignore_errors=True)
             job.start_folder("mininet", speed)
             progress = partial(watcher.progress, job)
             labs[job] = RemoteLab(job.plan, job.folder, speed, job.seed, progress)

@@ -140,6 +140,9 @@ class MininetBackend:
     def lag(self) -> float:
         return self._worst_lag
 
+    def flush(self) -> None:
+        self._check_helpers()
+
     def close(self) -> None:
         while self._streams:
             self._streams.pop().kill()

@@ -116,6 +116,10 @@ class Simulator:
     def lag(self) -> float:
         return 0.0
 
+    def flush(self) -> None:
+        if self._recording:
+            self._recording.flush()
+
     def close(self) -> None:
         if self._recording:
             self._recording.close()

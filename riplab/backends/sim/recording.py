@@ -43,6 +43,10 @@ class Recording:
         frame = frames.frame(self._topology.mac(sender), self._topology.mac(receiver), packet)
         self._capture.write(self._indexes[sender.network], round(t * 1e9), frame, len(frame))
 
+    def flush(self) -> None:
+        self._capture.file.flush()
+        self.forwarding.file.flush()
+
     def close(self) -> None:
         self._capture.file.close()
         self.forwarding.file.close()

@@ -1,0 +1,108 @@
+"""The `lab` fixture. pytest loads this for every suite, so it imports the lab only when used."""
+
+import os
+import shlex
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from pluggy import Result
+
+    from riplab.testing.lab import Lab
+
+_LAB: "pytest.StashKey[Lab]" = pytest.StashKey()
+_DIFFERENCES_SHOWN = 20
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("riplab")
+    group.addoption(
+        "--riplab-backend", choices=("sim", "mininet"), default="sim", help="Default: sim."
+    )
+    group.addoption("--riplab-seed", type=int, default=0, help="For tests that name no seeds.")
+    group.addoption("--riplab-speed", type=float, help="Protocol seconds per second on Mininet.")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers", "riplab_seeds(n): repeat over n seeds, or over a list of them"
+    )
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    marker = metafunc.definition.get_closest_marker("riplab_seeds")
+    if marker and "riplab_seed" in metafunc.fixturenames:
+        if len(marker.args) != 1:
+            pytest.fail("riplab_seeds takes a count, or a list of seeds", pytrace=False)
+        seeds = range(marker.args[0]) if isinstance(marker.args[0], int) else marker.args[0]
+        metafunc.parametrize("riplab_seed", seeds, ids=lambda seed: f"seed{seed}")
+
+
+@pytest.fixture
+def riplab_seed(request: pytest.FixtureRequest) -> int:
+    return int(request.config.getoption("--riplab-seed"))
+
+
+@pytest.fixture
+def lab(
+    request: pytest.FixtureRequest, riplab_seed: int, tmp_path_factory: pytest.TempPathFactory
+) -> Iterator["Lab"]:
+    """Starts RIP networks: `lab.start("ring:5")`."""
+    from riplab.model.claims import FIGURES
+    from riplab.testing.lab import Lab
+
+    option = request.config.getoption
+    made = request.node.stash[_LAB] = Lab(
+        backend=option("--riplab-backend"),
+        seed=riplab_seed,
+        speed=option("--riplab-speed"),
+        out=tmp_path_factory.mktemp("riplab"),
+    )
+    yield made
+    properties = request.node.user_properties
+    properties += [("riplab.backend", made.backend), ("riplab.seed", made.seed)]
+    for number, network in enumerate(made.networks, 1):
+        for index, phase in enumerate(network.phases):
+            for key in ("event", "converged", *FIGURES):
+                properties.append((f"riplab.{number}.{index}.{key}", getattr(phase, key)))
+    made.close(report=False)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item,
+) -> Generator[None, "Result[pytest.TestReport]", None]:
+    report = (yield).get_result()
+    if report.failed and report.when == "call" and _LAB in item.stash:
+        add_section = getattr(report.longrepr, "addsection", None)
+        text = "\n".join(_account(item, item.stash[_LAB]))
+        if add_section:  # so that it reaches JUnit XML too
+            add_section("riplab", text)
+        else:
+            report.sections.append(("riplab", text))
+
+
+def _account(item: pytest.Item, made: "Lab") -> Iterator[str]:
+    from riplab.errors import RiplabError
+
+    try:
+        made.close()
+    except RiplabError as error:
+        yield f"The run failed: {error}"
+    within_file = str(item.nodeid).partition("::")[2]
+    test = shlex.quote(
+        f"{os.path.relpath(item.path, item.config.invocation_params.dir)}::{within_file}"
+    )
+    options = f"--riplab-backend {made.backend} --riplab-seed {made.seed}"
+    yield f"Seed {made.seed}. To repeat: pytest {test} {options}"
+    for network in made.networks:
+        for phase in network.phases:
+            verdict = "shortest paths" if phase.converged else "NOT CONVERGED"
+            times = f"{phase.convergence_s:.1f} s, with {phase.loop_s:.1f} s of loops"
+            yield f"{phase.event}: {verdict} after {times}"
+            yield from (f"    {each}" for each in phase.differences[:_DIFFERENCES_SHOWN])
+        scenario = shlex.quote(str(network.folder / "scenario.json"))
+        yield f"Without pytest: riplab run {scenario} --backend {made.backend} --seed {made.seed}"
+        yield f"Replay: {network.folder / 'replay.html'}"

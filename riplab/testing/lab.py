@@ -1,0 +1,78 @@
+"""`Lab`: starts networks, and ends them all as it is left."""
+
+import copy
+from contextlib import ExitStack
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from riplab.errors import BadInputError, unknown
+from riplab.running.batch import write_results
+from riplab.running.jobs import Job, claim_output
+from riplab.running.prerequisites import check_prerequisites
+from riplab.scenario.builder import Scenario, make_plan, set_for_every_router
+from riplab.scenario.targets import load
+from riplab.testing.network import RunningNetwork
+from riplab.testing.session import Session
+
+_BACKENDS = ("sim", "mininet")
+
+
+class Lab:
+    """Run folders go below `out`, or else into new folders under results/."""
+
+    def __init__(
+        self,
+        *,
+        backend: str = "sim",
+        seed: int = 0,
+        speed: float | None = None,
+        out: str | PathLike[str] | None = None,
+    ) -> None:
+        if backend not in _BACKENDS:
+            raise BadInputError(unknown("backend", backend, _BACKENDS))
+        if speed is not None and not 0.1 <= speed <= 1000:
+            raise BadInputError("speed must be from 0.1 to 1000")
+        self.backend, self.seed = backend, seed
+        self.networks: list[RunningNetwork] = []
+        self._speed, self._out = speed, Path(out) if out else None
+        self._sessions: list[Session] = []
+
+    def start(
+        self, target: str | PathLike[str] | Scenario, *, variant: str | None = None, **settings: Any
+    ) -> RunningNetwork:
+        """Returns once the cold start has settled. The target's events and claims are left out."""
+        is_own = isinstance(target, Scenario)
+        scenario = copy.deepcopy(target) if isinstance(target, Scenario) else load(target, variant)
+        set_for_every_router(scenario, settings, "lab.start")
+        plan = make_plan(scenario)
+        if plan.stepped:
+            raise BadInputError("a scenario with `speak` events never settles; use `riplab run`")
+        check_prerequisites([plan], self.backend)
+        document = {
+            key: value for key, value in plan.document.items() if key not in ("events", "expect")
+        }
+        name = "scenario" if is_own else Path(str(target)).name
+        folder = Path(f"network-{len(self._sessions) + 1}")
+        job = Job(
+            replace(plan, events=(), claims=(), document=document), folder, name, seed=self.seed
+        )
+        self._out = claim_output(self._out, "lab", [job])
+        self._sessions.append(Session(job, self.backend, self._speed))
+        self.networks.append(RunningNetwork(self._sessions[-1]))
+        return self.networks[-1]
+
+    def close(self, *, report: bool = True) -> None:
+        """End every network. With `report`, write each one's result, plots and replay page."""
+        with ExitStack() as each_in_turn:
+            for session in self._sessions:
+                if report:
+                    each_in_turn.callback(write_results, session.job.folder)
+                each_in_turn.callback(session.close)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,98 @@
+"""One run that takes its events as they come, on either backend."""
+
+from collections.abc import Callable
+from typing import Any
+
+from riplab.analysis.phases import Timeline
+from riplab.backends.base import OverloadError
+from riplab.backends.driver import Driver
+from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.sim.backend import Simulator
+from riplab.errors import RiplabError
+from riplab.model.events import Event
+from riplab.runfolder.layout import SCENARIO
+from riplab.runfolder.reading import read_run
+from riplab.runfolder.writing import write_journal, write_json
+from riplab.running.jobs import Job
+from riplab.running.on_mininet import default_speed, slow_down
+
+
+class Session:
+    def __init__(self, job: Job, backend: str, speed: float | None) -> None:
+        self.job, self._backend = job, backend
+        self._speed = 1 if backend == "sim" else speed or default_speed(job.plan)
+        self._events: list[Event] = []
+        self._lab: Driver | RemoteLab | None = None
+        self._is_over = False
+
+    def begin(self) -> None:
+        self._perform(lambda: None)
+
+    def play(self, event: Event) -> None:
+        self._perform(lambda: self._call(Driver.play_out, event))
+        self._events.append(event)
+
+    def timeline(self) -> Timeline:
+        """The analysis of the run so far."""
+        return Timeline(read_run(self.job.folder))
+
+    def close(self) -> None:
+        if self._is_over:
+            return
+        try:
+            self._perform(lambda: self._call(Driver.finish))
+        finally:
+            self._end()
+
+    def _perform(self, action: Callable[[], None]) -> None:
+        """A lab that lagged starts again more slowly, and goes through its events once more."""
+        if self._is_over:
+            raise RiplabError("this network's run has ended")
+        while True:
+            try:
+                if self._lab is None:
+                    self._start()
+                return action()
+            except BaseException as error:
+                self._hang_up()
+                if not isinstance(error, OverloadError) or self._speed <= 1:
+                    write_journal(self.job.folder, "failed", problem=str(error) or "interrupted")
+                    self._end()
+                    raise
+                self._speed = slow_down(self.job, self._speed, error)
+
+    def _start(self) -> None:
+        job = self.job
+        job.start_folder(self._backend, self._speed)
+        if self._backend == "sim":
+            self._lab = Driver(
+                job.plan, Simulator(job.plan.topology, job.folder, job.seed), job.folder
+            )
+        else:
+            self._lab = RemoteLab(job.plan, job.folder, self._speed, job.seed)
+            self._lab.read()
+        self._call(Driver.start)
+        self._call(Driver.play_out, None)
+        for event in self._events:
+            self._call(Driver.play_out, event)
+
+    def _call(self, function: Callable[..., None], *arguments: Any) -> None:
+        if isinstance(self._lab, RemoteLab):
+            self._lab.call(function, *arguments)
+            while self._lab.busy:
+                self._lab.read()
+        else:
+            function(self._lab, *arguments)
+
+    def _hang_up(self) -> None:
+        if isinstance(self._lab, RemoteLab):
+            self._lab.close()
+        elif self._lab:
+            self._lab.backend.close()
+        self._lab = None
+
+    def _end(self) -> None:
+        self._hang_up()
+        self._is_over = True
+        events = [event.document for event in self._events]
+        write_json(self.job.folder / SCENARIO, {**self.job.plan.document, "events": events})
