@@ -14,6 +14,9 @@ NAMES = {"riplab": "our router", "frr": "FRR", "bird": "BIRD"}
 def link_failure(failure: str, implementation: str) -> Scenario:
     lab = load("link-failure", failure).configure("r2", implementation=implementation)
     if implementation == "frr":
+        # FRR waits a second before it asks, and may have spoken by then.
+        claim = "r2 starts by asking"
+        lab.retract(claim).expect(claim, "first_request_s", router="r2", at_most=30)
         # FRR varies its period by a quarter, where RFC 2453 suggests 5 s.
         lab.retract("r2 updates every 30 s").retract("r2 says 16 for 120 s, then nothing")
         lab.expect(

@@ -25,6 +25,11 @@ def measure(timeline: Timeline, claim: Claim) -> Any:
     return getattr(_Measures(timeline, claim), claim.measure)()
 
 
+def _asks_for_all(message: RipMessage) -> bool:
+    command, entry = message.payload[0], message.payload[4:]
+    return command == REQUEST and entry[:2] == bytes(2) and entry[16:] == (16).to_bytes(4)
+
+
 class _Measures:
     """One method for each name in `MEASURES` that is not a figure."""
 
@@ -92,9 +97,10 @@ class _Measures:
             return None
         if first.payload[0] != REQUEST:
             return "response"
-        entry = first.payload[4:]
-        whole = len(entry) == 20 and entry[:2] == bytes(2) and int.from_bytes(entry[16:]) == 16
-        return "whole-table request" if whole else "specific request"
+        return "whole-table request" if _asks_for_all(first) else "specific request"
+
+    def first_request_s(self) -> float | None:
+        return next((m.t for m in self._messages_of(self._claim.router) if _asks_for_all(m)), None)
 
     def update_intervals_s(self) -> list[float] | None:
         """Only regular updates repeat, after the first. Each network may have its own timer."""
@@ -104,7 +110,9 @@ class _Measures:
                 [m for m in each.messages if m.network == network.name] for each in self._updates
             )
             for earlier, later in pairwise([part for part in parts if part][1:]):
-                if [each.payload for each in earlier] == [each.payload for each in later]:
+                # An event in between may have silenced the network for a while.
+                is_broken = any(earlier[0].t < p.start <= later[0].t for p in self._timeline.phases)
+                if not is_broken and [m.payload for m in earlier] == [m.payload for m in later]:
                     gaps.append(later[0].t - earlier[0].t)
         return [min(gaps), max(gaps)] if gaps else None
 

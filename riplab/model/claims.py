@@ -26,6 +26,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "outage_s": (),
     "query": (),
     "first_message": ("router",),
+    "first_request_s": ("router",),
     "update_intervals_s": ("router",),
     "update_bytes": ("router",),
     "same_payloads": ("router", "neighbour"),

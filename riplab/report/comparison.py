@@ -17,6 +17,7 @@ _BARS = {
 
 def draw_comparison(results: Sequence[Result], path: Path) -> None:
     """Several runs are compared on their first event, and a lone run phase by phase."""
+    results = [each for each in results if len(each["phases"]) > 1] or results
     first = results[0]
     if len(results) == 1:
         rows = [(phase["event"], phase) for phase in first["phases"]]
