@@ -52,6 +52,7 @@ class Daemon:
         self._links.load(self._kernel)
         self._update_interfaces(booted)
         self._report(self._forwarding.synchronise())
+        self.perform(self.core.tick(self._clock.now()))  # it asks before it answers anyone
         self.worst_lag = self._clock.now() - booted
         # select() has a timeout in microseconds; poll's milliseconds are coarse at high speed.
         sources = [self._notifications.fileno(), self._udp.fileno(), *self._watched]
