@@ -15,6 +15,8 @@ def dissect(payload: bytes) -> dict[str, Any]:
     header, entries = RIP(payload[:4]), []
     for start in range(4, len(payload) - 19, 20):
         piece = payload[start : start + 20]
+        if piece[:4] == b"\xff\xff\x00\x01":  # the trailer, and then only a digest
+            break
         if piece[:2] == b"\xff\xff":
             # Only its kind is shown, since this may be a password.
             entries.append({"authentication": RIPAuth(piece[:4] + bytes(16)).authtype})
