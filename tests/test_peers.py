@@ -9,7 +9,6 @@ from support import NET1, needs_namespaces, needs_peers, riplab, run_together, t
 
 PEERS = ("frr", "bird")
 NET4, OUTSIDE = "192.168.4.0/24", "198.51.100.0/24"
-COSTS = {"frr": 1, "bird": 3}
 SECRET = "correct-horse"
 
 
@@ -48,8 +47,8 @@ def statics(peer):
         .host("gate")
         .host("far")
     )
-    lab.network("net1", ["r1", "r2", "gate"]).network("net2", ["r2", "r3"], cost=COSTS[peer])
-    lab.network("net3", ["r2", "far"], cost=COSTS[peer]).network("net4", ["r3"])
+    lab.network("net1", ["r1", "r2", "gate"]).network("net2", ["r2", "r3"], cost=3)
+    lab.network("net3", ["r2", "far"], cost=3).network("net4", ["r3"])
     lab.configure("r1", static=[{"to": OUTSIDE, "via": "gate", "tag": 77, "third_party": True}])
     return lab.configure(
         "r2", static=[{"to": "203.0.113.0/24", "via": "far", "metric": 4, "tag": 88}]
@@ -86,6 +85,7 @@ SCENARIOS = {
     **for_each_peer("rollover", rollover),
     **for_each_peer("statics", statics),
     **for_each_peer("policy", policy),
+    **for_each_peer("cost", lambda peer: chain(peer).cost("net2", 5)),
     **for_each_peer("modes", modes),
     **for_each_peer(
         "paths",
@@ -168,14 +168,19 @@ def test_keys_roll_over_without_losing_a_route(runs, peer):
 def test_next_hops_tags_and_costs(runs, peer):
     result = runs[f"statics-{peer}"]
     assert table(result, "r2")[OUTSIDE] == (2, "gate")
-    at_r2 = {OUTSIDE: 2, "203.0.113.0/24": 4, "192.168.3.0/24": COSTS[peer]}
-    assert {p: table(result, "r3")[p][0] - COSTS[peer] for p in at_r2} == at_r2
+    at_r2 = {OUTSIDE: 2, "203.0.113.0/24": 4, "192.168.3.0/24": {"frr": 1, "bird": 3}[peer]}
+    assert {p: table(result, "r3")[p][0] - 3 for p in at_r2} == at_r2
     fields = ("rip.ip", "rip.route_tag")
     *_, (routes, tags) = tshark(
         result.folder / "capture.pcapng", *fields, only="ip.src == 192.168.4.1 && rip"
     )
     passed_on = dict(zip(routes.split(","), tags.split(","), strict=True))
     assert (passed_on["198.51.100.0"], passed_on["203.0.113.0"]) == ("77", "88")
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_a_cost_can_change_while_the_peer_runs(runs, peer):
+    assert runs[f"cost-{peer}"].metrics("r3") == [3, 7]
 
 
 @pytest.mark.parametrize("peer", PEERS)

@@ -10,6 +10,7 @@ import networkx as nx
 from riplab.analysis import hearing
 from riplab.analysis.hearing import Channel
 from riplab.model.state import NetworkState
+from riplab.model.topology import Port
 
 _SOURCE = ("the destination",)
 
@@ -89,7 +90,7 @@ class _Paths:
                     self._third_parties[router, static.to, out] = via
         for network in live:
             hidden = [network.name] if hides else []
-            cost = settings.costs[network.name]
+            cost = self._state.connected_metric(Port(router, network.name))
             self._routes[network.prefix][router] = Best(cost, frozenset(), 1, frozenset(hidden))
 
     def _add_summaries(self, router: str) -> None:

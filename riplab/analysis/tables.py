@@ -46,7 +46,10 @@ def observed_tables(
         for network in topology.networks_of[router]:
             port, prefix = Port(router, network.name), str(network.prefix)
             if state.has_carrier(port) and router not in state.stopped:
-                table[prefix] = {"metric": shown.get(prefix) or state.cost(port), "via": []}
+                table[prefix] = {
+                    "metric": shown.get(prefix) or state.connected_metric(port),
+                    "via": [],
+                }
         tables[router] = dict(sorted(table.items()))
     return tables
 

@@ -57,6 +57,10 @@ class NetworkState:
     def cost(self, port: Port) -> int:
         return self.settings[port.node].costs[port.network]
 
+    def connected_metric(self, port: Port) -> int:
+        """FRR announces its own networks at 1, whatever they cost."""
+        return 1 if self.settings[port.node].implementation == "frr" else self.cost(port)
+
     @property
     def period(self) -> float:
         return max(settings.update for settings in self.settings.values())

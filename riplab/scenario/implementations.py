@@ -23,8 +23,6 @@ def check_settings(settings: Settings, written: Mapping[str, Any]) -> None:
 
 def check_event(event: events.Event, state: NetworkState) -> None:
     match event:
-        case events.Cost():
-            concerned = list(state.topology.networks[event.network].members)
         case events.Reconfigure():
             concerned = list(event.changes)
         case events.Speak():
@@ -33,7 +31,7 @@ def check_event(event: events.Event, state: NetworkState) -> None:
             return
     for router in concerned:
         if router in state.settings and (name := _NAMES.get(state.settings[router].implementation)):
-            raise ValueError(f"{router} is {name}, which the lab cannot command while it runs")
+            raise ValueError(f"{router} is {name}, which takes no `set` or `speak`")
 
 
 def _lacks(settings: Settings, written: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -44,7 +42,6 @@ def _lacks(settings: Settings, written: Mapping[str, Any]) -> Iterator[tuple[str
         "jitter": ("jitter" in written, "has its own, which cannot be set"),
         "phase": (settings.phase is not None, "chooses its own"),
         "infinity": (is_frr and settings.infinity != 16, "has it fixed at 16"),
-        "cost": (is_frr and max(settings.costs.values()) > 1, "gives every network cost 1"),
         "max_routes": ("max_routes" in written, "has no such limit"),
         "speak": (settings.manual, "cannot be stepped"),
     }

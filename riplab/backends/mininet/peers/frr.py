@@ -28,16 +28,23 @@ def staticd(site: Site) -> str:
 
 
 def ripd(site: Site) -> str:
-    lines = list(_static_metrics(site))
+    lines = ["access-list all seq 1 permit any", *_static_metrics(site)]
     for device, network in site.networks.items():
         lines += [*_policy(site, device, network), *_interface(site, device, network)]
     return "\n".join([*lines, *_router(site), ""])
+
+
+def costs(site: Site) -> Iterator[str]:
+    """They are added on input. A connected network stays at metric 1, whatever is configured."""
+    for device, network in site.networks.items():
+        yield f" offset-list all in {site.settings.costs[network.name]} {device}"
 
 
 def _router(site: Site) -> Iterator[str]:
     settings = site.settings
     yield "router rip"
     yield f" timers basic {settings.update:.0f} {settings.timeout:.0f} {settings.garbage:.0f}"
+    yield from costs(site)
     if settings.static:
         yield " redistribute static route-map statics"
     if settings.paths > 1:

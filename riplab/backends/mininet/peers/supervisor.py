@@ -4,10 +4,12 @@ import contextlib
 import json
 import os
 import select
+import signal
 import socket
 import subprocess
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -32,6 +34,7 @@ class Supervisor:
         self._settings = topology.routers[name]
         self._networks = {device: topology.networks[network] for device, network in devices.items()}
         self._speed = 1.0
+        self._to_ripd = b""
         self._console: socket.socket | None = None
         self._daemons: dict[int, tuple[str, subprocess.Popen[bytes]]] = {}  # by output descriptor
 
@@ -49,10 +52,10 @@ class Supervisor:
             lab.send("ready")
         _, _, clock, booted = message
         bystander = Bystander(self._settings, self._devices, booted)
-        self._boot(Site(self._name, self._settings, self._networks, time.time() - clock.now()))
+        site = Site(self._name, self._settings, self._networks, time.time() - clock.now())
+        self._boot(site)
         sources = [lab.fileno(), bystander.packets.fileno(), bystander.route_events.fileno()]
-        is_hurried_frr = self._settings.implementation == "frr" and speed != 1
-        nudging = _NUDGE_EVERY_S / speed if is_hurried_frr else None
+        nudging = _NUDGE_EVERY_S / speed if self._settings.implementation == "frr" else None
         while True:
             ready = select.select([*sources, *self._daemons], [], [], nudging)[0]
             if nudging:
@@ -60,20 +63,34 @@ class Supervisor:
             self._read_output(ready, clock.now())
             bystander.look(clock.now())
             if lab.fileno() in ready:
-                wants_rows = lab.recv() == ("rows",)
-                lab.send(bystander.rows() if wants_rows else (bystander.activity(clock.now()), 0.0))
+                match lab.recv():
+                    case ("configure", settings):
+                        self._change_costs(replace(site, settings=settings))
+                    case ("rows",):
+                        lab.send(bystander.rows())
+                    case _:
+                        lab.send((bystander.activity(clock.now()), 0.0))
+
+    def _change_costs(self, site: Site) -> None:
+        if self._settings.implementation == "frr":
+            commands = ["enable", "configure terminal", "router rip", *frr.costs(site), "end"]
+            self._to_ripd += "".join(f"{each}\0" for each in commands).encode()
+        else:
+            (_HOME / "bird.conf").write_text(bird.configuration(site))
+            for _, daemon in self._daemons.values():
+                daemon.send_signal(signal.SIGHUP)
 
     def _nudge_ripd(self) -> None:
         """libfaketime does not shorten a ppoll() of less than a second, so ripd would oversleep.
 
-        An empty command on its console wakes it, and it looks at its timers.
+        A command on its console, if only an empty one, wakes it, and it looks at its timers.
         """
         with contextlib.suppress(OSError):  # it is not listening yet, or has not answered
             if not self._console:
                 console = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
                 console.connect(str(_HOME / "ripd.vty"))
                 self._console = console
-            self._console.send(b"\0")
+            self._to_ripd = self._to_ripd[self._console.send(self._to_ripd or b"\0") :]
             self._console.recv(4096)
 
     def _boot(self, site: Site) -> None:
