@@ -59,6 +59,11 @@ def _change(router: str, prefix: str, record: Any) -> TableChange:
     if "ignored" in record:
         offer = _IGNORED_OFFER.search(record["ignored"])
         return heard._replace(offered=int(offer[1]) if offer else None)
+    if record["usable"] and record["rule"] in ("multipath", "TM-3", "TM-4"):
+        # One of several equal paths came or went. The page follows the first that is left.
+        hops = " and ".join([record["via"], *record.get("also_via", ())])
+        heard = heard._replace(speaker=record["via"], rule="multipath")
+        record = record | {"reason": f"{hops}: {record['reason']}"}
     return heard._replace(
         state="usable" if record["usable"] else "gone" if record["metric"] is None else "lost",
         metric=record["metric"],

@@ -55,6 +55,7 @@ function fallbackSentence(recording, { router, prefix, index }) {
 function routeSentence(recording, change, name, old) {
   const { router, speaker, offered, metric, via } = change;
   if (!via) return `${router} is connected to ${name}, at metric ${metric}.`;
+  if (change.rule === "multipath") return `${router} now reaches ${name} through ${change.reason}.`;
   if (!speaker) return `${router} has a static route to ${name} through ${via}, at metric ${metric}.`;
   if (offered == null) return `${router} now routes to ${name} through ${via}.`;
   const onward = pathFrom(nextHops(recording, change.prefix, change.index + 1), via);
