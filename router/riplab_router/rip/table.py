@@ -115,12 +115,12 @@ class Table:
             return []
         for route in [r for r, due in zip(self.routes.values(), dues, strict=True) if due <= now]:
             if route.usable:
-                silent = min(route.paths(), key=lambda path: path.since).speaker
-                fresh = [p for p in route.paths() if p.since + self.settings.timeout > now]
+                silent = min(route.paths(), key=lambda path: path.since)
+                fresh = [path for path in route.paths() if path.since > silent.since]
                 change = self.keep_paths(
                     route, fresh, now, "TM-3", "nothing from {speaker} in time"
                 )
-                changes.append(change._replace(speaker=silent))
+                changes.append(change._replace(speaker=silent.speaker))
             elif route.held:
                 route.held = False
                 changes.append(self._noted(route, route.metric, "hold-down", "hold-down is over"))
