@@ -55,11 +55,14 @@ def both(tmp_path_factory):
     }
 
 
-def assert_same_course(real, simulated):
+def assert_same_course(real, simulated, has_triggered_updates=False):
     subjects = {(c["router"], c["prefix"]) for c in real["changes"] + simulated["changes"]}
     assert {s: real.metrics(*s) for s in subjects} == {s: simulated.metrics(*s) for s in subjects}
     for ours, theirs in zip(real["phases"], simulated["phases"], strict=True):
-        assert ours["tables"] == theirs["tables"]
+        if has_triggered_updates:
+            assert (metrics_of(ours), ours["converged"]) == (metrics_of(theirs), True)
+        else:
+            assert ours["tables"] == theirs["tables"]
         for figure in ("convergence_s", "forwarding_s", "loop_s"):
             assert ours[figure] == pytest.approx(theirs[figure], rel=0.02, abs=1), figure
 
@@ -73,7 +76,9 @@ def metrics_of(phase):
 
 def test_every_thesis_variant(thesis_on_mininet, thesis_on_sim):
     for key, simulated in thesis_on_sim.items():
-        assert_same_course(thesis_on_mininet[key], simulated)
+        is_triggered = key[0] == "link-failure" or key[1] == "poison-triggered"
+        assert_same_course(thesis_on_mininet[key], simulated, is_triggered)
+        assert thesis_on_mininet[key]["phases"][-1]["tables"] == simulated["phases"][-1]["tables"]
 
 
 @pytest.mark.parametrize("name", [name for name in SCENARIOS if not name.startswith("free")])

@@ -191,3 +191,11 @@ def test_a_passive_interface_listens_and_answers_only_diagnostics():
 def test_a_version_2_router_does_not_answer_version_1():
     (ignored,) = Bench().hear(bytes([1, 1, 0, 0, *[0] * 19, 16]))
     assert ignored.rule == "RQ-9"
+
+
+def test_with_scripted_timing_a_router_first_speaks_at_its_phase():
+    bench = Bench(triggered_updates=False, phase=10)
+    assert bench.hear(WHOLE_TABLE)[0].rule == "phase"
+    assert bench.hear(WHOLE_TABLE, port=4000)[0].port == 4000
+    bench.run(10)
+    assert bench.hear(WHOLE_TABLE)[0].destination == number(A)

@@ -84,6 +84,8 @@ class RipCore:
             if link.receive not in ("both", "v1" if message.version == 1 else "v2"):
                 raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
+                if port == packet.PORT and self._schedule.awaits_its_turn(link):
+                    raise PacketError("phase", "this router first speaks at its phase")
                 answer = sending.answer(table, message, interfaces, source, port, destination)
                 return self._signer.signed(answer, link, now) if link.keys else answer
             if port != packet.PORT:

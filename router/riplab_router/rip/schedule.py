@@ -13,13 +13,20 @@ class Schedule:
         self._waits: Random | None = None
         self._wait_seed = random.random()
         self.quiet_until = -math.inf
+        self._has_spoken = False
         self.restart(settings, now)
 
     def restart(self, settings: Settings, now: float) -> None:
         phase = self._drawn_phase * settings.update if settings.phase is None else settings.phase
         self.regular_due = now + ((phase - now) % settings.update or settings.update)
 
+    def awaits_its_turn(self, settings: Settings) -> bool:
+        """Where phases alone are to decide who speaks first, answers at start-up would race."""
+        is_scripted = settings.phase is not None and not settings.triggered_updates
+        return is_scripted and not settings.manual and not self._has_spoken
+
     def sent_regular(self, settings: Settings, now: float) -> None:
+        self._has_spoken = True
         # TM-2: counted from when the update was due, so that load cannot shift the clock.
         while self.regular_due <= now:
             self.regular_due += settings.update + self._random.uniform(-1, 1) * settings.jitter
