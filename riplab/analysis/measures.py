@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 from riplab.analysis.advertised import Change
@@ -103,17 +103,18 @@ class _Measures:
         return next((m.t for m in self._messages_of(self._claim.router) if _asks_for_all(m)), None)
 
     def update_intervals_s(self) -> list[float] | None:
-        """Only regular updates repeat, after the first. Each network may have its own timer."""
+        """Of like updates in a row, the first may be a triggered one, and the rest are regular.
+
+        Each network may have its own timer.
+        """
         gaps = []
         for network in self._topology.networks_of[self._claim.router]:
-            parts = (
-                [m for m in each.messages if m.network == network.name] for each in self._updates
-            )
-            for earlier, later in pairwise([part for part in parts if part][1:]):
-                # An event in between may have silenced the network for a while.
-                is_broken = any(earlier[0].t < p.start <= later[0].t for p in self._timeline.phases)
-                if not is_broken and [m.payload for m in earlier] == [m.payload for m in later]:
-                    gaps.append(later[0].t - earlier[0].t)
+            parts = ([m for m in u.messages if m.network == network.name] for u in self._updates)
+            for _, alike in groupby(filter(None, parts), lambda part: [m.payload for m in part]):
+                for earlier, later in pairwise([part[0].t for part in alike][1:]):
+                    # An event in between may have silenced the network for a while.
+                    if not any(earlier < phase.start <= later for phase in self._timeline.phases):
+                        gaps.append(later - earlier)
         return [min(gaps), max(gaps)] if gaps else None
 
     def update_bytes(self) -> int | None:
