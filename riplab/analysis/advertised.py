@@ -14,7 +14,7 @@ from collections import defaultdict, deque
 from typing import NamedTuple
 
 from riplab.analysis.knowledge import Knowledge
-from riplab.analysis.packets import RipMessage
+from riplab.analysis.packets import Message
 from riplab.analysis.updates import Update
 
 _UPDATES_REMEMBERED = 8
@@ -71,7 +71,7 @@ class Advertised:
     def _read_news(self, update: Update) -> dict[str, int]:
         router, infinity, held = update.router, self._infinity, self._held[update.router]
         finite: dict[str, int] = {}
-        infinite: list[tuple[str, RipMessage, int | None]] = []
+        infinite: list[tuple[str, Message, int | None]] = []
         for message in update.messages:
             said = self._said[message.network][router]
             offered = self._offered[message.network, router]
@@ -84,7 +84,7 @@ class Advertised:
                 elif held.get(prefix) != infinity and prefix not in finite:
                     infinite.append((prefix, message, said.get(prefix)))
                 said[prefix] = metric
-        first_said: dict[str, RipMessage] = {}
+        first_said: dict[str, Message] = {}
         for prefix, message, before in infinite:
             if prefix not in finite and held.get(prefix) != infinity:
                 first = first_said.setdefault(prefix, message)
@@ -94,9 +94,7 @@ class Advertised:
                     self._record(first, router, prefix, infinity)
         return finite
 
-    def _is_loss(
-        self, update: Update, message: RipMessage, prefix: str, before: int | None
-    ) -> bool:
+    def _is_loss(self, update: Update, message: Message, prefix: str, before: int | None) -> bool:
         poisons, said = self._known.poisons(update.router), self._said[message.network]
         if poisons is False or update.router in self._echoing:
             return True
@@ -110,12 +108,12 @@ class Advertised:
         )
         return is_news and not is_offered and not update.solicited
 
-    def _note_echo(self, message: RipMessage, router: str, prefix: str, metric: int) -> None:
+    def _note_echo(self, message: Message, router: str, prefix: str, metric: int) -> None:
         if self._known.poisons(router) is None:
             offers = (each.get(prefix) for each in self._said[message.network].values())
             if metric - 1 in offers:
                 self._echoing.add(router)
 
-    def _record(self, message: RipMessage, router: str, prefix: str, metric: int) -> None:
+    def _record(self, message: Message, router: str, prefix: str, metric: int) -> None:
         self._held[router][prefix] = metric
         self.changes.append(Change(message.t, router, prefix, metric, message.frame))

@@ -40,10 +40,15 @@ def physical_groups(state: NetworkState) -> dict[str, set[str]]:
     for network in state.topology.networks.values():
         ports = (port for port in network.ports if port.node in state.settings)
         graph.add_edges_from(((str(network.prefix),), p.node) for p in ports if state.works(p))
+    owners = {p: each.name for p, each in state.topology.destinations.items() if not each.network}
+    graph.add_edges_from(((prefix,), router) for prefix, router in owners.items())
     groups: dict[str, set[str]] = {}
     for component in nx.connected_components(graph):
         routers = {node for node in component if isinstance(node, str)}
-        groups |= {node[0]: routers for node in component if isinstance(node, tuple)}
+        prefixes = (node[0] for node in component if isinstance(node, tuple))
+        groups |= {
+            each: routers - {owners[each]} if each in owners else routers for each in prefixes
+        }
     return groups
 
 

@@ -67,19 +67,18 @@ class Forwarding:
         self.loops: list[Loop] = []
         self.black_holes: list[Span] = []
         self._state = state
-        self._network_at = {str(each.prefix): each for each in state.topology.networks.values()}
+        self._destinations = state.topology.destinations
         routed = {IPv4Network(each) for each in routed_prefixes}
         lengths = sorted({each.prefixlen for each in routed}, reverse=True)
-        # For each network's prefix, the routes that could serve it, longest first; and back.
+        # For each destination, the routes that could serve it, longest first; and back.
         self.covering: dict[str, list[str]] = {}
         self._covered: dict[str, list[str]] = defaultdict(list)
-        for name, network in self._network_at.items():
-            prefix = network.prefix
+        for name, (_, prefix, _) in self._destinations.items():
             wider = (prefix.supernet(new_prefix=n) for n in lengths if n <= prefix.prefixlen)
             self.covering[name] = [str(each) for each in wider if each in routed]
             for route in self.covering[name]:
                 self._covered[route].append(name)
-        self._steps: dict[str, dict[str, _Step]] = {name: {} for name in self._network_at}
+        self._steps: dict[str, dict[str, _Step]] = {name: {} for name in self._destinations}
         self._hops: dict[tuple[str, int], _Step] = {}
         self._open_loops: dict[str, list[Loop]] = defaultdict(list)
         self._should_reach: Mapping[str, set[str]] = {}
@@ -108,8 +107,8 @@ class Forwarding:
 
     def out_port(self, router: str, via: int) -> Port | None:
         topology = self._state.topology
-        if via in topology.port_at:
-            return Port(router, topology.port_at[via].network)
+        if far := topology.far_end(router, via):
+            return Port(router, far.network)
         own = topology.networks_of[router]
         return next((Port(router, n.name) for n in own if IPv4Address(via) in n.prefix), None)
 
@@ -134,8 +133,11 @@ class Forwarding:
                 open_loops.append(self.loops[-1])
 
     def _step(self, router: str, prefix: str) -> _Step:
-        network, state = self._network_at[prefix], self._state
-        if router in network.members and state.has_carrier(port := Port(router, network.name)):
+        (name, _, network), state = self._destinations[prefix], self._state
+        if network is None:
+            if router == name or not state.topology.shows_routes(router):
+                return _DELIVER
+        elif router in network.members and state.has_carrier(port := Port(router, name)):
             return _DELIVER if state.works(port) else _DROP
         for route in self.covering[prefix]:
             step: _Step = ()
@@ -149,7 +151,7 @@ class Forwarding:
         """Nothing where the link has no carrier, so that the kernel passes the route over."""
         if (router, via) not in self._hops:
             state, out = self._state, self.out_port(router, via)
-            far = state.topology.port_at.get(via)
+            far = state.topology.far_end(router, via)
             step: _Step = ()
             if out and state.has_carrier(out):
                 crosses = far and far.node in state.settings and state.works(far)

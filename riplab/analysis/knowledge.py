@@ -4,18 +4,18 @@ from functools import lru_cache
 from ipaddress import IPv4Address
 from typing import Protocol
 
-from riplab.analysis.packets import RipMessage, entries, entries_on
+from riplab.analysis.packets import Message, entries, entries_on
 from riplab.model.state import NetworkState
 
 
 class Knowledge(Protocol):
     infinity: int
 
-    def sender(self, message: RipMessage) -> str: ...
+    def sender(self, message: Message) -> str: ...
 
-    def is_solicited(self, message: RipMessage) -> bool: ...
+    def is_solicited(self, message: Message) -> bool: ...
 
-    def entries(self, message: RipMessage) -> tuple[tuple[str, int], ...]: ...
+    def entries(self, message: Message) -> tuple[tuple[str, int], ...]: ...
 
     def poisons(self, router: str) -> bool | None:
         """None if that is not known."""
@@ -28,17 +28,17 @@ class OfLab:
         self._state, self._topology = state, state.topology
         self.infinity = state.topology.infinity
 
-    def sender(self, message: RipMessage) -> str:
+    def sender(self, message: Message) -> str:
         return self._topology.name_of(message.source)
 
-    def is_solicited(self, message: RipMessage) -> bool:
+    def is_solicited(self, message: Message) -> bool:
         if message.destination not in self._topology.port_at:
             return False
         settings = self._state.settings.get(self.sender(message))
         listed = settings.on(message.network).neighbours if settings else ()
         return IPv4Address(message.destination) not in listed
 
-    def entries(self, message: RipMessage) -> tuple[tuple[str, int], ...]:
+    def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
         return entries(message, self._topology)
 
     def poisons(self, router: str) -> bool | None:
@@ -55,13 +55,13 @@ class OfStrangers:
 
     infinity = 16
 
-    def sender(self, message: RipMessage) -> str:
+    def sender(self, message: Message) -> str:
         return _dotted(message.source)
 
-    def is_solicited(self, message: RipMessage) -> bool:
+    def is_solicited(self, message: Message) -> bool:
         return False
 
-    def entries(self, message: RipMessage) -> tuple[tuple[str, int], ...]:
+    def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
         """A directed broadcast gives RIPv1's subnet mask away. Failing that, /24 is usual."""
         ones = (~message.destination & (message.destination + 1)).bit_length() - 1
         is_directed = (

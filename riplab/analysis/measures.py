@@ -8,7 +8,7 @@ from typing import Any
 from riplab.analysis.advertised import Change
 from riplab.analysis.figures import figures, loops_in
 from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import REQUEST, RESPONSE, RipMessage, entries, read_packets
+from riplab.analysis.packets import REQUEST, RESPONSE, Message, entries, read_packets
 from riplab.analysis.phases import Timeline
 from riplab.analysis.tables import Row, route_text
 from riplab.analysis.updates import Update, Updates
@@ -20,12 +20,15 @@ from riplab.model.topology import Port
 def measure(timeline: Timeline, claim: Claim) -> Any:
     if claim.phase >= len(timeline.phases) or (claim.step or 0) > len(timeline.steps):
         return None
+    reads_routes = claim.measure in ("route", "metric", "table", "route_found_s")
+    if reads_routes and not timeline.run.plan.topology.shows_routes(claim.router):
+        return None
     if claim.measure in (*FIGURES, "converged", "counted"):
         return figures(timeline, timeline.phases[claim.phase])[claim.measure]
     return getattr(_Measures(timeline, claim), claim.measure)()
 
 
-def _asks_for_all(message: RipMessage) -> bool:
+def _asks_for_all(message: Message) -> bool:
     command, entry = message.payload[0], message.payload[4:]
     return command == REQUEST and entry[:2] == bytes(2) and entry[16:] == (16).to_bytes(4)
 
@@ -90,6 +93,18 @@ class _Measures:
     def query(self) -> list[int] | None:
         asked = [each for each in self._timeline.probes.queries() if self._in_phase(each["t"])]
         return list(asked[-1]["routes"].values()) if asked and asked[-1]["frames"] else None
+
+    def chat(self) -> str | None:
+        last = self._last_chat()
+        return last["outcome"] if last else None
+
+    def chat_path(self) -> list[str] | None:
+        last = self._last_chat()
+        return last["path"] if last else None
+
+    def _last_chat(self) -> dict[str, Any] | None:
+        sent = reversed(self._timeline.chats.outcomes())
+        return next((each for each in sent if self._in_phase(each["t"])), None)
 
     def first_message(self) -> str | None:
         first = next(self._messages_of(self._claim.router), None)
@@ -177,7 +192,7 @@ class _Measures:
         stopped = any(said[-1] < t <= self._phase.end for t in spoke)
         return said[-1] - loss.t if stopped else None
 
-    def _could_hear(self, message: RipMessage) -> bool:
+    def _could_hear(self, message: Message) -> bool:
         state = NetworkState(self._topology)
         for happening in self._timeline.run.happenings:
             if happening.t <= message.t:
@@ -199,15 +214,15 @@ class _Measures:
     def _table(self) -> dict[str, Row]:
         step = self._claim.step
         tables = self._timeline.steps[step - 1].tables if step else self._phase.tables
-        return tables[self._claim.router]
+        return tables.get(self._claim.router, {})
 
-    def _messages_of(self, router: str) -> Iterator[RipMessage]:
+    def _messages_of(self, router: str) -> Iterator[Message]:
         for each in read_packets(self._timeline.run, self._timeline.capture):
             is_theirs = self._topology.name_of(each.source) == router
-            if is_theirs and isinstance(each, RipMessage) and each.between_routers:
+            if is_theirs and isinstance(each, Message) and each.between_routers:
                 yield each
 
-    def _mentions(self, router: str) -> Iterator[tuple[RipMessage, int]]:
+    def _mentions(self, router: str) -> Iterator[tuple[Message, int]]:
         for message in (each for each in self._messages_of(router) if each.is_response):
             for prefix, metric in entries(message, self._topology):
                 if prefix == self._claim.to:

@@ -1,4 +1,4 @@
-"""Picks the RIP messages and the pings out of captured frames."""
+"""Picks the routing messages and the pings out of captured frames."""
 
 import socket
 import struct
@@ -21,7 +21,7 @@ _DIGESTS = {16: "md5", 20: "sha1", 32: "sha256", 48: "sha384", 64: "sha512"}
 _ENTRY = struct.Struct("!HxxIIxxxxI")
 
 
-class RipMessage(NamedTuple):
+class Message(NamedTuple):
     frame: int
     t: float
     network: str
@@ -58,7 +58,10 @@ class Timebase(Protocol):
     def protocol_time(self, time_ns: int) -> float: ...
 
 
-def read_packets(clock: Timebase, frames: Iterable[Frame]) -> Iterator[RipMessage | PingPacket]:
+def read_packets(
+    clock: Timebase, frames: Iterable[Frame], other_port: int | None = None
+) -> Iterator[Message | PingPacket]:
+    """RIP's messages, or else whatever is sent to `other_port`."""
     last_ns, t = None, 0.0
     for number, time_ns, network, data, length, link_type in frames:
         start, vlans = _ETHERNET, ""
@@ -72,11 +75,16 @@ def read_packets(clock: Timebase, frames: Iterable[Frame]) -> Iterator[RipMessag
             continue
         if time_ns != last_ns:  # in the simulator, the parts of an update share one
             last_ns, t = time_ns, clock.protocol_time(time_ns)
-        if protocol == _UDP and len(body) >= 12:
+        if protocol == _UDP and other_port:
+            port, to_port = _PORTS.unpack_from(body)
+            if to_port == other_port:
+                ends = (source, destination, port, to_port)
+                yield Message(number, t, network + vlans, length, *ends, body[8:], "")
+        elif protocol == _UDP and len(body) >= 12:
             port, to_port = _PORTS.unpack_from(body)
             if RIP_PORT in (port, to_port) and body[8] in (REQUEST, RESPONSE) and body[9]:
                 payload, scheme = _bare(body[8:]) if body[12:14] == b"\xff\xff" else (body[8:], "")
-                yield RipMessage(
+                yield Message(
                     number,
                     t,
                     network + vlans,
@@ -113,13 +121,13 @@ def _echo_in(icmp: bytes) -> bytes | None:
     return None
 
 
-def entries(message: RipMessage, topology: Topology) -> tuple[tuple[str, int], ...]:
+def entries(message: Message, topology: Topology) -> tuple[tuple[str, int], ...]:
     """Each route in a message, as (prefix, metric)."""
     sender = topology.port_at.get(message.source)
     return entries_on(message, topology.networks[sender.network].prefix.prefixlen if sender else 24)
 
 
-def entries_on(message: RipMessage, subnet_length: int) -> tuple[tuple[str, int], ...]:
+def entries_on(message: Message, subnet_length: int) -> tuple[tuple[str, int], ...]:
     """`subnet_length` is that of the sender's network, for entries that give no mask."""
     first_byte = message.source >> 24
     classful = message.source >> (24 if first_byte < 128 else 16 if first_byte < 192 else 8)

@@ -6,15 +6,15 @@ from array import array
 from collections import deque
 from dataclasses import dataclass, field
 
-from riplab.analysis.advertised import Advertised, Change
+from riplab.analysis.advertised import Change
 from riplab.analysis.capture import Capture
-from riplab.analysis.expected import Best, expected_tables, physical_groups
+from riplab.analysis.chats import Chats
+from riplab.analysis.expected import Best, physical_groups
 from riplab.analysis.forwarding import Forwarding
-from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import PingPacket, RipMessage, read_packets
+from riplab.analysis.packets import Message, PingPacket
 from riplab.analysis.probes import Probes
+from riplab.analysis.protocols import reading_for
 from riplab.analysis.tables import Tables, differences, observed_tables
-from riplab.analysis.updates import Updates
 from riplab.model.events import Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
@@ -26,7 +26,7 @@ class Phase:
     event: str
     start: float
     expected: dict[str, dict[str, Best]]
-    out_of_reach: dict[str, list[str]]  # by router: prefixes with a path that RIP cannot use
+    out_of_reach: dict[str, list[str]]  # by router: prefixes whose path the protocol cannot use
     end: float = math.inf
     settled: bool | None = None  # None: the next event did not wait for it
     changes: list[Change] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Traffic:
     def __init__(self) -> None:
         self.frames, self.times, self.lengths = array("q"), array("d"), array("q")
 
-    def add(self, message: RipMessage) -> None:
+    def add(self, message: Message) -> None:
         self.frames.append(message.frame)
         self.times.append(message.t)
         self.lengths.append(message.length)
@@ -68,8 +68,8 @@ class Timeline:
         self.traffic = Traffic()
         self.probes = Probes(run)
         self._state = NetworkState(run.plan.topology)
-        self._updates = Updates(OfLab(self._state))
-        self._advertised = Advertised(OfLab(self._state))
+        self.chats = Chats(run, self._state)
+        self._reading = reading_for(self._state)
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
         self._speaking: Happening | None = None
@@ -87,7 +87,7 @@ class Timeline:
             ]
         )
         self._open_phase("cold start", 0.0)
-        for packet in read_packets(run, self.capture):
+        for packet in self._reading.packets(run, self.capture):
             if not 0 <= packet.t <= end:
                 continue
             while happenings and happenings[0].t <= packet.t:
@@ -101,15 +101,15 @@ class Timeline:
         self._close_phase(end)
         return end
 
-    def _see(self, packet: RipMessage | PingPacket) -> None:
+    def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
             self.probes.see_ping(packet)
-        elif not packet.between_routers:
-            self.probes.see_rip(packet)
-        else:
+        elif self._reading.is_routing(packet):
             self.traffic.add(packet)
-            for update in self._updates.add(packet) if packet.is_response else ():
-                self._advertised.read(update)
+            self._reading.read(packet)
+        else:
+            self.probes.see_rip(packet)
+            self.chats.see(packet)
 
     def _happen(self, happening: Happening) -> None:
         t, event, _ = happening
@@ -123,8 +123,7 @@ class Timeline:
             self._open_phase(event.text, t)
 
     def _catch_up(self, until: float) -> None:
-        for update in self._updates.flush():
-            self._advertised.read(update)
+        self._reading.flush()
         while self._route_events and self._route_events[0].t < until:
             self.phases[-1].route_events.append(self._route_events.popleft())
             self.forwarding.apply(self.phases[-1].route_events[-1])
@@ -134,7 +133,7 @@ class Timeline:
 
     def _open_phase(self, event: str, t: float) -> None:
         later = (each.t for each in self.run.happenings if each.event.opens_phase and each.t > t)
-        expected = expected_tables(self._state, next(later, self.run.end or t))
+        expected = self._reading.expected(next(later, self.run.end or t))
         groups = physical_groups(self._state)
         should_reach: dict[str, set[str]] = {}
         out_of_reach: dict[str, list[str]] = {}
@@ -142,6 +141,8 @@ class Timeline:
             should_reach[prefix] = set()
             for router in groups.get(prefix, ()):
                 table = expected[router]
+                if not self._state.topology.shows_routes(router):
+                    continue
                 if prefix in table or any(route in table for route in covering):
                     should_reach[prefix].add(router)
                 else:
@@ -158,8 +159,8 @@ class Timeline:
         phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
         names = self._state.topology.network_names
         phase.differences = differences(phase.tables, phase.expected, names)
-        phase.changes = sorted(self._advertised.changes, key=lambda change: change.frame)
-        self._advertised.changes.clear()
+        phase.changes = sorted(self._reading.changes, key=lambda change: change.frame)
+        self._reading.changes.clear()
 
     def _tables(self, settled_at: float | None) -> Tables:
-        return observed_tables(self._state, self.forwarding, self._advertised, settled_at)
+        return observed_tables(self._state, self.forwarding, self._reading, settled_at)

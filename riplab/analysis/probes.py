@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from riplab.analysis import packets
-from riplab.analysis.packets import PingPacket, RipMessage
+from riplab.analysis.packets import Message, PingPacket
 from riplab.model.events import Ping, Query
 from riplab.model.topology import Port
 from riplab.runfolder.reading import Happening, Run
@@ -28,7 +28,7 @@ class Probes:
         self._topology = run.plan.topology
         self._sent = {each.probe_number: each for each in run.happenings if each.probe_number}
         self._traces: dict[tuple[int, int], _Trace] = {}
-        self._answers: dict[int, dict[int, RipMessage]] = {}
+        self._answers: dict[int, dict[int, Message]] = {}
         self._last_hop: dict[int, str] = {}
 
     def see_ping(self, packet: PingPacket) -> None:
@@ -48,10 +48,11 @@ class Probes:
             if packet.kind == packets.UNREACHABLE:
                 trace.refused_by = packet.source
 
-    def see_rip(self, message: RipMessage) -> None:
+    def see_rip(self, message: Message) -> None:
         sent = self._sent.get(message.destination_port)
         home = self._topology.port_at.get(message.destination)
-        if sent and home and message.is_response and message.network == home.network:
+        is_query = sent and isinstance(sent.event, Query)
+        if is_query and home and message.is_response and message.network == home.network:
             self._answers.setdefault(message.destination_port, {})[message.frame] = message
 
     def pings(self, end: float) -> list[dict[str, Any]]:
@@ -87,9 +88,7 @@ class Probes:
         return {"t": round(sent.t, 3), "from": source, "to": self._topology.name_of(target)}
 
     def _outcomes(self, number: int, start: float, ping: Ping, end: float) -> list[dict[str, Any]]:
-        under_way = _ANSWER_WITHIN_S + 2 * sum(
-            sorted(each.delay for each in self._topology.networks.values())[-16:]
-        )
+        under_way = _ANSWER_WITHIN_S + self._topology.longest_round_trip
         count = int((end - under_way - start) / ping.every + 0.5) if ping.every else 1
         outcomes = []
         for sequence in range(count):

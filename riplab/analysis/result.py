@@ -28,13 +28,21 @@ def analyse(run: Run) -> Result:
         "backend": manifest.backend,
         "speed": manifest.speed,
         "seed": manifest.seed,
+        "protocol": run.plan.topology.protocol,
         "implementations": sorted({r.implementation for r in run.plan.topology.routers.values()}),
         "complete": not run.problem and not timeline.capture.cut_short,
         "passed": all(check["passed"] for check in judged),
         "duration_s": round(timeline.end, 3),
         "lag_s": run.lag_s,
-        "notes": [*run.plan.notes, *manifest.notes, *_lag_note(run), *_reach_note(timeline)],
+        "notes": [
+            *run.plan.notes,
+            *manifest.notes,
+            *_lag_note(run),
+            *_unseen_note(run),
+            *_reach_note(timeline),
+        ],
         "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
+        "destinations": {each.name: p for p, each in run.plan.topology.destinations.items()},
         "infinity": timeline.infinity,
         "focus": _focus(timeline),
         "checks": judged,
@@ -50,6 +58,7 @@ def analyse(run: Run) -> Result:
         ],
         "pings": timeline.probes.pings(timeline.end),
         "queries": timeline.probes.queries(),
+        "chats": timeline.chats.outcomes(),
         "traffic": _traffic(timeline),
     }
 
@@ -80,9 +89,8 @@ def _focus(timeline: Timeline) -> str:
     """The prefix to plot: the first that a claim is about, or else the one that changed most."""
     plan, phases = timeline.run.plan, timeline.phases
     counts = Counter(each.prefix for phase in phases[1:] or phases for each in phase.changes)
-    prefixes = (str(network.prefix) for network in plan.topology.networks.values())
     claimed = (claim.to for claim in plan.claims if claim.to)
-    return next(claimed, None) or max(prefixes, key=lambda prefix: counts[prefix])
+    return next(claimed, None) or max(plan.topology.destinations, key=lambda prefix: counts[prefix])
 
 
 def _traffic(timeline: Timeline) -> dict[str, Any]:
@@ -93,9 +101,16 @@ def _traffic(timeline: Timeline) -> dict[str, Any]:
 
 
 def _lag_note(run: Run) -> list[str]:
-    if not run.lag_s or run.lag_s <= 1:
+    if not run.lag_s or run.lag_s <= layout.LAG_TOLERANCE:
         return []
     return [f"Timers were up to {run.lag_s:.1f} protocol seconds late, so times are no more exact."]
+
+
+def _unseen_note(run: Run) -> list[str]:
+    topology = run.plan.topology
+    unseen = ", ".join(each for each in topology.routers if not topology.shows_routes(each))
+    note = f"The tables of {unseen} cannot be seen from outside, so only the others' are checked."
+    return [note] if unseen else []
 
 
 def _reach_note(timeline: Timeline) -> list[str]:
@@ -113,13 +128,14 @@ def _reach_note(timeline: Timeline) -> list[str]:
         for e in links
     ):
         causes.append("are held back by keys, filters, neighbours or send and receive modes")
-    if any(each.version == 1 for each in routers):
+    if topology.protocol == "rip" and any(each.version == 1 for each in routers):
         causes.append("need a mask, which RIPv1 does not carry")
     router, prefixes = max(phase.out_of_reach.items(), key=lambda item: len(item[1]))
+    protocol = "RIP" if topology.protocol == "rip" else f"the {topology.protocol} protocol"
     examples = ", ".join(topology.network_names[prefix] for prefix in prefixes[:5])
     return [
         f"After {phase.event}, {len(phase.out_of_reach)} of {len(routers)} routers have a path to "
-        f"networks that RIP cannot reach, because they {', or '.join(causes)}. That is correct. "
-        f"{router} lacks {examples}{', ...' if len(prefixes) > 5 else ''}; "
+        f"destinations that {protocol} cannot reach, because they {', or '.join(causes)}. "
+        f"That is correct. {router} lacks {examples}{', ...' if len(prefixes) > 5 else ''}; "
         "out_of_reach in result.json lists them all."
     ]

@@ -12,7 +12,7 @@ from riplab.analysis.advertised import Advertised, Change
 from riplab.analysis.capture import Capture, Frame
 from riplab.analysis.counting import counts
 from riplab.analysis.knowledge import OfStrangers
-from riplab.analysis.packets import RIP_PORT, RipMessage, read_packets
+from riplab.analysis.packets import RIP_PORT, Message, read_packets
 from riplab.analysis.traffic import TrafficBins
 from riplab.analysis.updates import Update, Updates
 from riplab.errors import BadInputError
@@ -77,7 +77,7 @@ class _Survey:
     def _read(self) -> None:
         updates, files = Updates(self._known), len(self._frames.captures)
         for each in read_packets(self._frames, self._frames):
-            if isinstance(each, RipMessage):
+            if isinstance(each, Message):
                 self._with_rip.add(self._frames.current)
                 self._count(each)
                 if each.is_response and each.source_port == RIP_PORT == each.destination_port:
@@ -85,12 +85,12 @@ class _Survey:
                     # number carries its file's along.
                     where = f"{each.network} {each.source >> 8}"
                     number = each.frame * files + self._frames.current
-                    for update in updates.add(RipMessage(number, each.t, where, *each[3:])):
+                    for update in updates.add(Message(number, each.t, where, *each[3:])):
                         self._hear(update)
         for update in updates.flush():
             self._hear(update)
 
-    def _count(self, message: RipMessage) -> None:
+    def _count(self, message: Message) -> None:
         name = self._known.sender(message)
         speaker = self._speakers.get(name) or self._speakers.setdefault(name, _Speaker(message.t))
         speaker.messages += 1

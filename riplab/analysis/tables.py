@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import TypedDict
 
-from riplab.analysis.advertised import Advertised
 from riplab.analysis.expected import Best
 from riplab.analysis.forwarding import Forwarding
+from riplab.analysis.protocols.base import Reading
 from riplab.model.state import NetworkState
-from riplab.model.topology import Port, Topology
+from riplab.model.topology import Port
 
 
 class Row(TypedDict):
@@ -20,15 +20,17 @@ Tables = dict[str, dict[str, Row]]
 
 
 def observed_tables(
-    state: NetworkState, forwarding: Forwarding, advertised: Advertised, settled_at: float | None
+    state: NetworkState, forwarding: Forwarding, reading: Reading, settled_at: float | None
 ) -> Tables:
     """A settled router's own word for a metric counts. Otherwise, and where split horizon hides
     it, the metric is the next hop's offer plus the network's cost.
     """
     topology, tables = state.topology, {}
     for router, settings in state.settings.items():
+        if not topology.shows_routes(router):
+            continue
         since = math.inf if settled_at is None else settled_at - 2 * state.period
-        shown = advertised.shown_since(router, since)
+        shown = reading.shown_since(router, since)
         static = {(str(each.to), int(each.via)): each.metric for each in settings.static}
         table: dict[str, Row] = {}
         for prefix, hops in forwarding.routes[router].items():
@@ -37,13 +39,13 @@ def observed_tables(
             if live:
                 via, out = live[0]
                 metric = shown.get(prefix) or static.get((prefix, via))
-                if not metric and (offer := _offer(advertised, topology, via, out, prefix)):
+                if not metric and (offer := reading.offer(via, out, prefix)) is not None:
                     metric = offer + state.cost(out)
                 table[prefix] = {
                     "metric": metric,
                     "via": [topology.name_of(hop) for hop, _ in live],
                 }
-        for network in topology.networks_of[router]:
+        for network in () if topology.routes_to_routers else topology.networks_of[router]:
             port, prefix = Port(router, network.name), str(network.prefix)
             if state.has_carrier(port) and router not in state.stopped:
                 table[prefix] = {
@@ -52,18 +54,6 @@ def observed_tables(
                 }
         tables[router] = dict(sorted(table.items()))
     return tables
-
-
-def _offer(
-    advertised: Advertised, topology: Topology, via: int, out: Port, prefix: str
-) -> int | None:
-    """A next hop that never spoke was named by another router on the network."""
-    if own := advertised.offer(topology.name_of(via), out.network, prefix):
-        return own
-    others = (each for each in topology.networks[out.network].members if each != out.node)
-    return min(
-        filter(None, (advertised.offer(each, out.network, prefix) for each in others)), default=None
-    )
 
 
 def route_text(row: Row | None) -> str:

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from riplab.analysis.knowledge import Knowledge
-from riplab.analysis.packets import RipMessage
+from riplab.analysis.packets import Message
 
 _UPDATE_GAP_S = 1.0
 _FULL_MESSAGE = 4 + 20 * 21  # the least, which is under the longest digests
@@ -17,9 +17,9 @@ class Update:
 
     router: str
     solicited: bool
-    messages: list[RipMessage] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
 
-    def takes(self, message: RipMessage, solicited: bool) -> bool:
+    def takes(self, message: Message, solicited: bool) -> bool:
         messages, last = self.messages, self.messages[-1]
         if solicited != self.solicited or not self.is_recent(message.t):
             return False
@@ -45,7 +45,7 @@ class Updates:
         self._open: dict[str, Update] = {}
         self._queue: deque[Update] = deque()
 
-    def add(self, message: RipMessage) -> list[Update]:
+    def add(self, message: Message) -> list[Update]:
         """Returns the updates that are now known to be whole."""
         router, solicited = self._known.sender(message), self._known.is_solicited(message)
         update, queue = self._open.get(router), self._queue

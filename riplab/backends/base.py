@@ -1,21 +1,19 @@
 """The few operations that every backend offers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.model.events import Lose, Ping, Query
+from riplab.model.events import Chat, Lose, Ping, Query
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
-from riplab_router.core import Activity, Core
+from riplab_router.core import Activity, Core, Output
 from riplab_router.ip import Prefix
+from riplab_router.protocols import CORES
 from riplab_router.rip import packet
-from riplab_router.rip.router import RipCore
 from riplab_router.settings import Settings
-
-# A run whose timers were later than this, in protocol seconds, is not trusted.
-LAG_TOLERANCE = 1.0
+from riplab_router.text.router import TextCore
 
 
 class OverloadError(RiplabError):
@@ -53,6 +51,8 @@ class Backend(Protocol):
 
     def query(self, query: Query, number: int) -> None: ...
 
+    def chat(self, chat: Chat) -> None: ...
+
     def activities(self) -> list[Activity]:
         """Of every running router. Raises OverloadError."""
 
@@ -67,7 +67,12 @@ class Backend(Protocol):
 
 
 def make_core(router: str, settings: Settings, seed: int, now: float) -> Core:
-    return RipCore(settings, Random(f"{seed}/{router}"), now)
+    return CORES[settings.protocol].make(settings, Random(f"{seed}/{router}"), now)
+
+
+def say(core: Core, destination: int, words: str, now: float) -> Sequence[Output]:
+    assert isinstance(core, TextCore)  # a scenario allows chat with no other
+    return core.say(destination, words, now)
 
 
 def query_payload(query: Query, state: NetworkState) -> bytes:

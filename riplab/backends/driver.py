@@ -210,8 +210,9 @@ class Driver:
             self.backend.ping(event, number)
         elif isinstance(event, events.Query):
             self.backend.query(event, number)
-        longest_delays = sorted(each.delay for each in self._plan.topology.networks.values())[-16:]
-        self._answer_due = self._t + _PROBE_WAIT_S + 2 * sum(longest_delays)
+        elif isinstance(event, events.Chat):
+            self.backend.chat(event)
+        self._answer_due = self._t + _PROBE_WAIT_S + self._plan.topology.longest_round_trip
 
     def _write(self, kind: str, **record: object) -> None:
         if self._folder:

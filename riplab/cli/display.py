@@ -22,7 +22,7 @@ from rich.text import Text
 from riplab.analysis.result import Result
 from riplab.analysis.tables import route_text
 from riplab.cli.terminal import console, print_json, table
-from riplab.runfolder.layout import FORMAT
+from riplab.runfolder.layout import FORMAT, REPLAY
 from riplab.running.jobs import Job
 from riplab.running.watcher import Watcher
 
@@ -35,7 +35,7 @@ _FIGURES = {
 
 
 @contextmanager
-def counter(description: str) -> Iterator[Callable[[int, int], None]]:
+def counter(description: str, unit: str = "runs") -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with how many runs are done, and of how many."""
     errors, tenths_shown = console(errors=True), -1
     columns = (TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
@@ -46,7 +46,7 @@ def counter(description: str) -> Iterator[Callable[[int, int], None]]:
         nonlocal tenths_shown
         bar.update(task, completed=done, total=total)
         if not errors.is_terminal and tenths_shown != (tenths_shown := 10 * done // total):
-            errors.print(f"{description}: {done} of {total} runs")
+            errors.print(f"{description}: {done} of {total} {unit}")
 
     with bar if errors.is_terminal else nullcontext():
         yield count
@@ -119,8 +119,8 @@ def show_results(results: Mapping[Path, Result], report: Path | None, as_json: b
 
 
 def _replays(results: Mapping[Path, Result], report: Path | None) -> list[Path]:
-    of_experiments = sorted(report.parent.glob("replay*.html")) if report else []
-    return of_experiments or [folder / "replay.html" for folder in results]
+    of_experiments = sorted(report.parent.glob(REPLAY.replace(".", "*."))) if report else []
+    return of_experiments or [folder / REPLAY for folder in results]
 
 
 def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
@@ -131,7 +131,7 @@ def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
     for number, step in enumerate(result["steps"], 1):
         out.print(f"\nStep {number}: {step['event']}")
         before = result["steps"][number - 2]["tables"] if number > 1 else None
-        out.print(routes_table(step["tables"], result["networks"], before))
+        out.print(routes_table(step["tables"], result["destinations"], before))
     if with_figures and result["complete"]:
         rows = (
             [p["event"], *(f"{p[key]:.1f} s" for key in _FIGURES), str(p["messages"])]
@@ -150,6 +150,9 @@ def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
         )
     else:
         out.print(f"FAIL: {result['checks'][0]['measured']}", style="bold red", soft_wrap=True)
+    for chat in result["chats"]:
+        path = " > ".join(chat["path"])
+        out.print(f"Chat to {chat['to']} at {chat['t']:.0f} s, {chat['outcome']}: {path}")
     for note in result["notes"]:
         out.print(note, style="yellow")
 

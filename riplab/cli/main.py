@@ -12,6 +12,7 @@ from riplab.cli import (
     compare,
     doctor,
     explore,
+    grade,
     listing,
     new,
     query,
@@ -37,6 +38,7 @@ app.command()(shell.shell)
 app.command()(sweep.sweep)
 app.command()(explore.explore)
 app.command()(compare.compare)
+app.command()(grade.grade)
 app.command()(router.router)
 app.command()(query.query)
 app.command()(sniff.sniff)

@@ -6,18 +6,38 @@ from typing import Annotated
 
 import typer
 
+from riplab.cli.options import ProtocolChoice
 from riplab.errors import BadInputError
 
 
 def new(
-    file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("scenario.yaml"),
+    file: Annotated[
+        Path | None, typer.Argument(help="Default: scenario.yaml, or router.py.")
+    ] = None,
+    router: Annotated[
+        ProtocolChoice | None,
+        typer.Option(case_sensitive=False, help="Write the skeleton of a router instead."),
+    ] = None,
 ) -> None:
-    """Write a commented scenario file to start from."""
+    """Write a commented scenario file, or a router's skeleton, to start from."""
     from importlib.resources import files
 
+    if router:
+        file = file or Path("router.py")
+        _write(file, files("riplab").joinpath(f"grading/skeletons/{router}.py").read_bytes())
+        grade = f"riplab grade --protocol {router} -- python3 {shlex.quote(str(file))}"
+        print(f"Wrote {file}. Fill in each TODO, and grade it with: {grade}")
+        return
+    file = file or Path("scenario.yaml")
     if file.suffix.lower() not in (".yaml", ".yml", ""):
         raise BadInputError(f"{file}: the new scenario is YAML, so end its name in .yaml")
-    starter = files("riplab.scenario").joinpath("starter.yaml").read_bytes()
+    _write(file, files("riplab.scenario").joinpath("starter.yaml").read_bytes())
+    # A bare word could be taken for a built-in topology.
+    target = str(file) if file.suffix or file.is_absolute() else f"./{file}"
+    print(f"Wrote {file}. Edit it, and run it with: riplab run {shlex.quote(target)}")
+
+
+def _write(file: Path, starter: bytes) -> None:
     try:
         with file.open("xb") as out:
             out.write(starter)
@@ -25,9 +45,6 @@ def new(
         raise BadInputError(f"{file} already exists; name another file") from None
     except (FileNotFoundError, NotADirectoryError):
         raise BadInputError(f"{file}: there is no folder {file.parent}") from None
-    # A bare word could be taken for a built-in topology.
-    target = str(file) if file.suffix or file.is_absolute() else f"./{file}"
-    print(f"Wrote {file}. Edit it, and run it with: riplab run {shlex.quote(target)}")
 
 
 def schema() -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from riplab.errors import BadInputError
+from riplab_router.linux.clock import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
     from riplab.running.jobs import Overrides
@@ -18,9 +19,14 @@ class BackendChoice(StrEnum):
     sim = "sim"
 
 
-def _check_speed(speed: float | None) -> float | None:
-    if speed is not None and not 0.1 <= speed <= 1000:
-        raise typer.BadParameter("it must be from 0.1 to 1000")
+class ProtocolChoice(StrEnum):
+    rip = "rip"
+    text = "text"
+
+
+def check_speed(speed: float | None) -> float | None:
+    if speed is not None and not SLOWEST <= speed <= FASTEST:
+        raise typer.BadParameter(f"it must be from {SLOWEST} to {FASTEST}")
     return speed
 
 
@@ -37,7 +43,7 @@ Speed = Annotated[
     float | None,
     typer.Option(
         help="Protocol seconds per second on Mininet. Default: 30, less for large networks.",
-        callback=_check_speed,
+        callback=check_speed,
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Decides phases, jitter and losses.")]

@@ -1,29 +1,47 @@
 """riplab router."""
 
 import math
+import os
 import sys
 import time
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError
 
+if TYPE_CHECKING:
+    from riplab.standalone.config import Config
+
 
 def router(
     interfaces: Annotated[
         list[str] | None,
-        typer.Argument(help="Devices, or patterns such as 'eth*'. Default: all but lo."),
+        typer.Argument(help="For RIP: devices, or patterns such as 'eth*'. Default: all but lo."),
     ] = None,
     *,
+    protocol: Annotated[
+        o.ProtocolChoice | None,
+        typer.Option(help="Default: rip.", case_sensitive=False, envvar="RIPLAB_PROTOCOL"),
+    ] = None,
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Settings, in YAML.")] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting.")
     ] = None,
-    speed: Annotated[float, typer.Option(min=0.1, max=1000, help="Runs the timers faster.")] = 1,
+    neighbours: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For text. Default: roteadores.txt.")
+    ] = None,
+    address: Annotated[
+        str | None,
+        typer.Option(metavar="IP", help="For text: this router's own.", envvar="RIPLAB_ADDRESS"),
+    ] = None,
+    speed: Annotated[
+        float,
+        typer.Option(callback=o.check_speed, help="Runs the timers faster.", envvar="RIPLAB_SPEED"),
+    ] = 1,
     seed: Annotated[int | None, typer.Option(help="Makes the timers repeatable.")] = None,
     show: Annotated[bool, typer.Option("--show", help="Print the running router's table.")] = False,
     reload: Annotated[
@@ -31,24 +49,62 @@ def router(
     ] = False,
     as_json: o.Json = False,
 ) -> None:
-    """Run the RIP daemon on this host, in the foreground. It logs to standard error."""
+    """Run a router on this host, in the foreground: the RIP daemon, or the text protocol's."""
+    if show or reload:
+        _steer(show, as_json)
+        return
+    from riplab.standalone.config import read_config
+
+    chosen = [("--protocol", {"protocol": protocol.value})] if protocol else []
+    overrides = [*chosen, *o.overrides(settings).settings]
+    read = partial(read_config, config, interfaces or [], overrides, time.time(), os.environ)
+    first = read()
+    if first.settings.protocol == "text":
+        _run_text(first, neighbours, address, speed, seed)
+    elif neighbours:
+        raise BadInputError("--neighbours is for --protocol text")
+    else:
+        _require_linux()
+        from riplab.standalone.service import Service
+
+        Service(first, read, speed, seed).run()
+
+
+def _run_text(
+    config: "Config", file: Path | None, address: str | None, speed: float, seed: int | None
+) -> None:
+    from riplab.standalone.neighbours_file import (
+        find_neighbours_file,
+        read_address,
+        read_neighbours,
+    )
+    from riplab.standalone.text_service import TextService
+
+    if config.patterns:
+        raise BadInputError("the text protocol takes no interfaces; see --neighbours and --address")
+    listed = list(config.settings.neighbours)
+    if file or not listed:
+        listed += read_neighbours(file or find_neighbours_file())
+    try:
+        own = read_address(address) if address else None
+    except ValueError as error:
+        raise BadInputError(f"--address: {error}") from None
+    TextService(config.settings, listed, own, speed, seed).run()
+
+
+def _require_linux() -> None:
     if sys.platform != "linux":
-        raise CannotRunError("the daemon needs Linux")
+        raise CannotRunError("the RIP daemon needs Linux")
+
+
+def _steer(show: bool, as_json: bool) -> None:
+    _require_linux()
     from riplab.standalone import control
 
     if show:
         _show(as_json)
-    elif reload:
-        if problem := control.ask("reload"):
-            raise BadInputError(problem)
-    else:
-        from riplab.standalone.config import read_config
-        from riplab.standalone.service import Service
-
-        read = partial(
-            read_config, config, interfaces or [], o.overrides(settings).settings, time.time()
-        )
-        Service(read, speed, seed).run()
+    elif problem := control.ask("reload"):
+        raise BadInputError(problem)
 
 
 def _show(as_json: bool) -> None:

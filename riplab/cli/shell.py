@@ -22,7 +22,7 @@ def shell(
     *,
     speed: Annotated[
         float | None,
-        typer.Option(min=0.1, max=1000, help="Protocol seconds per second. Default: 10."),
+        typer.Option(callback=o.check_speed, help="Protocol seconds per second. Default: 10."),
     ] = None,
     seed: o.Seed = 0,
     variant: o.Variant = None,
@@ -72,8 +72,7 @@ def _attend(job: "Job", speed: float) -> None:
         usual = signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is now for the prompt
         try:
             lab.call(run_session, planned)
-            while lab.busy:
-                lab.read()
+            lab.result()
         except RiplabError as error:
             write_journal(job.folder, "failed", problem=str(error))
         finally:

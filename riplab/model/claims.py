@@ -10,6 +10,17 @@ from typing import Any
 FIGURES = ("convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes")
 
 # Each measure, with what must be named for it. docs/experiments.md says what they mean.
+RIP_MEASURES: dict[str, tuple[str, ...]] = {
+    "query": (),
+    "first_message": ("router",),
+    "first_request_s": ("router",),
+    "update_intervals_s": ("router",),
+    "update_bytes": ("router",),
+    "same_payloads": ("router", "neighbour"),
+    "silence_s": ("router", "to", "neighbour"),
+    "bad_news_entries": ("router", "to"),
+    "announced_lost_s": ("router", "to"),
+}
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),
     "converged": (),
@@ -24,16 +35,10 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "route_found_s": ("router", "to"),
     "ping": (),
     "outage_s": (),
-    "query": (),
-    "first_message": ("router",),
-    "first_request_s": ("router",),
-    "update_intervals_s": ("router",),
-    "update_bytes": ("router",),
-    "same_payloads": ("router", "neighbour"),
-    "silence_s": ("router", "to", "neighbour"),
     "follows_s": ("router", "to", "neighbour"),
-    "bad_news_entries": ("router", "to"),
-    "announced_lost_s": ("router", "to"),
+    "chat": (),
+    "chat_path": (),
+    **RIP_MEASURES,
 }
 
 

@@ -80,5 +80,10 @@ class Query(Probe):
     prefixes: tuple[IPv4Network, ...]  # none: the whole table
 
 
+@dataclass(frozen=True, kw_only=True)
+class Chat(Probe):
+    words: str
+
+
 # A probe is told from the others by its number: a ping's identifier, or a query's source port.
 FIRST_PROBE_NUMBER = 52000

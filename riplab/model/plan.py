@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from riplab.model.claims import Claim
@@ -18,6 +19,7 @@ class Plan:
     description: str
     notes: tuple[str, ...]  # what a reader of the results should know
     document: Mapping[str, Any]  # the same as a scenario file, with every address written out
+    home: Path | None = None  # where a router's `command` finds its files; None: the current folder
 
     @property
     def stepped(self) -> bool:

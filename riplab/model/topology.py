@@ -33,6 +33,14 @@ class Network:
         return [Port(member, self.name) for member in self.members]
 
 
+class Destination(NamedTuple):
+    """What routes lead to: a network or, in the text protocol, a router."""
+
+    name: str
+    prefix: IPv4Network
+    network: Network | None
+
+
 @dataclass(frozen=True)
 class Topology:
     routers: Mapping[str, Settings]
@@ -52,6 +60,33 @@ class Topology:
     def infinity(self) -> int:
         """The metric that says "unreachable" on the wire."""
         return next(iter(self.routers.values())).wire_infinity
+
+    @property
+    def protocol(self) -> str:
+        """All the routers speak the same one."""
+        return next((each.protocol for each in self.routers.values()), "rip")
+
+    @property
+    def routing_port(self) -> int:
+        return next(iter(self.routers.values())).port
+
+    @property
+    def routes_to_routers(self) -> bool:
+        """Whether each router has one address on all its links, and routes lead only to those."""
+        return self.protocol == "text"
+
+    @cached_property
+    def destinations(self) -> Mapping[str, Destination]:
+        """By prefix."""
+        if self.routes_to_routers:
+            found = [Destination(r, IPv4Network(self.first_address(r)), None) for r in self.routers]
+        else:
+            found = [Destination(name, each.prefix, each) for name, each in self.networks.items()]
+        return {str(each.prefix): each for each in found}
+
+    @property
+    def longest_round_trip(self) -> float:
+        return 2 * sum(sorted(each.delay for each in self.networks.values())[-16:])
 
     @cached_property
     def networks_of(self) -> Mapping[str, list[Network]]:
@@ -77,11 +112,23 @@ class Topology:
     @cached_property
     def network_names(self) -> Mapping[str, str]:
         """What people call each prefix."""
-        named = {str(network.prefix): name for name, network in self.networks.items()}
+        named = {prefix: each.name for prefix, each in self.destinations.items()}
         return {"0.0.0.0/0": "default", **named}
 
     def address(self, port: Port) -> IPv4Address:
         return self.networks[port.network].members[port.node]
+
+    def far_end(self, node: str, address: int) -> Port | None:
+        """Where the owner of an address is plugged into a network of `node`'s."""
+        owner = self.port_at.get(address)
+        if owner is None or node in self.networks[owner.network].members:
+            return owner
+        shared = (each.name for each in self.networks_of[node] if owner.node in each.members)
+        return next((Port(owner.node, name) for name in shared), None)
+
+    def shows_routes(self, router: str) -> bool:
+        """Someone's program for the text protocol keeps its table to itself."""
+        return not (self.routes_to_routers and self.routers[router].command)
 
     def first_address(self, node: str) -> IPv4Address:
         return self.networks_of[node][0].members[node]

@@ -68,7 +68,8 @@ def _time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
 
 def _staircase(result: Result, path: Path) -> None:
     prefix, infinity, origin = result["focus"], result["infinity"], _origin(result)
-    name = next((name for name, each in result["networks"].items() if each == prefix), prefix)
+    names = result.get("destinations") or result["networks"]
+    name = next((name for name, each in names.items() if each == prefix), prefix)
     series: dict[str, list[tuple[float, int]]] = defaultdict(list)
     for change in result["changes"]:
         if change["prefix"] == prefix:
@@ -78,8 +79,8 @@ def _staircase(result: Result, path: Path) -> None:
     moments += [0.0] + [phase["t"] - origin for phase in result["phases"]]
     end = min(max(max(moments) * 1.08, max(moments) + 15), result["duration_s"] - origin)
     start = -min(origin, max(_LEAD_S / 4, end * 0.08))
-    known = result["phases"][0]["tables"] if result["phases"] else series
-    routers = [router for router in known if router in series]
+    known = result["phases"][0]["tables"] if result["phases"] else {}
+    routers = [router for router in {**known, **series} if router in series]
     busiest = sorted(routers, key=lambda router: -sum(t >= 0 for t, _ in series[router]))
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
     title = f"The metric that each router advertises for {style.shorten(name, 24)}"

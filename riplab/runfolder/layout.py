@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FORMAT = 1
+# A run whose timers were later than this, in protocol seconds, is not trusted.
+LAG_TOLERANCE = 1.0
 
 MANIFEST = "run.json"
 SCENARIO = "scenario.json"
@@ -13,6 +15,7 @@ JOURNAL = "events.jsonl"
 CAPTURE = "capture.pcapng"
 FORWARDING = "forwarding.jsonl"
 RESULT = "result.json"
+REPLAY = "replay.html"
 LOGS = "logs"
 
 

@@ -1,5 +1,6 @@
 """Writes a run folder as the run goes, so that an interrupted one can still be read."""
 
+import csv
 import json
 import shutil
 import struct
@@ -36,6 +37,20 @@ def write_json(path: Path, document: Mapping[str, Any]) -> None:
 
     body = ",\n ".join(f"{encode(key)}: {lines(value)}" for key, value in document.items())
     path.write_bytes(("{\n " + body + "\n}\n").encode())
+
+
+def write_csv(
+    path: Path, rows: Iterable[Iterable[Any]], *, mode: str = "w", encoding: str = "utf-8"
+) -> None:
+    with path.open(mode, encoding=encoding, errors="replace", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # A spreadsheet would run text that starts like a formula.
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
 
 
 def write_journal(folder: Path, kind: str, **record: Any) -> None:

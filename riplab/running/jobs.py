@@ -5,7 +5,7 @@ import itertools
 import shutil
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ class Overrides:
             )
         for place, event in self.events:
             append(scenario, "events", event, place)
-        return make_plan(scenario)
+        return replace(make_plan(scenario), home=target.home)
 
 
 @dataclass(eq=False)

@@ -1,4 +1,4 @@
-"""What a plan with FRR or BIRD needs, found out before anything starts."""
+"""What a plan with FRR, BIRD or a user's program needs, found out before anything starts."""
 
 import tempfile
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
     for plan in plans:
         if backend == "sim":
             check_simulable(plan)
-        require(plan.topology)
+        require(plan)
 
 
 def obstacle_to(plan: Plan, backend: str | None) -> str | None:

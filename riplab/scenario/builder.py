@@ -103,6 +103,10 @@ class Scenario:
     ) -> Self:
         return self._event("query", {"from": source, **_given(to=to, routes=routes)}, after)
 
+    def chat(self, source: str, to: str, text: str, *, after: float | None = None) -> Self:
+        """Send a message of the text protocol from one router to another."""
+        return self._event("chat", {"from": source, "to": to, "text": text}, after)
+
     def speak(self, *routers: str) -> Self:
         """One step: these routers send an update each. With this, none speaks unasked."""
         return self._event("speak", list(routers), None)

@@ -13,6 +13,7 @@ _WORDS = {
     "cost": ("network", "to"),
     "set": ("router",),
     "ping": ("from", "to"),
+    "chat": ("from", "to", "text"),
     "query": ("from", "to", "routes"),
 }
 
@@ -27,9 +28,10 @@ def read_event(text: str, place: str) -> Any:
         raise BadInputError(f"{place}: {error}") from None
     if kind not in EVENT_KINDS:
         raise BadInputError(f"{place}: {unknown('event', kind, EVENT_KINDS)}")
-    pairs = (word.split("=", 1) for word in rest if "=" in word)
+    named_words = [w for w in rest if (w.startswith("after=") if kind == "chat" else "=" in w)]
+    pairs = (word.split("=", 1) for word in named_words)
     named = {key: read_value(value, place) for key, value in pairs}
-    words = [word for word in rest if "=" not in word]
+    words = [word for word in rest if word not in named_words]
     event = {"after": named.pop("after")} if "after" in named else {}
     if kind not in _WORDS:
         return {kind: words if kind == "speak" else " ".join(words) or None, **named, **event}
@@ -37,6 +39,8 @@ def read_event(text: str, place: str) -> Any:
     detail: dict[str, Any] = dict(zip(keys, words, strict=False))
     if "routes" in detail:
         detail["routes"] = words[len(keys) - 1 :]
+    elif "text" in detail:
+        detail["text"] = " ".join(words[len(keys) - 1 :])
     elif len(words) > len(keys):
         raise BadInputError(f"{place}: expected {kind} {' '.join(keys).upper()}")
     return {kind: detail | named, **event}

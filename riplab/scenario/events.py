@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 from riplab.model import events as model
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
-from riplab.scenario import schema
+from riplab.scenario import protocols, schema
 from riplab.scenario.implementations import check_event
 from riplab.scenario.names import at, find, find_address, find_port, find_ports, find_prefix
 from riplab.scenario.routers import written_settings
@@ -23,6 +23,7 @@ def resolve_event(section: schema.EventSection, state: NetworkState) -> model.Ev
     (kind,) = section.kinds
     common = _Common(document=as_document(section), after=section.after)
     with at(kind):
+        protocols.check_event(kind, state.topology)
         event = _resolve(kind, getattr(section, kind), state, common)
         check_event(event, state)
         state.apply(event)
@@ -50,6 +51,8 @@ def _resolve(kind: Any, written: Any, state: NetworkState, common: _Common) -> m
             )
         case schema.QuerySection():
             return _query(written, topology, common)
+        case schema.ChatSection():
+            return _chat(written, state, common)
         case list():
             return _speak(written, state, common)
     if kind in ("stop", "start"):
@@ -81,6 +84,9 @@ def _reconfigure(
         raise ValueError("keys cannot be set by an event; give them `from` and `until` times")
     if "infinity" in keys or written.implementation != "riplab":
         raise ValueError("infinity and implementation cannot change while the routers run")
+    if fixed := {"protocol", "command", "port"}.intersection(keys):
+        raise ValueError(f"{fixed.pop()} cannot change while the routers run")
+    protocols.check_change(keys, topology)
     one = find("router", written.router, topology.routers) if written.router else None
     changes = {
         router: written_settings(written, router, topology, shared=one is None)
@@ -115,6 +121,14 @@ def _query(written: schema.QuerySection, topology: Topology, common: _Common) ->
         prefixes = tuple(find_prefix(route, topology.networks) for route in written.routes)
     text = f"query {source} {topology.name_of(int(target))}"
     return model.Query(text=text, source=source, target=target, prefixes=prefixes, **common)
+
+
+def _chat(written: schema.ChatSection, state: NetworkState, common: _Common) -> model.Chat:
+    running = [router for router in state.settings if router not in state.stopped]
+    source, to = find("running router", written.source, running), written.to
+    _, target = _probe_ends(source, find("router", to, state.settings), state.topology)
+    text = f"chat {source} {to}"
+    return model.Chat(text=text, source=source, target=target, words=written.text, **common)
 
 
 def _speak(written: list[str], state: NetworkState, common: _Common) -> model.Speak:

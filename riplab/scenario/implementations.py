@@ -1,21 +1,27 @@
-"""What FRR and BIRD lack. A setting that one of them would ignore is refused by name."""
+"""What other routers than ours lack. A setting that one would ignore is refused by name."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from riplab.model import events
 from riplab.model.state import NetworkState
-from riplab_router.settings import Settings, SettingsError
+from riplab_router.settings import Settings, SettingsError, StaticRoute
 
-_NAMES = {"frr": "FRR", "bird": "BIRD"}
+_NAMES = {"frr": "FRR", "bird": "BIRD", "command": "a command"}
+# What docs/own-router.md promises to tell a program.
+_IN_CONTRACT = {
+    "protocol", "command", "implementation", "update", "timeout", "garbage", "version",
+    "split_horizon", "passive", "static", "keys", "port",
+}  # fmt: skip
 _SHORTEST_TIMER = {"frr": 5, "bird": 1}
 _SAFE_IN_CONFIGURATION = re.compile(rb"[\w.@%+=:,/-]+")
 
 
 def check_settings(settings: Settings, written: Mapping[str, Any]) -> None:
     if settings.implementation != "riplab":
-        for key, lack in _lacks(settings, written):
+        for key, lack in (_untold if settings.command else _lacks)(settings, written):
             raise SettingsError(
                 f"{key}: {_NAMES[settings.implementation]} {lack}", key, "implementation"
             )
@@ -27,11 +33,32 @@ def check_event(event: events.Event, state: NetworkState) -> None:
             concerned = list(event.changes)
         case events.Speak():
             concerned = list(event.routers)
+        case events.Cost():
+            members = state.topology.networks[event.network].members.keys() & state.settings
+            for router in (each for each in members if state.settings[each].command):
+                raise ValueError(
+                    f"{router} is a command, which is told its costs only at the start"
+                )
+            return
         case _:
             return
     for router in concerned:
         if router in state.settings and (name := _NAMES.get(state.settings[router].implementation)):
             raise ValueError(f"{router} is {name}, which takes no `set` or `speak`")
+
+
+def _untold(settings: Settings, written: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    told = _IN_CONTRACT | ({"neighbours"} if settings.protocol == "text" else set())
+    yield from ((key, "is not told this setting") for key in written if key not in told)
+    if settings.manual:
+        yield "speak", "cannot be stepped"
+    if any(each != StaticRoute(each.to, each.via, each.metric) for each in settings.static):
+        yield "static", "is told only `to`, `via` and `metric`"
+    for key in settings.keys:
+        if not _SAFE_IN_CONFIGURATION.fullmatch(key.secret) or math.isfinite(
+            min(-key.start, key.end)
+        ):
+            yield "keys", "is given only keys of letters, digits and _.@%+=:,/-, with no times"
 
 
 def _lacks(settings: Settings, written: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

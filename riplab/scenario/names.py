@@ -96,6 +96,13 @@ def find_prefix(text: str, networks: Mapping[str, Network]) -> IPv4Network:
     raise ValueError(unknown("network", text, [*networks, "default"]))
 
 
+def find_destination(text: str, topology: Topology) -> IPv4Network:
+    """What the lab's protocol routes to: as `find_prefix`, or else a router."""
+    if topology.routes_to_routers:
+        return IPv4Network(find_address(text.removesuffix("/32"), topology))
+    return find_prefix(text, topology.networks)
+
+
 def find_neighbour(text: str, node: str, topology: Topology) -> IPv4Address:
     """A name or an address on one of `node`'s own networks."""
     own = topology.networks_of[node]

@@ -4,18 +4,18 @@ from dataclasses import replace
 from ipaddress import IPv4Address
 from typing import Any
 
-from riplab.model.claims import MEASURES, Claim
+from riplab.model.claims import MEASURES, RIP_MEASURES, Claim
 from riplab.model.events import Event, Speak
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
 from riplab.scenario.addressing import address_networks
 from riplab.scenario.events import resolve_event
-from riplab.scenario.names import at, find, find_neighbour, find_prefix
+from riplab.scenario.names import at, find, find_destination, find_neighbour
 from riplab.scenario.places import FaultError
 from riplab.scenario.routers import router_settings
 from riplab.scenario.schema import ClaimSection, ScenarioFile
-from riplab.scenario.secrets import replace_secrets
+from riplab.scenario.secrets import replace_secrets, shorten_commands
 from riplab.scenario.sections import as_document, read_section
 from riplab_router.settings import Settings
 
@@ -33,6 +33,7 @@ def resolve(document: Any) -> Plan:
             claims.append(_claim(claim, topology, events))
     written_out = as_document(file)
     replace_secrets(written_out)
+    shorten_commands(written_out)
     for name, network in topology.networks.items():
         members = {member: str(address) for member, address in network.members.items()}
         written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}
@@ -78,6 +79,8 @@ def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address 
 def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Claim:
     with at("measure"):
         measure = find("measure", section.measure, MEASURES)
+        if measure in RIP_MEASURES and topology.protocol != "rip":
+            raise ValueError(f"{measure} reads RIP's messages, and this is {topology.protocol}")
     if missing := [key for key in MEASURES[measure] if not getattr(section, key)]:
         raise ValueError(f"the measure {measure} needs `{missing[0]}`")
     bounds = {key: getattr(section, key) for key in ("equals", "near", "at_least", "at_most")}
@@ -99,7 +102,7 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
         measure=measure,
         phase=section.phase % phases,
         step=section.step,
-        to=str(find_prefix(section.to, topology.networks)) if section.to else "",
+        to=str(find_destination(section.to, topology)) if section.to else "",
         **named,
         **bounds,
     )

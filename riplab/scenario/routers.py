@@ -6,6 +6,7 @@ from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
 from riplab.model.topology import Topology
+from riplab.scenario import protocols
 from riplab.scenario.implementations import check_settings
 from riplab.scenario.names import at, find, find_neighbour, find_prefix
 from riplab.scenario.places import FaultError, Path
@@ -57,14 +58,16 @@ def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Setting
             values |= written_settings(section, name, topology, shared=False)
         costs = {network.name: network.cost for network in topology.networks_of[name]}
         try:
-            routers[name] = Settings.of(**values, costs=costs, manual=manual)
+            address = topology.first_address(name)
+            routers[name] = Settings.of(**values, costs=costs, manual=manual, address=address)
+            protocols.check_settings(routers[name], values, next(iter(routers.values())))
             check_settings(routers[name], values)
         except SettingsError as error:
             raise FaultError(f"{name}: {error}", *_where(file, name, *error.keys)) from None
     wire_infinity = max(settings.infinity for settings in routers.values())
     routers = {name: replace(each, wire_infinity=wire_infinity) for name, each in routers.items()}
     _check_against_networks(file, routers, topology)
-    return routers
+    return protocols.completed(replace(topology, routers=routers))
 
 
 def _check_against_networks(

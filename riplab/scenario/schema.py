@@ -15,7 +15,8 @@ MAX_NETWORKS = 10_000
 MAX_MEMBERS = 1_000  # a Linux bridge has 1,023 ports
 MAX_EVENTS = 2_000
 EVENT_KINDS = (
-    "down", "up", "cut", "mend", "stop", "start", "lose", "cost", "set", "ping", "query", "speak",
+    "down", "up", "cut", "mend", "stop", "start", "lose", "cost", "set", "ping", "query", "chat",
+    "speak",
 )  # fmt: skip
 
 
@@ -70,6 +71,12 @@ class QuerySection(Section):
     routes: Annotated[v.Names, Field(max_length=25)] = Field([], description="Default: all.")
 
 
+class ChatSection(Section):
+    source: v.Name = Field(alias="from")
+    to: v.Name = Field(description="A router.")
+    text: v.Name = "hello"
+
+
 class EventSection(Section):
     key_kind = "event"
 
@@ -84,6 +91,7 @@ class EventSection(Section):
     set: SetSection | None = None
     ping: PingSection | None = None
     query: QuerySection | None = None
+    chat: ChatSection | None = Field(None, description="A message of the text protocol.")
     speak: v.Names = Field([], description="Routers that send one update each, in lockstep.")
     after: v.Seconds | None = Field(None, description="Default: once the network has settled.")
 

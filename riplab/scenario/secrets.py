@@ -1,5 +1,6 @@
-"""Keeps keys out of what a run stores."""
+"""Keeps keys, and the paths of one machine, out of what a run stores."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,12 @@ def replace_secrets(document: dict[str, Any]) -> None:
             link["password"] = stand_in(link["password"], "password")
         for key in link.get("keys", ()):
             key["key"] = stand_in(key["key"], key.get("algorithm", "md5"))
+
+
+def shorten_commands(document: dict[str, Any]) -> None:
+    for settings in _links(document):
+        if words := settings.get("command"):
+            settings["command"] = [re.sub(r"(^|=)/\S*/", r"\1", word) for word in words]
 
 
 def _links(document: dict[str, Any]) -> Iterator[dict[str, Any]]:

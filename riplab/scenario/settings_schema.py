@@ -1,9 +1,10 @@
 """The shape of a router's settings, in a scenario file and in the daemon's own."""
 
+import shlex
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from riplab.scenario import values as v
 from riplab.scenario.places import keyword
@@ -24,6 +25,14 @@ def _secret(value: Any) -> str:
 
 def _algorithm(value: Any) -> str:
     return keyword(str(value)).replace("_", "").removeprefix("hmac").removeprefix("keyed")
+
+
+def _command(value: Any) -> Any:
+    """One line is split as a shell would split it, but no shell runs it."""
+    words = shlex.split(value) if isinstance(value, str) else v.as_list(value)
+    if any(isinstance(word, Mapping | list) or word is None or "\0" in str(word) for word in words):
+        raise ValueError("a command is a list of words, such as [python3, router.py]")
+    return [str(word) for word in words]
 
 
 _WORD = BeforeValidator(lambda value: keyword(str(value)).replace("_", "-"))
@@ -76,6 +85,12 @@ class SettingsSection(LinkSection):
 
     key_kind = "setting"
 
+    protocol: Annotated[Literal["rip", "text"], _WORD] = "rip"
+    command: Annotated[
+        list[str],
+        BeforeValidator(_command),
+        WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}}),
+    ] = Field([], description="A program to run as the router, with its arguments.")
     implementation: Annotated[Literal["riplab", "frr", "bird"], _WORD] = "riplab"
     version: v.Version = Field(2, description="The RIP version to send.")
     split_horizon: v.SplitHorizon = "poison"
@@ -91,4 +106,8 @@ class SettingsSection(LinkSection):
     static: Annotated[list[StaticSection], BeforeValidator(v.as_list)] = []
     paths: int = Field(1, ge=1, le=16, description="The most equal-cost next hops to use.")
     max_routes: int = Field(50_000, ge=1, le=1_000_000)
+    port: int = Field(6000, ge=1, le=65535, description="The text protocol's UDP port.")
+    keepalive: Annotated[Literal["star", "receiver"], _WORD] = Field(
+        "star", description="What the text protocol sends when it has no route to announce."
+    )
     interfaces: Annotated[dict[str, LinkSection], BeforeValidator(by_name)] = {}

@@ -5,6 +5,7 @@ from ipaddress import IPv4Address, IPv4Network
 from typing import Any, Protocol
 
 from riplab.scenario.names import at
+from riplab.scenario.places import FaultError
 from riplab.scenario.settings_schema import FilterSection, KeySection, LinkSection, SettingsSection
 from riplab_router.settings import Filter, Key, StaticRoute
 
@@ -26,6 +27,13 @@ def written_values(section: SettingsSection, around: Surroundings) -> dict[str, 
     """Only those that `section` gives."""
     given = section.model_fields_set & SettingsSection.model_fields.keys()
     values = {key: getattr(section, key) for key in given - LinkSection.model_fields.keys()}
+    if "command" in given:
+        values["command"] = tuple(section.command)
+        if section.command and section.implementation != "riplab":
+            raise FaultError("give a command or an implementation, not both", "command")
+        values.setdefault("implementation", "command" if section.command else "riplab")
+    elif "implementation" in given:
+        values["command"] = ()
     if "passive" in given:
         with at("passive"):
             values["passive"] = tuple(filter(None, map(around.interface, section.passive)))

@@ -4,7 +4,7 @@ import ast
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -26,6 +26,7 @@ class Target:
     variants: Mapping[str, Callable[[], Scenario]]
     title: str = ""
     source: str = ""
+    home: Path | None = None  # the folder of a user's own file
 
     def chosen(self, variants: list[str]) -> list[str]:
         """The named variants, or all of them."""
@@ -83,10 +84,12 @@ def find_target(text: str) -> Target:
         if not _exists(path):
             raise BadInputError(_not_found(text, path, list(builtins)))
     if path.suffix.lower() == ".py":
-        return _own_script_target(path, choice, size)
+        return replace(_own_script_target(path, choice, size), home=path.absolute().parent)
     if size:
         raise BadInputError(f"{path}: only a script takes a size")
-    return Target(name_of(path), {SOLE_VARIANT: partial(read_file, path)})
+    return Target(
+        name_of(path), {SOLE_VARIANT: partial(read_file, path)}, home=path.absolute().parent
+    )
 
 
 def _own_script_target(path: Path, choice: str, size: str) -> Target:

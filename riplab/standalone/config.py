@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from riplab.errors import BadInputError
+from riplab.scenario import protocols
 from riplab.scenario import values as v
 from riplab.scenario.names import at, find_prefix
 from riplab.scenario.places import FaultError, Places, keyword
@@ -19,6 +20,7 @@ from riplab.scenario.settings_schema import LinkSection, SettingsSection
 from riplab.scenario.settings_values import written_values
 from riplab.scenario.text import read_text
 from riplab.scenario.yaml_file import read_yaml
+from riplab.standalone.contract import told_settings
 from riplab_router.settings import Settings, SettingsError
 
 
@@ -46,8 +48,11 @@ def read_config(
     devices: Sequence[str],
     overrides: Sequence[tuple[str, Mapping[str, Any]]],
     started: float = 0,
+    environment: Mapping[str, str] | None = None,
 ) -> Config:
-    """`started` is the daemon's time 0, by the wall clock."""
+    """`started` is the daemon's time 0, by the wall clock. What a lab says in `environment` counts
+    where neither the file nor the overrides say otherwise.
+    """
     document: Any = None
     places = Places("the command line")
     if path:
@@ -58,6 +63,11 @@ def read_config(
         for place, settings in overrides:
             for key, value in settings.items():
                 document[keyword(key)] = value
+                places.note([key], place)
+        protocol = read_section(ConfigFile, document).protocol
+        for place, settings in told_settings(environment or {}, protocol):
+            for key in settings.keys() - document.keys():
+                document[key] = settings[key]
                 places.note([key], place)
         file = read_section(ConfigFile, document)
         return Config(_settings(file, _OnHost(started)), [*file.interfaces, *devices])
@@ -88,8 +98,9 @@ class _OnHost:
 
 
 def _settings(file: ConfigFile, host: _OnHost) -> Settings:
-    if file.implementation != "riplab":
-        raise FaultError("this daemon is riplab's own router", "implementation")
+    if file.implementation != "riplab" or file.command:
+        key = "command" if file.command else "implementation"
+        raise FaultError("this daemon is riplab's own router", key)
     values, costs = written_values(file, host), {}
     for name, each in file.interfaces.items():
         with at("interfaces", name):
@@ -98,7 +109,9 @@ def _settings(file: ConfigFile, host: _OnHost) -> Settings:
             if each.cost != 1:
                 costs[host.interface(name)] = each.cost
     try:
-        return Settings.of(**values, costs=costs, wire_infinity=max(16, file.infinity))
+        settings = Settings.of(**values, costs=costs, wire_infinity=max(16, file.infinity))
+        protocols.check_settings(settings, values, settings)
     except SettingsError as error:
         given = (key for key in error.keys if key in file.model_fields_set)
         raise FaultError(str(error), next(given, "")) from None
+    return settings

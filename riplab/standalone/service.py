@@ -23,8 +23,10 @@ from riplab_router.rip.router import RipCore
 
 
 class Service:
-    def __init__(self, read: Callable[[], Config], speed: float, seed: int | None) -> None:
-        self._read, self._config = read, read()
+    def __init__(
+        self, config: Config, read: Callable[[], Config], speed: float, seed: int | None
+    ) -> None:
+        self._read, self._config = read, config
         self._clock = Clock(time.monotonic(), speed)
         self._log = RouterLog(_write_log, {})
         self._core = RipCore(self._config.settings, Random(seed), 0, int(time.time()))
@@ -68,7 +70,10 @@ class Service:
     def _reload(self) -> str | None:
         """Returns what is wrong with the file, in which case nothing changes."""
         try:
-            self._config = self._read()
+            config = self._read()
+            if config.settings.protocol != "rip":
+                raise BadInputError("the protocol cannot change while the router runs")
+            self._config = config
         except BadInputError as error:
             self._daemon.perform([Problem(f"not reloaded: {error}")])
             return str(error)

@@ -1,6 +1,5 @@
 """A sweep's folder. runs.jsonl has a line for each finished run; sweep.csv is made from it."""
 
-import csv
 import hashlib
 import json
 import sys
@@ -13,7 +12,7 @@ from riplab.errors import BadInputError
 from riplab.model.claims import FIGURES
 from riplab.runfolder.layout import FORMAT
 from riplab.runfolder.reading import read_lines
-from riplab.runfolder.writing import write_json
+from riplab.runfolder.writing import write_csv, write_json
 from riplab.studies.cases import Case
 
 DEFINITION, RUNS, TABLE = "sweep.json", "runs.jsonl", "sweep.csv"
@@ -86,7 +85,7 @@ class SweepStore:
         self._log.write("".join(json.dumps(each) + "\n" for each in records).encode())
         self._log.flush()
         self.runs |= runs
-        self._write_table(self.folder / TABLE, "a", self._rows(runs))
+        write_csv(self.folder / TABLE, self._rows(runs), mode="a")
 
     def _mark(self, *, finished: bool) -> None:
         scratch = self.folder / f"{DEFINITION}.new"
@@ -103,7 +102,7 @@ class SweepStore:
                 raise BadInputError(f"another sweep is at work in {self.folder}") from None
 
     def _rewrite_table(self) -> None:
-        self._write_table(self.folder / TABLE, "w", [self._header, *self._rows(sorted(self.runs))])
+        write_csv(self.folder / TABLE, [self._header, *self._rows(sorted(self.runs))], mode="w")
 
     def _rows(self, keys: Iterable[tuple[int, int]]) -> Iterator[list[Any]]:
         for case, seed in keys:
@@ -111,18 +110,6 @@ class SweepStore:
             for phase in self.runs[case, seed]:
                 yield [seed, *values, *(phase[column] for column in COLUMNS)]
 
-    @staticmethod
-    def _write_table(path: Path, mode: str, rows: Iterable[Sequence[Any]]) -> None:
-        with path.open(mode, encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-
 
 def _read_run(record: Any) -> tuple[tuple[int, int], Phases]:
     return (record["case"], record["seed"]), record["phases"]
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    # A spreadsheet would run text that starts like a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@")) else value

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from riplab.analysis.figures import figures
-from riplab.analysis.packets import RipMessage, read_packets
+from riplab.analysis.packets import Message, read_packets
 from riplab.analysis.phases import Timeline
 from riplab.model.plan import Plan
 from riplab.model.topology import Port, Topology
@@ -102,7 +102,7 @@ def _decisive(timeline: Timeline, losses: frozenset[Loss]) -> tuple[Loss, ...]:
     topology = run.plan.topology
     sent: dict[Port, dict[float, None]] = defaultdict(dict)
     for each in read_packets(run, timeline.capture):
-        if isinstance(each, RipMessage) and each.t >= start and each.is_response:
+        if isinstance(each, Message) and each.t >= start and each.is_response:
             sent[topology.port_at[each.source]][each.t] = None
     decisive = set()
     for router in topology.routers:

@@ -12,9 +12,10 @@ from riplab.running.batch import write_results
 from riplab.running.jobs import Job, claim_output
 from riplab.running.prerequisites import check_prerequisites
 from riplab.scenario.builder import Scenario, make_plan, set_for_every_router
-from riplab.scenario.targets import load
+from riplab.scenario.targets import find_target
 from riplab.testing.network import RunningNetwork
 from riplab.testing.session import Session
+from riplab_router.linux.clock import FASTEST, SLOWEST
 
 _BACKENDS = ("sim", "mininet")
 
@@ -32,8 +33,8 @@ class Lab:
     ) -> None:
         if backend not in _BACKENDS:
             raise BadInputError(unknown("backend", backend, _BACKENDS))
-        if speed is not None and not 0.1 <= speed <= 1000:
-            raise BadInputError("speed must be from 0.1 to 1000")
+        if speed is not None and not SLOWEST <= speed <= FASTEST:
+            raise BadInputError(f"speed must be from {SLOWEST} to {FASTEST}")
         self.backend, self.seed = backend, seed
         self.networks: list[RunningNetwork] = []
         self._speed, self._out = speed, Path(out) if out else None
@@ -43,10 +44,14 @@ class Lab:
         self, target: str | PathLike[str] | Scenario, *, variant: str | None = None, **settings: Any
     ) -> RunningNetwork:
         """Returns once the cold start has settled. The target's events and claims are left out."""
-        is_own = isinstance(target, Scenario)
-        scenario = copy.deepcopy(target) if isinstance(target, Scenario) else load(target, variant)
+        is_own, home = isinstance(target, Scenario), None
+        if isinstance(target, Scenario):
+            scenario = copy.deepcopy(target)
+        else:
+            found = find_target(str(target))
+            scenario, home = found.variants[found.only(variant)](), found.home
         set_for_every_router(scenario, settings, "lab.start")
-        plan = make_plan(scenario)
+        plan = replace(make_plan(scenario), home=home)
         if plan.stepped:
             raise BadInputError("a scenario with `speak` events never settles; use `riplab run`")
         check_prerequisites([plan], self.backend)

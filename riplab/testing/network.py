@@ -9,7 +9,7 @@ from riplab.analysis.phases import Timeline
 from riplab.errors import BadInputError
 from riplab.model.state import NetworkState
 from riplab.scenario.events import resolve_event
-from riplab.scenario.names import find, find_prefix
+from riplab.scenario.names import find, find_destination
 from riplab.scenario.places import FaultError
 from riplab.scenario.schema import EventSection
 from riplab.scenario.sections import read_section
@@ -42,9 +42,9 @@ class RunningNetwork:
             raise BadInputError(str(error)) from None
 
     def route(self, router: str, to: str) -> Route | None:
-        """`to` is a network, a prefix or "default"."""
+        """`to` is a network, a prefix or "default"; in the text protocol, a router."""
         try:
-            return self.table(router).get(str(find_prefix(to, self._topology.networks)))
+            return self.table(router).get(str(find_destination(to, self._topology)))
         except ValueError as error:
             raise BadInputError(str(error)) from None
 
@@ -90,6 +90,11 @@ class RunningNetwork:
         """The metrics in the answer, by prefix. Empty if none came."""
         self._play("query", {"from": source, "to": to, "routes": routes})
         return dict(self._session.timeline().probes.queries()[-1]["routes"])
+
+    def chat(self, source: str, to: str, text: str) -> list[str]:
+        """The routers that a message of the text protocol reached, starting with `source`."""
+        self._play("chat", {"from": source, "to": to, "text": text})
+        return list(self._session.timeline().chats.outcomes()[-1]["path"])
 
     def _phase(self, kind: str, detail: Any) -> Phase:
         self._play(kind, detail)

@@ -79,8 +79,7 @@ class Session:
     def _call(self, function: Callable[..., None], *arguments: Any) -> None:
         if isinstance(self._lab, RemoteLab):
             self._lab.call(function, *arguments)
-            while self._lab.busy:
-                self._lab.read()
+            self._lab.result()
         else:
             function(self._lab, *arguments)
 

@@ -64,7 +64,17 @@ class Problem(NamedTuple):
     text: str
 
 
-Output = Send | RouteChange | Ignored | Problem
+class Chat(NamedTuple):
+    """A user's message that passed through this router."""
+
+    source: int
+    destination: int
+    words: str
+    fate: str  # arrived, forwarded, no route or looping
+    next_hop: int = 0
+
+
+Output = Send | RouteChange | Ignored | Problem | Chat
 
 
 class Activity(NamedTuple):
@@ -86,7 +96,7 @@ class TableRow(NamedTuple):
 
 class Core(Protocol):
     port: int
-    multicast_group: int
+    multicast_group: int  # 0: none
 
     @property
     def deadline(self) -> float:

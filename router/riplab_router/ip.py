@@ -15,6 +15,10 @@ def netmask(length: int) -> int:
     return ALL_ONES ^ (ALL_ONES >> length)
 
 
+def is_unicast(address: int) -> bool:
+    return 0 < address >> 24 < 224
+
+
 class Prefix(NamedTuple):
     address: int
     length: int

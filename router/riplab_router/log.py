@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
-from riplab_router.core import Ignored, Output, Problem, RouteChange
+from riplab_router.core import Chat, Ignored, Output, Problem, RouteChange
 from riplab_router.ip import dotted
 
 _JSON = {None: "null", True: "true", False: "false"}
@@ -26,6 +26,10 @@ class RouterLog:
                 lines.append(json.dumps(where | {"rule": each.rule, "ignored": each.reason}) + "\n")
             elif isinstance(each, Problem):
                 lines.append(json.dumps({"t": t, "problem": each.text}) + "\n")
+            elif isinstance(each, Chat):
+                ends = {"from": self._name(each.source), "to": self._name(each.destination)}
+                told = {"t": t, "chat": each.words, **ends, "fate": each.fate}
+                lines.append(json.dumps(told) + "\n")
         if lines:
             self._write("".join(lines))
 

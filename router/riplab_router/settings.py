@@ -12,6 +12,12 @@ SendMode = Literal["v1", "v2", "v2-broadcast", "none"]  # CO-1
 ReceiveMode = Literal["v1", "v2", "both", "none"]  # CO-2
 Algorithm = Literal["password", "md5", "sha1", "sha256", "sha384", "sha512"]
 
+# Where a protocol's defaults differ from RIP's.
+PROTOCOL_DEFAULTS: Mapping[str, Mapping[str, Any]] = {
+    "rip": {},
+    "text": {"port": 6000, "update": 10, "timeout": 15, "jitter": 0, "split_horizon": "simple"},
+}
+
 
 class SettingsError(ValueError):
     """Settings that contradict each other; `keys` names those involved."""
@@ -52,6 +58,7 @@ class Filter:
 class Settings:
     """Times are in seconds, and interfaces go by name."""
 
+    protocol: str = "rip"
     version: int = 2
     split_horizon: SplitHorizon = "poison"
     triggered_updates: bool = True
@@ -65,7 +72,11 @@ class Settings:
     passive: tuple[str, ...] = ()
     static: tuple[StaticRoute, ...] = ()
     costs: Mapping[str, int] = field(default_factory=dict)
-    implementation: str = "riplab"
+    implementation: str = "riplab"  # or frr, bird or command
+    command: tuple[str, ...] = ()
+    port: int = 520
+    address: IPv4Address = IPv4Address(0)  # what the router is known by, where a protocol asks
+    keepalive: Literal["star", "receiver"] = "star"  # the text protocol's update with no routes
     paths: int = 1  # the most equal-cost next hops for one destination
     max_routes: int = 50_000
     # These seven can differ between interfaces.
@@ -137,7 +148,8 @@ class Settings:
 
     @classmethod
     def of(cls, **values: Any) -> "Settings":
-        """Like the constructor, but the default jitter shrinks to fit a short period."""
+        """With its protocol's defaults. The default jitter shrinks to fit a short period."""
+        values = {**PROTOCOL_DEFAULTS[values.get("protocol", cls.protocol)], **values}
         if values.get("update", cls.update) <= cls.jitter:
             values.setdefault("jitter", values["update"] * cls.jitter / cls.update)
         return cls(**values)

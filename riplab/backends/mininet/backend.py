@@ -8,35 +8,34 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from riplab.backends.base import LAG_TOLERANCE, OverloadError, query_payload
+from riplab.backends.base import OverloadError, query_payload
 from riplab.backends.mininet import node_programs
 from riplab.backends.mininet.children import Child
 from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.peers.installed import require
-from riplab.backends.mininet.peers.supervisor import Supervisor
 from riplab.backends.mininet.recorder import Recorder
+from riplab.backends.mininet.routers import dormant_router
 from riplab.backends.mininet.wire import Wire
-from riplab.model.events import Lose, Ping, Query
+from riplab.model.events import Chat, Lose, Ping, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
-from riplab.runfolder.layout import log_path
+from riplab.runfolder.layout import LAG_TOLERANCE, log_path
 from riplab_router.core import Activity, TableRow
-from riplab_router.linux import netlink
 from riplab_router.linux.clock import Clock
 from riplab_router.rip.packet import PORT
 
 
 class MininetBackend:
     def __init__(self, plan: Plan, folder: Path, speed: float, seed: int) -> None:
-        require(plan.topology)
+        require(plan)
         self.state = NetworkState(plan.topology)
         self.network = LabNetwork(plan.topology)
         self.network.start()
         self.clock = Clock(time.monotonic(), speed)
         # An interactive lab keeps going when it lags; the result still says by how much.
         self.strict = True
-        self.folder, self._seed = folder, seed
+        self.folder, self._seed, self._home = folder, seed, plan.home
         self._epoch_ns = 0
         self._worst_lag = 0.0
         self._running: set[str] = set()
@@ -82,12 +81,7 @@ class MininetBackend:
     def halt(self, router: str) -> None:
         self._running.remove(router)
         self._routers[router].kill()
-        with (
-            self.network[router].namespace.visited(),
-            contextlib.closing(netlink.Netlink()) as kernel,
-        ):
-            routes = (netlink.read_route(each.body) for each in kernel.dump(netlink.GET_ROUTE))
-            kernel.execute([netlink.delete_route(each) for each in routes if each and each.hops])
+        self.network.forget_routes(router)
         self._routers[router] = self._dormant_router(router)
 
     def configure(self, router: str) -> None:
@@ -124,6 +118,10 @@ class MininetBackend:
         udp.bind(("0.0.0.0", number))
         with contextlib.suppress(OSError):  # there is no route, as the capture will show
             udp.sendto(query_payload(query, self.state), (str(query.target), PORT))
+
+    def chat(self, chat: Chat) -> None:
+        if chat.source in self._running:
+            self._routers[chat.source].tell("say", int(chat.target), chat.words)
 
     def activities(self) -> list[Activity]:
         running = [self._routers[router] for router in self._running]
@@ -170,11 +168,5 @@ class MininetBackend:
             self._wire.ask("join", port, *self.network.splice(port))
 
     def _dormant_router(self, name: str) -> Child:
-        log, names = log_path(self.folder, name), self.state.topology.node_at
-        devices = self.network.devices(name)
-        work = partial(node_programs.run_router, name, devices, names, self._seed, log)
-        if self.state.settings[name].implementation != "riplab":
-            work = partial(
-                Supervisor(name, self.state.topology, devices, log).serve, self.clock.speed
-            )
-        return Child(f"router {name}", work, self.network[name].namespace, log)
+        log = log_path(self.folder, name)
+        return dormant_router(self.network, name, log, self._home, self.clock.speed, self._seed)

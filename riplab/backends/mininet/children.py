@@ -26,6 +26,7 @@ class Child:
         log: Path | None = None,
     ) -> None:
         self.name, self._log = name, log
+        self._has_ended = False
         self.connection, theirs = Pipe()
         gc.freeze()  # or a collection in the child would copy every shared page
         self.pid = os.fork()
@@ -47,6 +48,7 @@ class Child:
             answer = self.connection.recv()
         except (EOFError, OSError):
             status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            self._has_ended = True
             how = f"was killed by {signal.Signals(-status).name}" if status < 0 else "has ended"
             raise self._failure(how) from None
         if isinstance(answer, _LastWords):
@@ -58,10 +60,12 @@ class Child:
         return self.answer()
 
     def kill(self) -> None:
-        os.kill(self.pid, signal.SIGKILL)
+        if not self._has_ended:
+            os.kill(self.pid, signal.SIGKILL)
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.pid, signal.SIGKILL)  # and the daemons that it started
-        os.waitpid(self.pid, 0)
+        if not self._has_ended:
+            os.waitpid(self.pid, 0)
         self.connection.close()
 
     def _failure(self, what: str) -> RiplabError:

@@ -7,7 +7,8 @@ import re
 import select
 import socket
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import Any
 
 from mininet.net import Mininet
@@ -17,14 +18,14 @@ from pyroute2 import IPBatch
 from riplab.backends.mininet.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
 from riplab.model.state import NetworkState
-from riplab.model.topology import Port, Topology
+from riplab.model.topology import Network, Port, Topology
 from riplab_router.linux import netlink
 
 # The ends of a veth need different indexes, or Linux reports carrier loss up to 1 s late.
 _FIRST_PORT_INDEX = 100_000
 FIRST_BRIDGE_INDEX = 1_000_000
 _UP_AND_PROMISCUOUS = 0x101
-_PERMANENT = 0x80
+_PERMANENT, _ON_LINK = 0x80, 253
 _LINKS_UP_WITHIN_S = 30
 
 _NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
@@ -33,6 +34,7 @@ _NODE_SYSCTLS = {
     **_NO_IPV6,
     "ipv4/icmp_ratemask": 0,  # the rate limit runs on the wall clock
     "ipv4/icmp_echo_ignore_all": 0,
+    "ipv4/ip_forward": 0,
     **{
         f"ipv4/conf/{scope}/{name}": value
         for scope in ("all", "default")
@@ -99,9 +101,7 @@ class LabNetwork(Mininet):
         set_sysctls(_NO_IPV6)
         for host in self.hosts:
             with host.namespace.visited():
-                set_sysctls(
-                    _NODE_SYSCTLS | {"ipv4/ip_forward": int(host.name in self.topology.routers)}
-                )
+                set_sysctls(self._sysctls(host.name))
         self._execute(self._kernel, self._bridges_and_links())
         for host in self.hosts:
             with host.namespace.visited():
@@ -129,6 +129,15 @@ class LabNetwork(Mininet):
                 requests.append(self._compile("link", "set", index=link.ifindex, state=change))
         self._execute(self._kernel, requests)
 
+    def routes(self, node: str) -> list[netlink.KernelRoute]:
+        with self[node].namespace.visited(), closing(netlink.Netlink()) as kernel:
+            return kernel.routes()
+
+    def forget_routes(self, node: str) -> None:
+        """Those that its router made."""
+        with self[node].namespace.visited(), closing(netlink.Netlink()) as kernel:
+            kernel.execute([netlink.delete_route(each) for each in kernel.routes() if each.hops])
+
     def splice(self, port: Port) -> tuple[str, str]:
         """Part a link from its bridge. Returns the two loose ends, for a process to join."""
         link = self.link_at[port]
@@ -143,6 +152,12 @@ class LabNetwork(Mininet):
         ]
         self._execute(self._kernel, requests)
         return link.intf2.name, loose
+
+    def _sysctls(self, node: str) -> dict[str, int]:
+        if self.topology.routes_to_routers:
+            # As on a LAN, sending to a neighbour that is unplugged is no error.
+            return {name: 0 if "linkdown" in name else each for name, each in _NODE_SYSCTLS.items()}
+        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(node in self.topology.routers)}
 
     def _attachment(self, link: LabLink) -> bytes:
         master = link.intf2.node.ifindex if link.attached else 0
@@ -201,9 +216,23 @@ class LabNetwork(Mininet):
                 for other in network.ports
                 if other.node != host.name and {host.name, other.node} & topology.routers.keys()
             ]
+            if topology.routes_to_routers and host.name in topology.routers:
+                requests += self._ways_to_neighbours(host.name, network, index)
         if gateway := topology.hosts.get(host.name):
             requests.append(self._compile("route", "add", dst="0.0.0.0/0", gateway=str(gateway)))
         return requests
+
+    def _ways_to_neighbours(self, router: str, network: Network, index: int) -> Iterator[bytes]:
+        """Each router is known by its first address, whichever network it is reached over."""
+        topology = self.topology
+        own = str(topology.first_address(router))
+        for other in network.ports:
+            if other.node != router and other.node in topology.routers:
+                known_as, mac = str(topology.first_address(other.node)), topology.mac(other)
+                way = {"dst": f"{known_as}/32", "oif": index, "prefsrc": own, "scope": _ON_LINK}
+                yield self._compile("route", "add", **way)
+                entry = {"ifindex": index, "dst": known_as, "lladdr": mac.hex(":")}
+                yield self._compile("neigh", "replace", state=_PERMANENT, **entry)
 
     def _await_links(self) -> None:
         """The kernel brings links into service in the background."""

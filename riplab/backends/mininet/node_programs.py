@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from riplab.backends.base import make_core
+from riplab.backends.base import make_core, say
 from riplab.backends.sim.frames import echo_request
 from riplab.model.events import Ping
 from riplab_router.core import Output
@@ -44,6 +44,8 @@ def run_router(
             case ("prepare",):
                 prepared = core.announce(clock.now())
                 lab.send("prepared")
+            case ("say", destination, words):
+                daemon.perform(say(core, destination, words, clock.now()))
             case ("send",):
                 daemon.perform(prepared)
 

@@ -4,29 +4,29 @@ import socket
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from riplab.backends.driver import Progress
+from riplab.backends.driver import Driver, Progress
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
 
 
-class RemoteLab:
-    """Calls do not block, so one thread can run many labs. The first call is the building."""
+class Sandbox:
+    """Calls do not block, so one thread can run many. The first call is the building."""
 
     def __init__(
         self,
-        plan: Plan,
-        folder: Path,
-        speed: float,
-        seed: int,
+        build: Callable[[Progress], object],
         progress: Progress | None = None,
         *,
         interactive: bool = False,
     ) -> None:
-        """An `interactive` lab shares the terminal."""
+        """`build` runs inside, and makes what later calls act on. An `interactive` sandbox
+        shares the terminal.
+        """
         if sys.platform != "linux":
             raise CannotRunError(f"Mininet needs Linux's namespaces, and this is {sys.platform}")
         self.busy = True
@@ -43,15 +43,15 @@ class RemoteLab:
                 stdout=None if interactive else subprocess.DEVNULL,
                 start_new_session=not interactive,
             )
-        self._send((plan, folder.absolute(), speed, seed))
+        self._send(build)
 
-    def call(self, function: Callable[..., None], *arguments: Any) -> None:
-        """Start `function(driver, *arguments)` in the lab."""
+    def call(self, function: Callable[..., object], *arguments: Any) -> None:
+        """Start `function(built, *arguments)` inside."""
         self.busy = True
         self._send((function, arguments))
 
-    def read(self) -> None:
-        """Wait for one message. Raises what the call raised."""
+    def read(self) -> Any:
+        """Wait for one message. Returns or raises what the call did."""
         try:
             kind, content = self.connection.recv()
         except (EOFError, OSError):
@@ -61,6 +61,14 @@ class RemoteLab:
             raise content
         if self.busy and self._progress:
             self._progress(*content)
+        return content
+
+    def result(self) -> Any:
+        """Wait for the call to end."""
+        content = None
+        while self.busy:
+            content = self.read()
+        return content
 
     def hang_up(self) -> None:
         """Ends the lab, at any stage. Its files are always complete up to a moment ago."""
@@ -75,3 +83,27 @@ class RemoteLab:
             self.connection.send(message)
         except OSError:
             self.read()
+
+
+class RemoteLab(Sandbox):
+    """Calls act on the lab's Driver."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        folder: Path,
+        speed: float,
+        seed: int,
+        progress: Progress | None = None,
+        *,
+        interactive: bool = False,
+    ) -> None:
+        build = partial(_build_lab, plan, folder.absolute(), speed, seed)
+        super().__init__(build, progress, interactive=interactive)
+
+
+def _build_lab(plan: Plan, folder: Path, speed: float, seed: int, progress: Progress) -> Driver:
+    # Mininet and pyroute2 are loaded only inside, where they cannot touch the host.
+    from riplab.backends.mininet.backend import MininetBackend
+
+    return Driver(plan, MininetBackend(plan, folder, speed, seed), folder, progress)

@@ -7,6 +7,7 @@ import sys
 from multiprocessing.connection import Connection
 
 from riplab.backends.mininet import diagnosis, namespaces
+from riplab.backends.mininet.server import serve
 from riplab.errors import CannotRunError
 
 
@@ -23,9 +24,6 @@ def main() -> None:
     lab = os.fork()
     if lab == 0:
         namespaces.become_init()
-        # Mininet and pyroute2 are loaded only here, where they cannot touch the host.
-        from riplab.backends.mininet.server import serve
-
         serve(caller)
         os._exit(0)
     # Whichever goes first, the caller or the lab, takes everything with it.

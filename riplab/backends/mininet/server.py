@@ -1,11 +1,9 @@
-"""PID 1 of the lab: builds the network, then runs what the caller sends on its driver."""
+"""PID 1 of the lab: builds the network, then runs what the caller sends on it."""
 
 import resource
 from multiprocessing.connection import Connection
 
-from riplab.backends.driver import Driver
 from riplab.backends.mininet import diagnosis
-from riplab.backends.mininet.backend import MininetBackend
 from riplab.errors import CannotRunError, RiplabError
 
 
@@ -20,21 +18,20 @@ def serve(caller: Connection) -> None:
 def _serve(caller: Connection) -> None:
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    plan, folder, speed, seed = caller.recv()
+    build = caller.recv()
     try:
-        backend = MininetBackend(plan, folder, speed, seed)
+        built = build(lambda *state: caller.send(("progress", state)))
     except OSError as error:
         caller.send(("error", CannotRunError(diagnosis.explain(error))))
         return
     except RiplabError as error:
         caller.send(("error", error))
         return
-    driver = Driver(plan, backend, folder, lambda *state: caller.send(("progress", state)))
     caller.send(("done", None))
     while True:
         function, arguments = caller.recv()
         try:
-            caller.send(("done", function(driver, *arguments)))
+            caller.send(("done", function(built, *arguments)))
         except RiplabError as error:
             caller.send(("error", error))
         except OSError as error:

@@ -9,7 +9,6 @@ import heapq
 import itertools
 import selectors
 import socket
-import struct
 from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
@@ -18,7 +17,6 @@ from riplab.backends.impairment import Impairment
 from riplab.backends.mininet.tap import ALL_PROTOCOLS, frames_dropped
 from riplab.model.topology import Port, Topology
 from riplab_router.linux.clock import Clock
-from riplab_router.rip.packet import PORT
 
 _UDP_HEADER, _UDP_PAYLOAD = 34, 42
 
@@ -67,7 +65,7 @@ class Wire:
 
     def _join(self, port: Port, node_side: socket.socket, bridge_side: socket.socket) -> None:
         network = self._topology.networks[port.network]
-        impairment = self._impairments[port] = Impairment(port, network.loss, self._seed)
+        impairment = self._impairments[port] = Impairment(port, self._topology, self._seed)
         inward = partial(self._into_network, node_side, bridge_side, impairment)
         outward = partial(self._out_of_network, bridge_side, node_side, network.delay)
         self._selector.register(node_side, selectors.EVENT_READ, inward)
@@ -75,7 +73,8 @@ class Wire:
 
     def _into_network(self, end: socket.socket, to: socket.socket, impairment: Impairment) -> None:
         for frame in _pending(end):
-            if not impairment.drops(_update_in(frame), self._clock.now()):
+            message = _message_in(frame, self._topology.routing_port)
+            if not impairment.drops(message, bool(frame[0] & 1), self._clock.now()):
                 _send(to, frame)
 
     def _out_of_network(self, end: socket.socket, to: socket.socket, delay: float) -> None:
@@ -96,7 +95,7 @@ def _send(end: socket.socket, frame: bytes) -> None:
         end.send(frame)
 
 
-def _update_in(frame: bytes) -> bytes | None:
-    to_group, is_udp = frame[0] & 1, frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
-    is_rip = frame[_UDP_HEADER : _UDP_HEADER + 4] == struct.pack("!HH", PORT, PORT)
-    return frame[_UDP_PAYLOAD:] if to_group and is_udp and is_rip else None
+def _message_in(frame: bytes, port: int) -> bytes | None:
+    is_udp = frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
+    is_routing = is_udp and frame[_UDP_HEADER + 2 : _UDP_HEADER + 4] == port.to_bytes(2)
+    return frame[_UDP_PAYLOAD:] if is_routing else None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from riplab.backends.base import make_core, query_payload
+from riplab.backends.base import make_core, query_payload, say
 from riplab.backends.driver import Driver
 from riplab.backends.sim import frames
 from riplab.backends.sim.agenda import Agenda
@@ -13,7 +13,7 @@ from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
 from riplab.errors import BadInputError
 from riplab.memory import collector_paused
-from riplab.model.events import Lose, Ping, Query
+from riplab.model.events import Chat, Lose, Ping, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
@@ -25,8 +25,9 @@ from riplab_router.rip.packet import PORT
 def check_simulable(plan: Plan) -> None:
     for router, settings in plan.topology.routers.items():
         if settings.implementation != "riplab":
+            other = f"implementation {settings.implementation}, a real daemon"
             raise BadInputError(
-                f"{router} has implementation {settings.implementation}, a real daemon, "
+                f"{router} has {'a command' if settings.command else other}, "
                 "which the simulator cannot run; use --backend mininet"
             )
 
@@ -110,6 +111,10 @@ class Simulator:
             payload = query_payload(query, self.state)
             stack.send(frames.udp(source, number, target, PORT, payload, frames.DEFAULT_TTL))
 
+    def chat(self, chat: Chat) -> None:
+        if running := self.routers.get(chat.source):
+            running.perform(say(running.core, int(chat.target), chat.words, self.now()))
+
     def activities(self) -> list[Activity]:
         return [router.core.activity() for router in self.routers.values()]
 
@@ -132,7 +137,7 @@ class Simulator:
         ttl = 1 if send.port == own_port else frames.DEFAULT_TTL
         for payload in send.payloads:
             packet = frames.udp(send.source, own_port, send.destination, send.port, payload, ttl)
-            self._stacks[router].send(packet)
+            self._stacks[router].send(packet, send.interface)
 
     def _is_for_everyone(self, address: int, network: str) -> bool:
         prefix = self.state.topology.networks[network].prefix

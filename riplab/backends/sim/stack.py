@@ -35,9 +35,9 @@ class Stack:
         hop = self._look_up(destination)
         return self._interfaces[hop[0]].address if hop else None
 
-    def send(self, packet: Packet) -> bool:
-        """False if there is no route."""
-        hop = self._look_up(packet.destination)
+    def send(self, packet: Packet, over: str | None = None) -> bool:
+        """False if there is no route. A packet sent `over` a network needs none."""
+        hop = (over, packet.destination) if over else self._look_up(packet.destination)
         if hop:
             self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._hand_over)
         return hop is not None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from riplab.backends.impairment import Impairment
 from riplab.backends.sim.agenda import Agenda
-from riplab.backends.sim.frames import Packet
+from riplab.backends.sim.frames import UDP, Packet
 from riplab.backends.sim.recording import Recording
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -19,6 +19,7 @@ class Wires:
     ) -> None:
         self._state, self._agenda, self._recording, self._seed = state, agenda, recording, seed
         self._networks = state.topology.networks
+        self._port = state.topology.routing_port
         self._impairments: dict[Port, Impairment] = {}
         self._routers_on = {
             name: [port for port in network.ports if port.node in state.settings]
@@ -30,8 +31,7 @@ class Wires:
 
     def impairment(self, port: Port) -> Impairment:
         if port not in self._impairments:
-            loss = self._networks[port.network].loss
-            self._impairments[port] = Impairment(port, loss, self._seed)
+            self._impairments[port] = Impairment(port, self._state.topology, self._seed)
         return self._impairments[port]
 
     def to_routers(
@@ -39,7 +39,7 @@ class Wires:
     ) -> None:
         now, payloads = self._agenda.now, list(send.payloads)
         if impairment := self._impairments.get(sender):
-            payloads = [payload for payload in payloads if not impairment.drops(payload, now)]
+            payloads = [each for each in payloads if not impairment.drops(each, True, now)]
         if not self._state.works(sender):
             return
         if self._recording:
@@ -51,15 +51,19 @@ class Wires:
     def to_neighbour(
         self, sender: Port, address: int, packet: Packet, hear: Callable[[Port, Packet], None]
     ) -> None:
-        now, receiver = self._agenda.now, self._state.topology.port_at.get(address)
+        now, receiver = self._agenda.now, self._state.topology.far_end(sender.node, address)
         impairment = self._impairments.get(sender)
-        lost = impairment is not None and impairment.drops(None, now)
+        lost = impairment is not None and impairment.drops(self._message(packet), False, now)
         if lost or receiver is None or not self._state.works(sender):
             return
         if self._recording:
             self._recording.packet(now, sender, receiver, packet)
         if self._state.works(receiver):
             self._agenda.at(self._arrival(sender), hear, receiver, packet)
+
+    def _message(self, packet: Packet) -> bytes | None:
+        is_routing = packet.protocol == UDP and packet.body[2:4] == self._port.to_bytes(2)
+        return packet.body[8:] if is_routing else None
 
     def _arrival(self, sender: Port) -> float:
         return self._agenda.now + LATENCY_S + self._networks[sender.network].delay

@@ -16,11 +16,11 @@ from riplab.backends.mininet.backend import MininetBackend
 from riplab.cli.live.watch import watch
 from riplab.cli.terminal import console, rows_table
 from riplab.errors import BadInputError
-from riplab.model.events import Ping, Probe
+from riplab.model.events import Chat, Ping, Probe
 from riplab.runfolder.reading import read_run
 from riplab.scenario.event_text import read_event
 from riplab.scenario.events import resolve_event
-from riplab.scenario.names import find
+from riplab.scenario.names import find, find_destination
 from riplab.scenario.places import FaultError
 from riplab.scenario.schema import EVENT_KINDS, EventSection
 from riplab.scenario.sections import read_section
@@ -36,6 +36,7 @@ cost NETWORK N         change a network's cost
 set [ROUTER] KEY=VALUE change a setting, such as split_horizon=none
 speak ROUTER...        send an update now
 ping FROM TO [every=1] recorded in the results, as is: query FROM TO [ROUTE...]
+chat FROM TO TEXT      a message of the text protocol
 next                   the scenario's next event, with its own timing
 wait [SECONDS]         until the network has settled, or for so many protocol seconds
 NODE COMMAND           run a program on a node, such as: r1 ip route
@@ -92,9 +93,8 @@ class Prompt(CLI):
 
     def do_watch(self, line: str) -> None:
         """watch [NETWORK...]: a live view of all tables. Any key ends it."""
-        networks = self._topology.networks
-        chosen = [networks[find("network", name, networks)] for name in shlex.split(line)]
-        watch(self._backend, [str(network.prefix) for network in chosen])
+        chosen = [find_destination(name, self._topology) for name in shlex.split(line)]
+        watch(self._backend, list(map(str, chosen)))
 
     def do_wait(self, line: str) -> None:
         """wait [SECONDS]: until the network has settled, or for so many protocol seconds."""
@@ -156,7 +156,11 @@ class Prompt(CLI):
         """As analysis reads it from the capture so far."""
         self._backend.activities()
         run = read_run(self._backend.folder)
-        probes = Timeline(run).probes
+        timeline = Timeline(run)
+        probes = timeline.probes
+        if isinstance(probe, Chat):
+            last = timeline.chats.outcomes()[-1]
+            return f"{last['outcome']}: {' > '.join(last['path'])}"
         if isinstance(probe, Ping):
             return str(probes.pings(self._backend.now())[-1]["packets"][0]["outcome"])
         routes, names = probes.queries()[-1]["routes"], self._topology.network_names

@@ -48,7 +48,7 @@ class _View:
             router: {str(row.prefix): row for row in self._backend.rows(router)}
             for router in topology.routers
         }
-        known = [str(network.prefix) for network in topology.networks.values()]
+        known = list(topology.destinations)
         prefixes = self._prefixes or list(
             dict.fromkeys([*known, *(p for t in tables.values() for p in t)])
         )

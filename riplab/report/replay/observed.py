@@ -4,7 +4,8 @@ import heapq
 from collections.abc import Collection, Iterator
 from ipaddress import IPv4Address
 
-from riplab.analysis.packets import RipMessage, entries
+from riplab.analysis.packets import Message
+from riplab.analysis.protocols import reading_for
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.report.replay.changes import TableChange
@@ -19,10 +20,9 @@ def observed_changes(
 ) -> list[TableChange]:
     observer = _Observer(run, routers, prefixes)
     route_events = [e for e in run.route_events() if e.router in routers and e.prefix in prefixes]
-    responses = [each for each in excerpt.messages if each.is_response]
     changes = list(observer.connected(0))
-    stream: Iterator[Happening | RipMessage | RouteEvent] = heapq.merge(
-        run.happenings, responses, route_events, key=lambda each: each.t
+    stream: Iterator[Happening | Message | RouteEvent] = heapq.merge(
+        run.happenings, excerpt.messages, route_events, key=lambda each: each.t
     )
     for item in stream:
         if isinstance(item, Happening):
@@ -39,7 +39,7 @@ class _Observer:
     def __init__(self, run: Run, routers: Collection[str], prefixes: Collection[str]) -> None:
         self.state = NetworkState(run.plan.topology)
         self._topology = run.plan.topology
-        self._prefixes = prefixes
+        self._prefixes, self._reading = prefixes, reading_for(self.state)
         self._tables: dict[str, dict[str, TableChange]] = {router: {} for router in routers}
         # By sender, network and prefix: when the last offer was made, and its metric.
         self._offers: dict[tuple[str | None, str | None, str], tuple[float, int]] = {}
@@ -49,7 +49,8 @@ class _Observer:
             if router in self.state.stopped:
                 table.clear()
                 continue
-            for network in self._topology.networks_of[router]:
+            own = () if self._topology.routes_to_routers else self._topology.networks_of[router]
+            for network in own:
                 port, prefix = Port(router, network.name), str(network.prefix)
                 old = table.get(prefix)
                 new = TableChange(t, router, prefix, "usable", network=network.name)
@@ -82,7 +83,7 @@ class _Observer:
                 new = new._replace(metric=last[1] + cost, offered=last[1])
         yield from self._put(new)
 
-    def heard(self, message: RipMessage) -> Iterator[TableChange]:
+    def heard(self, message: Message) -> Iterator[TableChange]:
         sender, network = self._topology.name_of(message.source), message.network
         addressee = self._topology.node_at.get(message.destination)
         listeners = [
@@ -91,7 +92,8 @@ class _Observer:
             if each in self._tables and addressee in (None, each)
             if self.state.works(Port(each, network))
         ]
-        for prefix, offer in entries(message, self._topology):
+        summary = self._reading.summary(message)
+        for prefix, offer in summary.routes if summary.is_offer else ():
             if prefix not in self._prefixes:
                 continue
             self._offers[sender, network, prefix] = message.t, offer

@@ -10,10 +10,8 @@ from string import Template
 from riplab.analysis.result import Result
 from riplab.memory import collector_paused
 from riplab.report.replay.recording import record
-from riplab.runfolder.layout import file_name
+from riplab.runfolder.layout import REPLAY, file_name
 from riplab.runfolder.reading import Run, read_run
-
-REPLAY = "replay.html"
 
 _STYLES = ("page", "network", "panels")
 _SCRIPTS = (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
-from riplab.analysis.packets import entries
+from riplab.analysis.protocols import reading_for
 from riplab.analysis.result import Result
 from riplab.model.events import Cost, Event, LinkChange, Lose, Power, Probe, Speak
 from riplab.model.state import NetworkState
@@ -34,6 +34,7 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "label": label_of(result),
         "description": result["description"],
         "notes": list(_notes(run, origin, len(kept), len(known), excerpt, unlogged)),
+        "protocol": topology.protocol,
         "infinity": result["infinity"],
         "focus": result["focus"],
         "origin": origin,
@@ -54,10 +55,9 @@ def record(run: Run, result: Result) -> dict[str, Any]:
 
 
 def _destinations(topology: Topology, result: Result) -> list[str]:
-    networks = (str(each.prefix) for each in topology.networks.values())
     static = (str(route.to) for each in topology.routers.values() for route in each.static)
     advertised = (change["prefix"] for change in result["changes"])
-    return list(dict.fromkeys([*networks, *static, *advertised, result["focus"]]))
+    return list(dict.fromkeys([*topology.destinations, *static, *advertised, result["focus"]]))
 
 
 def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
@@ -98,7 +98,9 @@ def _notes(
             "The capture is large, so packets and timeouts are shown only "
             f"from {excerpt.start - origin:.0f} s to {excerpt.end - origin:.0f} s."
         )
-    if unlogged:
+    if unlogged and run.plan.topology.routes_to_routers:
+        yield f"The tables of {', '.join(unlogged)} cannot be seen from outside."
+    elif unlogged:
         names = ", ".join(unlogged[:5]) + (", ..." if len(unlogged) > 5 else "")
         yield f"No log from {names}: next hops come from the kernel, and metrics from the capture."
 
@@ -165,19 +167,20 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
     numbers = {prefix: number for number, prefix in enumerate(kept)}
     paths: dict[tuple[str, int, int], int] = {}
     body_numbers: dict[tuple[bytes, int], int] = {}
-    bodies: list[tuple[bool, int, int, list[tuple[int, int]]]] = []
+    bodies: list[tuple[str, str, bool, int, list[tuple[int, int]]]] = []
+    reading = reading_for(NetworkState(topology))
     packets = []
     for message in excerpt.messages:
         path = paths.setdefault((message.network, message.source, message.destination), len(paths))
-        # What a RIPv1 entry means depends on who sent it.
-        key = message.payload, message.source if message.payload[1] < 2 else 0
+        key = message.payload, message.source if reading.depends_on_sender(message) else 0
         if key not in body_numbers:
             body_numbers[key] = len(bodies)
-            routes = entries(message, topology)
+            title, remark, is_offer, routes = reading.summary(message)
             shown = [(numbers[prefix], metric) for prefix, metric in routes if prefix in numbers]
-            bodies.append((message.is_response, message.payload[1], len(routes), shown))
+            bodies.append((title, remark, is_offer, len(routes), shown))
         packets.append((message.frame, round(message.t, 3), path, body_numbers[key]))
     return {
+        "carrier": reading.carrier,
         "excerpt": [excerpt.start, excerpt.end] if excerpt.partial else None,
         "paths": [
             {

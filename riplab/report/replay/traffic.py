@@ -7,7 +7,8 @@ from itertools import dropwhile, islice
 
 from riplab.analysis.capture import Capture
 from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import RipMessage, read_packets
+from riplab.analysis.packets import Message
+from riplab.analysis.protocols import reading_for
 from riplab.analysis.updates import Updates
 from riplab.model.events import Lose
 from riplab.model.state import NetworkState
@@ -23,7 +24,7 @@ _LARGE_CAPTURE_BYTES = 12_000_000
 class Excerpt:
     """Every message between routers from `start` to `end`."""
 
-    messages: list[RipMessage]
+    messages: list[Message]
     start: float
     end: float
     partial: bool
@@ -43,14 +44,15 @@ def read_excerpt(run: Run, origin: float, end: float) -> Excerpt:
     return Excerpt(messages, start, last, partial=start > 0 or last < end)
 
 
-def _messages(run: Run, start: float, end: float) -> Iterator[RipMessage]:
+def _messages(run: Run, start: float, end: float) -> Iterator[Message]:
     start_ns = run.epoch_ns + int(start * 1e9 / run.manifest.speed)
     frames = dropwhile(lambda each: each.time_ns < start_ns, Capture(run.folder / layout.CAPTURE))
     topology = run.plan.topology
-    for packet in read_packets(run, frames):
+    reading = reading_for(NetworkState(topology))
+    for packet in reading.packets(run, frames):
         if (
-            isinstance(packet, RipMessage)
-            and packet.between_routers
+            isinstance(packet, Message)
+            and reading.is_routing(packet)
             and packet.t <= end + 0.001
             and topology.node_at.get(packet.source) in topology.routers
             and packet.network in topology.networks
@@ -61,7 +63,7 @@ def _messages(run: Run, start: float, end: float) -> Iterator[RipMessage]:
 def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
     """A lost update is not captured, but its copies on the router's other networks are."""
     losses = [(t, event) for t, event, _ in run.happenings if isinstance(event, Lose)]
-    if not losses:
+    if not losses or run.plan.topology.protocol != "rip":
         return
     grouping = Updates(OfLab(NetworkState(run.plan.topology)))
     responses = (each for each in excerpt.messages if each.is_response)

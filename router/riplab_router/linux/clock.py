@@ -3,6 +3,8 @@
 import time
 from typing import NamedTuple
 
+SLOWEST, FASTEST = 0.1, 1000
+
 
 class Clock(NamedTuple):
     epoch: float  # time.monotonic() at protocol time 0

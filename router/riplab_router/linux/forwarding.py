@@ -42,11 +42,10 @@ class Forwarding:
 
     def synchronise(self) -> list[str]:
         """Put back what is missing, and remove what an earlier run of the daemon left."""
-        routes = (netlink.read_route(each.body) for each in self._kernel.dump(netlink.GET_ROUTE))
         present = {
             route
-            for route in routes
-            if route and (route.protocol, route.priority) == (netlink.PROTOCOL_RIP, PRIORITY)
+            for route in self._kernel.routes()
+            if (route.protocol, route.priority) == (netlink.PROTOCOL_RIP, PRIORITY)
         }
         wanted = set(self._installed.values())
         return self._execute(

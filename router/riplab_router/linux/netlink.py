@@ -116,6 +116,9 @@ class Netlink:
                     return found
                 found.append(message)
 
+    def routes(self) -> list[KernelRoute]:
+        return [route for each in self.dump(GET_ROUTE) if (route := read_route(each.body))]
+
     def execute(self, requests: list[bytes]) -> list[int]:
         """Send requests in batches, and return the errno of each that failed."""
         errors: list[int] = []

@@ -45,6 +45,8 @@ class UdpPort:
 
     def listen_on(self, ifindexes: Collection[int]) -> None:
         """Join the group on each device, by a socket each: one socket may join only 20 times."""
+        if not self._group:
+            return
         for gone in self._memberships.keys() - ifindexes:
             self._memberships.pop(gone).close()
         for new in ifindexes - self._memberships.keys():

@@ -2,5 +2,5 @@
 
 `router` ties the parts together. A packet is decoded in `packet` and checked in `entries`;
 `rules` decides what each entry does to the `table`; `updates` says what to tell the neighbours,
-`sending` how, and `schedule` when. Labels such as RS-5 name the rules listed in docs/rip.md.
+and `sending` how. Labels such as RS-5 name the rules listed in docs/rip.md.
 """

@@ -15,6 +15,7 @@ MAX_ENTRIES = 25  # OUT-2
 
 _HEADER = struct.Struct("!BBH")
 _ENTRY = struct.Struct("!HHIIII")
+_FULL_MESSAGE = 496  # the least, which is under HMAC-SHA-384
 _MASKS = [netmask(length) for length in range(33)]
 
 
@@ -68,6 +69,15 @@ def encode(
     return [
         header + b"".join(entries[start : start + most]) for start in range(0, len(entries), most)
     ]
+
+
+def is_update(payload: bytes, to_everyone: bool) -> bool:
+    return to_everyone and payload[:1] == bytes([RESPONSE])
+
+
+def is_full(payload: bytes) -> bool:
+    """One update can take several messages, of which all but the last are full."""
+    return len(payload) >= _FULL_MESSAGE
 
 
 def decode(payload: bytes) -> Message:

@@ -10,8 +10,8 @@ from riplab_router.rip import authentication, local, packet, sending
 from riplab_router.rip.packet import REQUEST, PacketError
 from riplab_router.rip.repeats import Repeats, steady_order
 from riplab_router.rip.responses import Response
-from riplab_router.rip.schedule import Schedule
 from riplab_router.rip.table import Table
+from riplab_router.schedule import Schedule
 from riplab_router.settings import Settings
 
 # The far end of a link sees it come up a moment later, and would miss a request sent at once.

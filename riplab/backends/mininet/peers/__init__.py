@@ -1,1 +1,1 @@
-"""FRR and BIRD as a node's router, configured from the same settings as ours."""
+"""FRR, BIRD and anyone's program as a node's router, set up from the same settings as ours."""

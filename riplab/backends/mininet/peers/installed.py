@@ -1,12 +1,12 @@
-"""Finds FRR, BIRD and libfaketime, and says what to do where they cannot run."""
+"""Finds FRR, BIRD, libfaketime and users' programs, and says what to do where they cannot run."""
 
 import os
 import shutil
 import sys
 from pathlib import Path
 
-from riplab.errors import CannotRunError
-from riplab.model.topology import Topology
+from riplab.errors import BadInputError, CannotRunError
+from riplab.model.plan import Plan
 
 _PLACES = ("/usr/lib/frr", "/usr/libexec/frr", "/usr/sbin", "/usr/local/sbin")
 _PROGRAMS = {"frr": ("zebra", "ripd", "staticd"), "bird": ("bird",)}
@@ -15,6 +15,25 @@ _PACKAGES = {"frr": "frr", "bird": "bird2"}
 
 def program(name: str) -> str | None:
     return shutil.which(name, path=os.pathsep.join([*_PLACES, os.environ.get("PATH", "")]))
+
+
+def locate(name: str, home: Path | None) -> str:
+    """A user's program, as its router is to start it from a copy of the folder `home`."""
+    if "/" not in name:
+        # `riplab` and `python` are found beside us, even where that folder is not on the PATH.
+        path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
+        if found := shutil.which(name, path=path) or program(name):
+            return str(Path(found).absolute())
+    file = (home or Path()) / name
+    if not file.is_file():
+        raise BadInputError(
+            f"there is no program {name!r}, on the PATH or in {home or 'this folder'}"
+        )
+    if not os.access(file, os.X_OK):
+        raise BadInputError(
+            f"{file} is not executable; use chmod +x, or name its interpreter, as in python3 {name}"
+        )
+    return name if "/" in name else f"./{name}"
 
 
 def faketime_library() -> Path | None:
@@ -27,6 +46,8 @@ def obstacle(implementation: str) -> str | None:
     """Why it cannot run here, with the remedy."""
     if sys.platform != "linux":
         return f"{implementation} needs Linux"
+    if implementation == "command":
+        return None
     missing = [] if all(map(program, _PROGRAMS[implementation])) else [_PACKAGES[implementation]]
     missing += [] if faketime_library() else ["libfaketime"]
     if missing:
@@ -37,8 +58,11 @@ def obstacle(implementation: str) -> str | None:
     return None
 
 
-def require(topology: Topology) -> None:
-    for implementation in sorted(topology.peers):
+def require(plan: Plan) -> None:
+    for settings in plan.topology.routers.values():
+        if settings.command:
+            locate(settings.command[0], plan.home)
+    for implementation in sorted(plan.topology.peers):
         if problem := obstacle(implementation):
             raise CannotRunError(problem)
 

@@ -1,9 +1,9 @@
 """What a peer's configuration is written from."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from ipaddress import IPv4Network
+from ipaddress import IPv4Address, IPv4Network
 
 from riplab.model.topology import Network
 from riplab_router.settings import Settings
@@ -14,6 +14,7 @@ class Site:
     name: str
     settings: Settings
     networks: Mapping[str, Network]  # by device
+    other_routers: Sequence[IPv4Address]  # on those networks
     zero: float  # what the daemon's clock would have read at protocol time 0
 
     def hidden_on(self, network: Network) -> list[IPv4Network]:

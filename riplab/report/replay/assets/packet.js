@@ -25,13 +25,13 @@ class PacketView {
     if (routes.length > 6) routes.sort(([a], [b]) => (b === subject) - (a === subject));
     return [
       html("h3", {}, `Frame ${frame}`, html("span", {}, isCause ? "caused this change" : "the latest packet")),
-      html("p", {}, `RIPv${body.version} ${body.isResponse ? "response" : "request"} from ${path.sender} on ${path.network}`),
-      html("p", { class: "addresses" }, `${path.source} → ${path.destination}, UDP 520`),
+      html("p", {}, `${body.title} from ${path.sender} on ${path.network}`),
+      html("p", { class: "addresses" }, `${path.source} → ${path.destination}, ${recording.carrier}`),
       html("table", {}, html("tbody", {}, routes.map(([prefix, metric]) =>
         html("tr", { class: classes(prefix === subject && (isCause ? "changed" : "chosen"), metric >= recording.infinity && "lost") },
           html("td", {}, recording.nameOf(prefix)), html("td", {}, prefix), html("td", {}, html("b", {}, metric)))))),
       leftOut ? html("p", {}, `and ${leftOut} routes that this page does not keep`) : "",
-      !body.isResponse && !body.size ? html("p", {}, "It asks for the whole table.") : "",
+      body.remark ? html("p", {}, body.remark) : "",
     ];
   }
 }

@@ -49,8 +49,8 @@ class Recording {
   }
 
   indexPackets(data, shift) {
-    const bodies = data.bodies.map(([isResponse, version, size, shown]) => ({
-      isResponse, version, size,
+    const bodies = data.bodies.map(([title, remark, isResponse, size, shown]) => ({
+      title, remark, isResponse, size,
       routes: new Map(shown.map(([number, metric]) => [data.destinations[number].prefix, metric])),
     }));
     this.packets = data.packets
@@ -112,7 +112,7 @@ class Recording {
 
   /** The timer that is running on a route: its kind, the seconds left, and its full length. */
   timer(route, count, time) {
-    if (this.stepped) return undefined;
+    if (this.stepped || !["rip", "text"].includes(this.protocol)) return undefined;
     const { timers } = this.latest(this.timerHistory.get(route.router), count);
     const running = (kind, since) =>
       ({ kind, full: timers[kind], left: clamp(since + timers[kind] - time, 0, timers[kind]) });

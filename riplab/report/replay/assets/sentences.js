@@ -27,12 +27,22 @@ function changeSentence(recording, change) {
   const { router, speaker, offered } = change;
   const name = recording.nameOf(change.prefix);
   const old = recording.route(router, change.prefix, change.index);
+  if (recording.protocol !== "rip" && change.reason) return reasonedSentence(recording, change, name, old);
   switch (change.state) {
     case "ignored": return `${router} ignores ${speaker}’s offer of ${offered} for ${name}, because the route is in hold-down.`;
     case "gone": return `${router} deletes its dead route to ${name}: garbage collection is over.`;
     case "lost": return lossSentence(recording, change, name) + fallbackSentence(recording, change);
     default: return routeSentence(recording, change, name, old);
   }
+}
+
+/** Other protocols than RIP give their reasons in their own words. */
+function reasonedSentence(recording, { router, state, metric, via, prefix, index, reason }, name, old) {
+  if (state !== "usable") return `${router} drops its route to ${name}: ${reason}.`;
+  if (!via) return `${router} is connected to ${name}, at metric ${metric}.`;
+  const circles = pathFrom(nextHops(recording, prefix, index + 1), via).includes(router);
+  const verb = old?.state === "usable" ? "now reaches" : "reaches";
+  return `${router} ${verb} ${name} through ${via} at ${metric}: ${reason}.${circles ? ` But ${via}’s route runs through ${router}.` : ""}`;
 }
 
 function lossSentence(recording, { router, speaker, offered, metric, rule, reason }, name) {

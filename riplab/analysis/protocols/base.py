@@ -1,0 +1,62 @@
+"""The interface between the one analysis and a protocol's messages."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from riplab.analysis.advertised import Change
+from riplab.analysis.capture import Frame
+from riplab.analysis.expected import Best
+from riplab.analysis.packets import Message, PingPacket, Timebase, read_packets
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+
+
+class Summary(NamedTuple):
+    """A message as the replay page shows it."""
+
+    title: str
+    remark: str = ""
+    is_offer: bool = True  # whether its routes are the sender's own metrics
+    routes: Sequence[tuple[str, int]] = ()
+
+
+class Reading(ABC):
+    """Follows one run. Its caller moves `state` on."""
+
+    def __init__(self, state: NetworkState) -> None:
+        self.changes: list[Change] = []  # of advertised metrics, until the caller clears it
+        self.carrier = f"UDP {state.topology.routing_port}"
+        self._state, self._topology = state, state.topology
+
+    def packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
+        return read_packets(clock, frames, self._topology.routing_port)
+
+    def is_routing(self, message: Message) -> bool:
+        """False for users' own traffic on the protocol's port."""
+        return True
+
+    def depends_on_sender(self, message: Message) -> bool:
+        """Whether the same payload from another router could have another summary."""
+        return False
+
+    @abstractmethod
+    def summary(self, message: Message) -> Summary: ...
+
+    @abstractmethod
+    def read(self, message: Message) -> None: ...
+
+    def flush(self) -> None:  # noqa: B027
+        """No further message belongs with those read so far."""
+
+    @abstractmethod
+    def shown_since(self, router: str, since: float) -> dict[str, int]:
+        """The finite metrics that a router has shown since then."""
+
+    @abstractmethod
+    def offer(self, via: int, out: Port, prefix: str) -> int | None:
+        """The last finite metric that `out` was offered through that next hop."""
+
+    @abstractmethod
+    def expected(self, t: float) -> dict[str, dict[str, Best]]:
+        """The tables that the routers should end with, worked out from the scenario alone."""

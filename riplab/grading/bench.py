@@ -1,0 +1,256 @@
+"""One copy of the router under test, on networks where every other neighbour is crafted."""
+
+import contextlib
+import json
+import select
+import socket
+import struct
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Any, TypeVar
+
+from scapy.layers.inet import IP, UDP
+from scapy.layers.l2 import ARP, Ether
+
+from riplab.backends.mininet.children import Child
+from riplab.backends.mininet.network import LabNetwork
+from riplab.backends.mininet.routers import dormant_router
+from riplab.backends.mininet.tap import ALL_PROTOCOLS
+from riplab.errors import RiplabError
+from riplab.grading.checks import PEER, SUBJECT, BreakdownError
+from riplab.model.plan import Plan
+from riplab.model.topology import Port
+from riplab.runfolder.writing import CaptureWriter
+from riplab_router.ip import dotted
+from riplab_router.linux.clock import Clock
+
+T = TypeVar("T")
+
+_MOST_FRAMES = 3000  # in one check; a sound router sends a few dozen
+_STARTS_WITHIN_WALL_S, _POLL_WALL_S, _LATE_BY_WALL_S = 20, 0.02, 0.25
+_SO_TIMESTAMPNS = 35
+
+
+@dataclass(frozen=True)
+class Datagram:
+    frame: int
+    t: float
+    network: str
+    source: str
+    destination: str
+    source_port: int
+    port: int
+    ttl: int
+    payload: bytes
+
+
+class Bench:
+    def __init__(self, plan: Plan, speed: float) -> None:
+        self._plan, self._topology = plan, plan.topology
+        self._network = LabNetwork(plan.topology)
+        self._clock, self._epoch_ns = Clock(time.monotonic(), speed), time.time_ns()
+        # How much later than its timers say a sound router may be seen to act.
+        self.slack = 1 + _LATE_BY_WALL_S * speed
+        self.settings = plan.topology.routers[SUBJECT]
+        self.log: Path | None = None
+        self._routers: dict[str, Child] = {}
+        self._taps = {_tap(f"br{n}"): name for n, name in enumerate(plan.topology.networks)}
+
+    def begin(self, folder: Path, number: int) -> None:
+        """Start a check's own capture. `number` is for prefixes that no other check uses."""
+        folder.mkdir(parents=True)
+        self.folder, self.number = folder, number
+        self.heard: list[Datagram] = []  # from the subject
+        self.evidence: list[int] = []
+        self._capture, self._frames = CaptureWriter(folder, self._topology.networks), 0
+
+    def end(self) -> None:
+        self._capture.file.close()
+        self._stop(PEER)
+
+    @property
+    def is_running(self) -> bool:
+        return SUBJECT in self._routers
+
+    def start(self, **changes: Any) -> None:
+        """Start the subject afresh, and wait until it listens."""
+        self.stop()
+        self.heard.clear()
+        self.settings = replace(self._topology.routers[SUBJECT], **changes)
+        self.log = self._boot(SUBJECT, self.settings)
+        give_up = time.monotonic() + _STARTS_WITHIN_WALL_S
+        while not self._ask("listening"):
+            if time.monotonic() > give_up:
+                port, patience = self.settings.port, _STARTS_WITHIN_WALL_S
+                raise BreakdownError(f"it did not open UDP port {port} within {patience} s")
+            self.wait(_POLL_WALL_S * self._clock.speed)
+        self.started = self.now()
+        self.until(lambda: self.heard, 3 * self.slack)
+        self.wait(self.slack / 2)
+
+    def stop(self) -> None:
+        self._stop(SUBJECT)
+        for tap in self._taps:
+            for _ in _pending(tap, 100 * _MOST_FRAMES):
+                pass
+
+    def start_peer(self) -> None:
+        self._boot(PEER, self._topology.routers[PEER])
+
+    def signal(self, number: int) -> None:
+        self._routers[SUBJECT].tell("signal", number)
+
+    def now(self) -> float:
+        return self._clock.now()
+
+    def wait(self, seconds: float) -> None:
+        self.until(lambda: False, seconds)
+
+    def wait_for(self, moment: float) -> None:
+        self.wait(moment - self.now())
+
+    def until(self, condition: Callable[[], T], within: float) -> T:
+        """Listens until the condition holds or the time is up, and returns its last value."""
+        end, subject = self.now() + within, self._routers[SUBJECT]
+        while not (value := condition()) and self.now() < end:
+            self._keep_alive()
+            wait = min(self._clock.wall_seconds_until(end), 5 * _POLL_WALL_S)
+            sources: list[Any] = [subject.connection, *self._taps]
+            ready = select.select(sources, [], [], wait)[0]
+            for tap in self._taps:
+                for time_ns, frame in _pending(tap, 256) if tap in ready else ():
+                    self._see(self._taps[tap], time_ns, frame)
+            if subject.connection in ready:
+                with self._breakdowns():
+                    subject.answer()
+        return value
+
+    def cite(self, *datagrams: Any) -> None:
+        self.evidence += [each.frame for each in datagrams]
+
+    def send(
+        self,
+        source: str,
+        payload: bytes,
+        *,
+        to: str | None = None,
+        network: str | None = None,
+        **udp: int,
+    ) -> Datagram:
+        """From a crafted neighbour. By default it goes to the subject, from and to its port."""
+        networks = self._topology.networks
+        network = network or next(n for n in networks if IPv4Address(source) in networks[n].prefix)
+        subject = Port(SUBJECT, network)
+        mac = self._topology.mac(subject).hex(":")
+        if to and IPv4Address(to).is_multicast:
+            mac = f"01:00:5e:{IPv4Address(to).packed[1:].hex(':')}"
+        ip = IP(src=source, dst=to or str(self._topology.address(subject)), ttl=1 if to else 64)
+        fields: dict[str, Any] = {"sport": self.settings.port, "dport": self.settings.port, **udp}
+        frame = bytes(Ether(src=_mac_of(source), dst=mac) / ip / UDP(**fields) / payload)
+        sent = self._transmit(network, frame)
+        assert sent
+        self.cite(sent)
+        return sent
+
+    def next_hops(self, prefix: str, router: str = SUBJECT) -> list[str]:
+        """In the kernel's table."""
+        routes = (each for each in self._network.routes(router) if str(each.prefix) == prefix)
+        best = min(routes, key=lambda route: route.priority, default=None)
+        return [dotted(gateway) for gateway, _ in best.hops] if best else []
+
+    def printed(self, router: str = SUBJECT) -> list[dict[str, Any]]:
+        log = self.log if router == SUBJECT else self.folder / f"{router}.jsonl"
+        lines = log.read_text().split("\n")[:-1] if log and log.exists() else []
+        return [json.loads(line) for line in lines]
+
+    def _keep_alive(self) -> None:
+        """For crafted neighbours that must go on speaking."""
+
+    def _boot(self, router: str, settings: Any) -> Path:
+        log = self.folder / f"{router}.jsonl"
+        child = dormant_router(self._network, router, log, self._plan.home, self._clock.speed, 0)
+        self._routers[router] = child
+        with self._breakdowns():
+            child.tell("boot", settings, self._clock, self.now())
+        return log
+
+    def _stop(self, router: str) -> None:
+        if child := self._routers.pop(router, None):
+            child.kill()
+            self._network.forget_routes(router)
+
+    def _ask(self, question: str) -> Any:
+        with self._breakdowns():
+            return self._routers[SUBJECT].ask(question)
+
+    @contextlib.contextmanager
+    def _breakdowns(self) -> Iterator[None]:
+        try:
+            yield
+        except RiplabError as error:
+            how = str(error).partition("\n")[0].removeprefix(f"router {SUBJECT} ")
+            last_words = [each["problem"].partition(": ")[2] for each in self.printed()[-1:]]
+            finding = how.removeprefix("crashed: ")
+            raise BreakdownError(", after printing: ".join([finding, *last_words])[:300]) from None
+
+    def _transmit(self, network: str, frame: bytes) -> Datagram | None:
+        recorded = self._record(network, time.time_ns(), frame)
+        next(tap for tap, name in self._taps.items() if name == network).send(frame)
+        return recorded
+
+    def _record(self, network: str, time_ns: int, frame: bytes) -> Datagram | None:
+        self._frames += 1
+        self._capture.write(
+            list(self._topology.networks).index(network), time_ns, frame, len(frame)
+        )
+        if frame[12:14] != b"\x08\x00" or len(frame) < 42 or frame[23] != socket.IPPROTO_UDP:
+            return None
+        udp = frame[14 + 4 * (frame[14] & 15) : 14 + int.from_bytes(frame[16:18])]
+        t = (time_ns - self._epoch_ns) / 1e9 * self._clock.speed
+        source, to = socket.inet_ntoa(frame[26:30]), socket.inet_ntoa(frame[30:34])
+        source_port, port = int.from_bytes(udp[:2]), int.from_bytes(udp[2:4])
+        return Datagram(self._frames, t, network, source, to, source_port, port, frame[22], udp[8:])
+
+    def _see(self, network: str, time_ns: int, frame: bytes) -> None:
+        datagram = self._record(network, time_ns, frame)
+        if self._frames > _MOST_FRAMES:
+            self.evidence += [self._frames - 1, self._frames]
+            raise BreakdownError(f"it floods the network, with over {_MOST_FRAMES:,} frames")
+        if SUBJECT not in self._topology.networks[network].members:
+            return
+        if datagram and frame[6:12] == self._topology.mac(Port(SUBJECT, network)):
+            self.heard.append(datagram)
+        elif frame[12:14] == b"\x08\x06" and frame[20:22] == b"\x00\x01" and len(frame) >= 42:
+            self._answer_arp(network, frame)
+
+    def _answer_arp(self, network: str, request: bytes) -> None:
+        asker, wanted = socket.inet_ntoa(request[28:32]), socket.inet_ntoa(request[38:42])
+        if int(IPv4Address(wanted)) not in self._topology.port_at:
+            ours, theirs = _mac_of(wanted), request[6:12].hex(":")
+            reply = ARP(op="is-at", hwsrc=ours, psrc=wanted, hwdst=theirs, pdst=asker)
+            self._transmit(network, bytes(Ether(src=ours, dst=theirs) / reply))
+
+
+def _mac_of(address: str) -> str:
+    return f"02:01:{IPv4Address(address).packed.hex(':')}"
+
+
+def _tap(bridge: str) -> socket.socket:
+    tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+    tap.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+    tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    tap.bind((bridge, ALL_PROTOCOLS))
+    return tap
+
+
+def _pending(tap: socket.socket, most: int) -> Iterator[tuple[int, bytes]]:
+    for _ in range(most):
+        try:
+            frame, ((_, _, stamp),), _, _ = tap.recvmsg(65535, 64, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            return
+        seconds, nanoseconds = struct.unpack("@ll", stamp)
+        yield seconds * 10**9 + nanoseconds, frame

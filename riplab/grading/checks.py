@@ -1,0 +1,92 @@
+"""A check of one rule, and the verdicts that it can reach."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any, Literal, TypedDict
+
+from riplab.errors import BadInputError, unknown
+from riplab.model.plan import Plan
+
+Level = Literal["MUST", "SHOULD", "ADVICE"]
+SUBJECT, PEER = "subject", "riplab"  # the router under test, and ours beside it
+
+
+class BreachError(Exception):
+    """The router broke the rule."""
+
+
+class UnprovenError(Exception):
+    """The router failed at something that the check builds on."""
+
+
+class BreakdownError(BreachError):
+    """The router crashed, flooded or never started."""
+
+
+class Verdict(TypedDict):
+    rule: str
+    level: Level
+    statement: str
+    verdict: Literal["pass", "fail", "not shown"]
+    finding: str
+    capture: str
+    frames: list[int]
+    log: str
+
+
+@dataclass(frozen=True)
+class Check:
+    rule: str
+    level: Level
+    statement: str
+    perform: Callable[[Any], str]  # takes a bench, and returns what it saw
+    takes: float  # protocol seconds, at worst
+    settings: Mapping[str, Any]
+    fresh: bool  # it needs the router just started
+
+
+@dataclass
+class Syllabus:
+    """All that is asked of one protocol's routers."""
+
+    plan: Callable[[Mapping[str, Any]], Plan]  # from the subject's command or implementation
+    bench: Callable[..., Any]
+    speed: float  # for a router that honours it
+    longest: float  # the protocol seconds that one bench may be given work for
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+
+    def rule(
+        self, rule: str, level: Level, takes: float, *, fresh: bool = False, **settings: Any
+    ) -> Callable[[Callable[[Any], str]], Callable[[Any], str]]:
+        """Decorates a check, whose docstring states the rule."""
+
+        def register(perform: Callable[[Any], str]) -> Callable[[Any], str]:
+            statement = " ".join((perform.__doc__ or rule).split())
+            self.checks.append(Check(rule, level, statement, perform, takes, settings, fresh))
+            return perform
+
+        return register
+
+    def order(self, *modules: ModuleType) -> None:
+        names = [module.__name__ for module in modules]
+        self.checks.sort(key=lambda check: names.index(check.perform.__module__))
+
+    def chosen(self, names: Sequence[str]) -> list[Check]:
+        """A name is a rule's, such as RS-5, or a group's, such as RS."""
+        wanted = {name.upper() for name in names}
+        known = {check.rule: check.rule.partition("-")[0] for check in self.checks}
+        for name in sorted(wanted - {*known, *known.values()}):
+            raise BadInputError(f"--rules: {unknown('rule', name, [*known.values(), *known])}")
+        return [c for c in self.checks if not wanted or wanted & {c.rule, known[c.rule]}]
+
+
+def require(condition: object, finding: str) -> None:
+    if not condition:
+        raise BreachError(finding)
+
+
+def presume(condition: object, finding: str) -> None:
+    if not condition:
+        raise UnprovenError(finding)

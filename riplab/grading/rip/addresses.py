@@ -1,0 +1,138 @@
+"""Masks, host routes and the default route, and living with version 1."""
+
+from ipaddress import IPv4Address, IPv4Network
+
+from riplab.grading.checks import presume, require
+from riplab.grading.rip.bench import (
+    INFINITY,
+    NETWORKS,
+    STEP,
+    A,
+    B,
+    RipBench,
+    bare,
+    entry,
+    mentions_in,
+    message,
+    rule,
+)
+from riplab_router.settings import StaticRoute
+
+_DEFAULT = StaticRoute(IPv4Network("0.0.0.0/0"), IPv4Address(A), metric=2)
+
+
+def _reads_as(bench: RipBench, *prefixes: str, version: int = 1) -> str:
+    """Offered without their masks."""
+    entries = [entry(bare(each), 1) for each in (*prefixes, bench.prefix())]
+    sent = bench.respond(message(*entries, version=version))
+    if version == 1:
+        presume(bench.announced(bench.prefix(), 2, sent.t), "it takes no version 1 message")
+    bench.catch_up()
+    said = {bare(m.prefix): m for update in bench.updates() for m in mentions_in(update)}
+    for prefix in prefixes:
+        mention = said.get(bare(prefix))
+        bench.cite(*filter(None, [mention]))
+        read = f"it read {bare(prefix)} as {mention.prefix}" if mention else f"it ignored {prefix}"
+        require(mention and mention.prefix == prefix, f"{read}, which should be {prefix}")
+    return f"without masks, it read {', '.join(prefixes)}"
+
+
+def _told_outside(bench: RipBench) -> set[str]:
+    since = bench.now() + bench.slack
+    bench.until(lambda: bench.mentions(bare(bench.prefix()), "outside", since), STEP)
+    bench.wait(bench.slack / 4)
+    updates = bench.updates("outside", since)
+    presume(updates and updates[-1].payload[1] == 1, "it sends no version 1 updates")
+    bench.cite(updates[-1])
+    said = (each for update in bench.updates("outside") for each in mentions_in(update))
+    return {each.prefix for each in said if each.metric < INFINITY}
+
+
+@rule("AD-1", "MUST", 2 * STEP)
+def natural_masks(bench: RipBench) -> str:
+    """Gives a version 1 address the mask of its class."""
+    return _reads_as(bench, "44.0.0.0/8", "140.9.0.0/16", bench.prefix(2))
+
+
+@rule("AD-2", "MUST", 2 * STEP)
+def subnet_masks(bench: RipBench) -> str:
+    """Within a network that it is on, uses that network's subnet mask."""
+    return _reads_as(bench, "172.16.102.0/24")
+
+
+@rule("AD-3", "MUST", 2 * STEP)
+def remaining_bits(bench: RipBench) -> str:
+    """Takes a version 1 address with bits outside that mask for a host."""
+    return _reads_as(bench, "172.16.103.7/32", "141.9.4.0/32")
+
+
+@rule("AD-4", "MUST", 2 * STEP, version=1)
+def subnet_hiding(bench: RipBench) -> str:
+    """In version 1, sends one entry for a subnetted network outside it."""
+    bench.send(A, message(entry(bare(bench.prefix()), 1), version=1))
+    told = _told_outside(bench)
+    subnets = told & {bare(NETWORKS["left"]), bare(NETWORKS["right"])}
+    require(not subnets, f"it sent the subnet {min(subnets, default='')} outside its network")
+    require("172.16.0.0" in told, "it sent no entry for 172.16.0.0 outside that network")
+    return "outside, it sent 172.16.0.0 in place of its subnets"
+
+
+@rule("AD-5", "MUST", 2 * STEP, version=1)
+def host_hiding(bench: RipBench) -> str:
+    """In version 1, keeps a connected network's host routes out of other networks."""
+    offers = message(entry("172.16.105.7", 1), entry(bare(bench.prefix()), 1), version=1)
+    presume(bench.announced("172.16.105.7", 2, bench.send(A, offers).t), "it takes no host route")
+    require("172.16.105.7" not in _told_outside(bench), "it sent the host route outside")
+    return "it did not send a host route outside its network"
+
+
+@rule("AD-6", "SHOULD", STEP)
+def host_routes(bench: RipBench) -> str:
+    """Supports host routes."""
+    bench.expect("203.0.113.6/32", 4, bench.offer("203.0.113.6/32", 3), "offered 3")
+    return "it passed a host route on"
+
+
+@rule("AD-7", "MUST", STEP, static=(_DEFAULT,))
+def default_route(bench: RipBench) -> str:
+    """Can originate the default route."""
+    require(bench.announced("0.0.0.0/0", 2, 0), "it does not announce its static default at 2")
+    return "it announced its static default route"
+
+
+@rule("AD-8", "MUST", STEP + 30)
+def most_specific(bench: RipBench) -> str:
+    """Forwards by the most specific match, so it installs routes that lie within one another."""
+    nested = {"142.8.0.0/16": A, "142.8.1.0/24": B, "142.8.1.9/32": A}
+    for prefix, sender in nested.items():
+        bench.offer(prefix, 3, sender)
+    bench.catch_up()
+    for prefix, sender in nested.items():
+        require(bench.forwards(prefix, [sender]), f"the kernel has no {prefix} through {sender}")
+    return "a network, a subnet and a host within it each got their own next hop"
+
+
+@rule("AD-9", "MUST", STEP, fresh=True)
+def zero_mask(bench: RipBench) -> str:
+    """Takes a zero mask in version 2 to mean that none was given."""
+    return _reads_as(bench, "143.9.0.0/16", version=2)
+
+
+@rule("CO-1", "MUST", STEP, version=1)
+def sends_version_1(bench: RipBench) -> str:
+    """Told to, it sends version 1 by broadcast."""
+    update = bench.regular_update("left")  # known by a classful network, which any router sends
+    finding = f"it sent version {update.payload[1]} to {update.destination}"
+    require(update.payload[1] == 1 and update.destination.endswith(".255"), finding)
+    filled = [m for m in mentions_in(update) if "/" in m.prefix or m.tag or m.next_hop != "0.0.0.0"]
+    require(not filled, "a version 1 entry has a mask, a tag or a next hop")
+    return finding
+
+
+@rule("CO-4", "MUST", STEP)
+def no_automatic_summary(bench: RipBench) -> str:
+    """In version 2, it does not summarise unasked."""
+    is_told = bench.announced(NETWORKS["left"], 1, 0, on="outside")
+    presume(bench.updates("outside"), "it sends no updates")
+    require(is_told, f"it does not announce {NETWORKS['left']} outside 172.16.0.0/16")
+    return "it announced its subnets outside their network"

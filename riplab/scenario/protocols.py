@@ -1,0 +1,95 @@
+"""What each protocol takes. A setting or an event that it would ignore is refused by name."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from riplab.model.topology import Topology
+from riplab.scenario.places import FaultError
+from riplab_router.settings import Settings, SettingsError
+
+# Past this an update needs IP fragments, which analysis does not join.
+_MOST_TEXT_ROUTERS = 80
+
+# `version` passes everywhere, so that a topology written for RIPv1 serves any protocol.
+_COMMON = {"protocol", "implementation", "version", "update", "timeout", "jitter", "phase"}
+_TEXT_ONLY = {"port", "keepalive"}
+_SETTINGS = {
+    "text": _TEXT_ONLY
+    | {"command", "split_horizon", "triggered_updates", "infinity", "neighbours"},
+}
+_EVENTS = {"query": {"rip"}, "chat": {"text"}}
+_NOT_IN_TEXT = {"ping": "carries chat, not IP packets", "cost": "counts hops"}
+
+
+def check_settings(settings: Settings, written: Mapping[str, Any], first: Settings) -> None:
+    """`first` are the settings of the lab's first router."""
+    for key in ("protocol", "port"):
+        if getattr(settings, key) != getattr(first, key):
+            message = f"all routers need the same {key}; set it under `defaults`"
+            raise SettingsError(message, key)
+    _check_keys(written, settings.protocol)
+    if settings.protocol != "rip" and settings.implementation in ("frr", "bird"):
+        message = f"{settings.implementation} does not speak {settings.protocol}"
+        raise SettingsError(message, "implementation", "protocol")
+    if settings.protocol == "text" and settings.split_horizon == "poison":
+        message = "the text protocol has no way to poison a route; use simple or none"
+        raise SettingsError(message, "split_horizon")
+
+
+def check_change(keys: list[str], topology: Topology) -> None:
+    _check_keys(keys, topology.protocol)
+    if topology.routes_to_routers and "neighbours" in keys:
+        raise ValueError("the text protocol reads its neighbours only at the start")
+
+
+def check_event(kind: str, topology: Topology) -> None:
+    protocol = topology.protocol
+    if protocol not in _EVENTS.get(kind, {protocol}):
+        raise ValueError(f"{kind} needs `protocol: {min(_EVENTS[kind])}`")
+    if protocol == "text" and kind in _NOT_IN_TEXT:
+        raise ValueError(f"there is no {kind} here, since the text protocol {_NOT_IN_TEXT[kind]}")
+
+
+def completed(topology: Topology) -> dict[str, Settings]:
+    """The routers' settings, with what their protocol must be told of the topology."""
+    if not topology.routes_to_routers:
+        return dict(topology.routers)
+    _check_text_networks(topology)
+    return {router: _with_neighbours(router, topology) for router in topology.routers}
+
+
+def _check_keys(keys: Iterable[str], protocol: str) -> None:
+    for key in keys:
+        is_known = key in _COMMON | _SETTINGS[protocol] if protocol != "rip" else None
+        if is_known is False or (is_known is None and key in _TEXT_ONLY):
+            raise SettingsError(f"{key} is no setting of the {protocol} protocol", key, "protocol")
+
+
+def _check_text_networks(topology: Topology) -> None:
+    if len(topology.routers) > _MOST_TEXT_ROUTERS:
+        raise FaultError(f"a text lab has at most {_MOST_TEXT_ROUTERS} routers", "routers")
+    joined: set[tuple[str, str]] = set()
+    for name, network in topology.networks.items():
+        if network.cost != 1:
+            raise FaultError("the text protocol counts hops, not costs", "networks", name, "cost")
+        for pair in combinations(sorted(network.members.keys() & topology.routers), 2):
+            if pair in joined:
+                raise FaultError(
+                    f"{' and '.join(pair)} share two networks, but the text protocol knows a "
+                    "neighbour by one address",
+                    *("networks", name),
+                )
+            joined.add(pair)
+
+
+def _with_neighbours(router: str, topology: Topology) -> Settings:
+    """Those that were listed or, failing that, every router on one of its networks."""
+    settings, interfaces = topology.routers[router], {}
+    listed = {topology.name_of(int(address)) for address in settings.neighbours}
+    for network in topology.networks_of[router]:
+        others = [each for each in network.members if each in topology.routers and each != router]
+        chosen = [each for each in others if each in listed or not listed]
+        interfaces[network.name] = {"neighbours": tuple(map(topology.first_address, chosen))}
+    return replace(settings, interfaces=interfaces)

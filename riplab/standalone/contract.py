@@ -1,0 +1,31 @@
+"""`riplab router` keeps the contract of docs/own-router.md, so a lab can run it as a command."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from riplab.errors import BadInputError
+
+_PLAIN = ("port", "update", "timeout", "garbage", "version", "split_horizon")
+_LISTS = {"static": ("to", "via", "metric"), "keys": ("id", "algorithm", "key")}
+
+
+def told_settings(environment: Mapping[str, str], protocol: str) -> Iterator[tuple[str, Any]]:
+    """Each with the variable that gave it."""
+    for key in (*_PLAIN, *_LISTS, "passive", "costs"):
+        variable = f"RIPLAB_{key.upper()}"
+        words = environment.get(variable, "").split()
+        if not words or (key, protocol) == ("port", "rip"):
+            continue
+        try:
+            yield variable, _setting(key, words)
+        except ValueError:
+            raise BadInputError(f"{variable} is not in the form that a lab gives it") from None
+
+
+def _setting(key: str, words: list[str]) -> dict[str, Any]:
+    if key == "costs":
+        pairs = (word.split("=") for word in words)
+        return {"interfaces": {device: {"cost": cost} for device, cost in pairs}}
+    if key in _LISTS:
+        return {key: [dict(zip(_LISTS[key], word.split(",", 2), strict=True)) for word in words]}
+    return {key: words if key == "passive" else words[0]}

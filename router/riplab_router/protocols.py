@@ -1,0 +1,26 @@
+"""The cores, by the name that the `protocol` setting gives them."""
+
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+from riplab_router.core import Core
+from riplab_router.rip import packet
+from riplab_router.rip.router import RipCore
+from riplab_router.settings import Settings
+from riplab_router.text import messages
+from riplab_router.text.router import TextCore
+
+
+class Implementation(NamedTuple):
+    make: Callable[[Settings, Random, float], Core]
+    # Given a payload and whether it is sent to all neighbours: is it one that `lose` counts?
+    is_update: Callable[[bytes, bool], bool]
+    # Whether the same update goes on in another message.
+    has_more: Callable[[bytes], bool] = lambda _: False
+
+
+CORES = {
+    "rip": Implementation(RipCore, packet.is_update, packet.is_full),
+    "text": Implementation(TextCore, lambda payload, _: messages.is_update(payload)),
+}

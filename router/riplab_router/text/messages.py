@@ -1,0 +1,98 @@
+"""The three messages: `*IP;METRIC*IP;METRIC`, `@IP` and `!SOURCE;DESTINATION;TEXT`."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from riplab_router.ip import dotted, is_unicast
+
+_ADDRESS = re.compile(rb"\s*/?(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})\s*")  # Java adds the /
+_METRIC = re.compile(rb"\s*(\d{1,10})\s*")
+
+
+class Update(NamedTuple):
+    routes: dict[int, int]
+    unreadable: int  # how many entries were skipped
+
+
+class Join(NamedTuple):
+    address: int
+
+
+class Text(NamedTuple):
+    source: int
+    destination: int
+    words: bytes
+
+
+def encode_update(routes: Mapping[int, int]) -> bytes:
+    entries = (f"*{dotted(address)};{metric}" for address, metric in routes.items())
+    return "".join(entries).encode() or b"*"
+
+
+def encode_join(address: int) -> bytes:
+    return f"@{dotted(address)}".encode()
+
+
+def encode_text(text: Text) -> bytes:
+    return f"!{dotted(text.source)};{dotted(text.destination)};".encode() + text.words
+
+
+def is_update(payload: bytes) -> bool:
+    return _trimmed(payload)[:1] in (b"", b"*")
+
+
+def decode(payload: bytes) -> Update | Join | Text:
+    """Raises ValueError, and nothing else, for a message that must be dropped whole."""
+    message = _trimmed(payload)
+    if is_update(message):
+        return _update(message)
+    if message.startswith(b"@"):
+        return Join(_address(message[1:]))
+    if message.startswith(b"!") and message.count(b";") >= 2:
+        source, destination, words = message[1:].split(b";", 2)
+        return Text(_address(source), _address(destination), words)
+    raise ValueError(f"{message[:40]!r} is none of the three messages")
+
+
+def read_words(words: bytes) -> str:
+    """Java and C on Windows send their own code page."""
+    try:
+        return words.decode()
+    except UnicodeDecodeError:
+        return words.decode("cp1252", "replace")
+
+
+def _trimmed(payload: bytes) -> bytes:
+    """C programs send their whole buffer, in which anything may follow the NUL."""
+    return payload.partition(b"\0")[0].removeprefix(b"\xef\xbb\xbf").lstrip().rstrip(b"\r\n")
+
+
+def _update(message: bytes) -> Update:
+    routes: dict[int, int] = {}
+    unreadable = 0
+    for entry in filter(bytes.strip, message.split(b"*")):
+        written, _, number = entry.rstrip().removesuffix(b";").partition(b";")
+        try:
+            address, metric = _address(written), _metric(number)
+        except ValueError:
+            unreadable += 1
+        else:
+            routes[address] = min(metric, routes.get(address, metric))
+    if unreadable and not routes:  # taken as empty, it would withdraw every route
+        raise ValueError(f"no entry of {message[:40]!r} is IP;METRIC")
+    return Update(routes, unreadable)
+
+
+def _address(written: bytes) -> int:
+    found = _ADDRESS.fullmatch(written)
+    parts = [int(part) for part in found.groups()] if found else [256]
+    if max(parts) > 255 or not is_unicast(address := int.from_bytes(bytes(parts))):
+        raise ValueError(f"{written[:40]!r} is not a router's address")
+    return address
+
+
+def _metric(written: bytes) -> int:
+    if not (found := _METRIC.fullmatch(written)):
+        raise ValueError(f"{written[:40]!r} is not a metric")
+    return int(found[1])
