@@ -7,9 +7,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from riplab.backends.sim import frames
 from riplab.runfolder.layout import CAPTURE
 from riplab.runfolder.writing import CaptureWriter
+from riplab_router.ethernet import ipv4
 from riplab_router.ip import Prefix
 from riplab_router.rip import packet
 
@@ -28,10 +28,10 @@ def write_capture(folder: Path) -> None:
                 packet.encode_route(2, *each) for each in zip(prefixes, metrics, strict=True)
             ]
             for part, payload in enumerate(packet.encode(packet.RESPONSE, 2, entries)):
-                datagram = frames.udp(
+                datagram = ipv4.udp(
                     0x0A000000 + router, 520, packet.MULTICAST_GROUP, 520, payload, 1
                 )
-                frame = frames.frame(bytes(6), frames.group_mac(packet.MULTICAST_GROUP), datagram)
+                frame = ipv4.frame(bytes(6), ipv4.group_mac(packet.MULTICAST_GROUP), datagram)
                 capture.write(
                     0, (30 * period + 2 * router) * 10**9 + part * 10**5, frame, len(frame)
                 )

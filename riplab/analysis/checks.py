@@ -25,7 +25,8 @@ def checks(timeline: Timeline) -> list[Check]:
         # Half a run can look like a good one, so no claim is judged on it.
         return [Check(claim="the run ends", expected="a whole run", measured=problem, passed=False)]
     stated = [_check(claim, measure(timeline, claim)) for claim in run.plan.claims]
-    return stated + [_converges(phase) for phase in timeline.phases if phase.settled is not None]
+    waited_for = [phase for phase in timeline.phases if phase.settled is not None]
+    return stated + [_converges(phase) for phase in waited_for if run.plan.topology.routers]
 
 
 def _converges(phase: Phase) -> Check:

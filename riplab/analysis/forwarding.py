@@ -155,7 +155,8 @@ class Forwarding:
             step: _Step = ()
             if out and state.has_carrier(out):
                 crosses = far and far.node in state.settings and state.works(far)
-                step = (far.node,) if far and crosses and state.works(out) else _DROP
+                crosses = far and crosses and state.works(out) and state.joins(out, far)
+                step = (far.node,) if far and crosses else _DROP
             self._hops[router, via] = step
         return self._hops[router, via]
 

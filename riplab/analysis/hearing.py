@@ -43,6 +43,8 @@ def channels(state: NetworkState, t: float) -> Iterator[Channel]:
             for listener in (each for each in routers if each != speaker and mode != "none"):
                 into = state.settings[listener].on(name)
                 is_addressed = not listed or network.members[listener] in listed
+                if network.divided_into:
+                    is_addressed &= state.joins(Port(speaker, name), Port(listener, name))
                 if is_addressed and into.receive in ("both", mode[:2]) and _trusts(into, out, t):
                     is_tailored = mode != "v2" or out.exports or out.summarise or into.imports
                     plain = not (is_tailored or state.settings[listener].own_summaries)

@@ -7,12 +7,13 @@ from typing import Any
 
 from riplab.analysis.advertised import Change
 from riplab.analysis.figures import figures, loops_in
+from riplab.analysis.frame_measures import FrameMeasures, PhaseMeasures
 from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import REQUEST, RESPONSE, Message, entries, read_packets
+from riplab.analysis.packets import REQUEST, RESPONSE, Message, entries
 from riplab.analysis.phases import Timeline
 from riplab.analysis.tables import Row, route_text
 from riplab.analysis.updates import Update, Updates
-from riplab.model.claims import FIGURES, Claim
+from riplab.model.claims import FIGURES, FRAME_MEASURES, Claim
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -25,7 +26,8 @@ def measure(timeline: Timeline, claim: Claim) -> Any:
         return None
     if claim.measure in (*FIGURES, "converged", "counted"):
         return figures(timeline, timeline.phases[claim.phase])[claim.measure]
-    return getattr(_Measures(timeline, claim), claim.measure)()
+    measures = FrameMeasures if claim.measure in FRAME_MEASURES else _Measures
+    return getattr(measures(timeline, claim), claim.measure)()
 
 
 def _asks_for_all(message: Message) -> bool:
@@ -33,14 +35,12 @@ def _asks_for_all(message: Message) -> bool:
     return command == REQUEST and entry[:2] == bytes(2) and entry[16:] == (16).to_bytes(4)
 
 
-class _Measures:
-    """One method for each name in `MEASURES` that is not a figure."""
+class _Measures(PhaseMeasures):
+    """One method for each of the other names in `MEASURES`."""
 
-    def __init__(self, timeline: Timeline, claim: Claim) -> None:
-        self._timeline, self._claim = timeline, claim
-        self._phase = timeline.phases[claim.phase]
-        self._topology = timeline.run.plan.topology
-        self._infinity = timeline.infinity
+    @property
+    def _infinity(self) -> int:
+        return self._timeline.infinity
 
     def looping_routers(self) -> list[str]:
         inside = {r for loop in loops_in(self._timeline, self._phase) for r in loop.routers}
@@ -80,7 +80,7 @@ class _Measures:
     def ping(self) -> str | None:
         pings = self._timeline.probes.pings(self._timeline.end)
         single = [each["packets"][0] for each in pings if not each["every"]]
-        return next((str(p["outcome"]) for p in reversed(single) if self._in_phase(p["t"])), None)
+        return self._chosen(single).get("outcome")
 
     def outage_s(self) -> float | None:
         streams = [
@@ -91,20 +91,14 @@ class _Measures:
         return float(missed * streams[0]["every"]) if sent else None
 
     def query(self) -> list[int] | None:
-        asked = [each for each in self._timeline.probes.queries() if self._in_phase(each["t"])]
-        return list(asked[-1]["routes"].values()) if asked and asked[-1]["frames"] else None
+        asked = self._chosen(self._timeline.probes.queries())
+        return list(asked["routes"].values()) if asked.get("frames") else None
 
     def chat(self) -> str | None:
-        last = self._last_chat()
-        return last["outcome"] if last else None
+        return self._chosen(self._timeline.chats.outcomes()).get("outcome")
 
     def chat_path(self) -> list[str] | None:
-        last = self._last_chat()
-        return last["path"] if last else None
-
-    def _last_chat(self) -> dict[str, Any] | None:
-        sent = reversed(self._timeline.chats.outcomes())
-        return next((each for each in sent if self._in_phase(each["t"])), None)
+        return self._chosen(self._timeline.chats.outcomes()).get("path")
 
     def first_message(self) -> str | None:
         first = next(self._messages_of(self._claim.router), None)
@@ -200,9 +194,6 @@ class _Measures:
         port = Port(self._claim.router, message.network)
         return port in self._topology.networks[message.network].ports and state.works(port)
 
-    def _in_phase(self, t: float) -> bool:
-        return self._phase.start <= t <= self._phase.end
-
     def _about(self, changes: list[Change], router: str = "") -> list[Change]:
         subject = (router or self._claim.router, self._claim.to)
         return [each for each in changes if (each.router, each.prefix) == subject]
@@ -217,7 +208,7 @@ class _Measures:
         return tables.get(self._claim.router, {})
 
     def _messages_of(self, router: str) -> Iterator[Message]:
-        for each in read_packets(self._timeline.run, self._timeline.capture):
+        for each in self._timeline.reading.packets(self._run, self._timeline.capture):
             is_theirs = self._topology.name_of(each.source) == router
             if is_theirs and isinstance(each, Message) and each.between_routers:
                 yield each

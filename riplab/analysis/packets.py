@@ -13,6 +13,7 @@ from riplab.model.topology import Topology
 RIP_PORT = 520
 REQUEST, RESPONSE = 1, 2
 ECHO_REPLY, UNREACHABLE, ECHO_REQUEST, TIME_EXCEEDED = 0, 3, 8, 11
+TOO_BIG = 4
 _ICMP, _UDP = 1, 17
 _ETHERNET = 14
 _IP = struct.Struct("!BxHxxHxBxxII")
@@ -52,6 +53,8 @@ class PingPacket(NamedTuple):
     sequence: int
     source: int
     hop: bytes  # the destination and source MAC addresses
+    segment: str
+    code: int
 
 
 class Timebase(Protocol):
@@ -71,7 +74,8 @@ def read_packets(
             continue
         first, total, fragment, protocol, source, destination = _IP.unpack_from(data, start)
         body = data[start + 4 * (first & 15) : start + total]
-        if first >> 4 != 4 or fragment & 0x3FFF or len(body) < 8:
+        # The first fragment of a ping says all that is needed of it.
+        if first >> 4 != 4 or fragment & (0x1FFF if protocol == _ICMP else 0x3FFF) or len(body) < 8:
             continue
         if time_ns != last_ns:  # in the simulator, the parts of an update share one
             last_ns, t = time_ns, clock.protocol_time(time_ns)
@@ -98,7 +102,8 @@ def read_packets(
                 )
         elif protocol == _ICMP and (echo := _echo_in(body)):
             identifier, sequence = _PORTS.unpack(echo)
-            yield PingPacket(number, t, body[0], identifier, sequence, source, data[:12])
+            where = (data[:12], network)
+            yield PingPacket(number, t, body[0], identifier, sequence, source, *where, body[1])
 
 
 def _bare(payload: bytes) -> tuple[bytes, str]:

@@ -5,7 +5,9 @@ import math
 from array import array
 from collections import deque
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from riplab.analysis.accounts import Account, read_accounts
 from riplab.analysis.advertised import Change
 from riplab.analysis.capture import Capture
 from riplab.analysis.chats import Chats
@@ -19,6 +21,8 @@ from riplab.model.events import Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Happening, RouteEvent, Run
+
+_BEFORE_S = 0.002
 
 
 @dataclass
@@ -39,6 +43,7 @@ class Phase:
 class Step:
     event: str
     t: float
+    until: float
     tables: Tables
 
 
@@ -69,11 +74,15 @@ class Timeline:
         self.probes = Probes(run)
         self._state = NetworkState(run.plan.topology)
         self.chats = Chats(run, self._state)
-        self._reading = reading_for(self._state)
+        self.reading = reading_for(self._state)
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
         self._speaking: Happening | None = None
         self.end = self._read()
+
+    @cached_property
+    def accounts(self) -> dict[str, Account]:
+        return read_accounts(self.run)
 
     def _read(self) -> float:
         run, happenings = self.run, deque(self.run.happenings)
@@ -87,7 +96,7 @@ class Timeline:
             ]
         )
         self._open_phase("cold start", 0.0)
-        for packet in self._reading.packets(run, self.capture):
+        for packet in self.reading.packets(run, self.capture):
             if not 0 <= packet.t <= end:
                 continue
             while happenings and happenings[0].t <= packet.t:
@@ -104,9 +113,9 @@ class Timeline:
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
             self.probes.see_ping(packet)
-        elif self._reading.is_routing(packet):
+        elif self.reading.is_routing(packet):
             self.traffic.add(packet)
-            self._reading.read(packet)
+            self.reading.read(packet)
         else:
             self.probes.see_rip(packet)
             self.chats.see(packet)
@@ -123,17 +132,19 @@ class Timeline:
             self._open_phase(event.text, t)
 
     def _catch_up(self, until: float) -> None:
-        self._reading.flush()
+        self.reading.flush()
         while self._route_events and self._route_events[0].t < until:
             self.phases[-1].route_events.append(self._route_events.popleft())
             self.forwarding.apply(self.phases[-1].route_events[-1])
         if self._speaking:
-            self.steps.append(Step(self._speaking.event.text, self._speaking.t, self._tables(None)))
+            t, event, _ = self._speaking
+            # What the next event brings about may be stamped with its own time.
+            self.steps.append(Step(event.text, t, until - _BEFORE_S, self._tables(None)))
             self._speaking = None
 
     def _open_phase(self, event: str, t: float) -> None:
         later = (each.t for each in self.run.happenings if each.event.opens_phase and each.t > t)
-        expected = self._reading.expected(next(later, self.run.end or t))
+        expected = self.reading.expected(next(later, self.run.end or t))
         groups = physical_groups(self._state)
         should_reach: dict[str, set[str]] = {}
         out_of_reach: dict[str, list[str]] = {}
@@ -159,8 +170,8 @@ class Timeline:
         phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
         names = self._state.topology.network_names
         phase.differences = differences(phase.tables, phase.expected, names)
-        phase.changes = sorted(self._reading.changes, key=lambda change: change.frame)
-        self._reading.changes.clear()
+        phase.changes = sorted(self.reading.changes, key=lambda change: change.frame)
+        self.reading.changes.clear()
 
     def _tables(self, settled_at: float | None) -> Tables:
-        return observed_tables(self._state, self.forwarding, self._reading, settled_at)
+        return observed_tables(self._state, self.forwarding, self.reading, settled_at)

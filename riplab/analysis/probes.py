@@ -5,9 +5,9 @@ from typing import Any
 
 from riplab.analysis import packets
 from riplab.analysis.packets import Message, PingPacket
-from riplab.model.events import Ping, Query
+from riplab.model.events import Echoes, Ping, Probe, Query
 from riplab.model.topology import Port
-from riplab.runfolder.reading import Happening, Run
+from riplab.runfolder.reading import Run
 
 # A stream's last pings may still be under way when the run ends.
 _ANSWER_WITHIN_S = 1.0
@@ -15,38 +15,52 @@ _SEQUENCE_NUMBERS = 65536
 
 
 @dataclass
-class _Trace:
+class Fate:
+    """Of one echo request."""
+
     frame: int | None = None
-    hops: set[tuple[int, bytes]] = field(default_factory=set)
+    sent: float = 0
+    under_way: float = 0  # from its first frame to its last
+    segments: set[str] = field(default_factory=set)
+    hops: set[tuple[int, bytes, str]] = field(default_factory=set)
     looped: bool = False
     answered: bool = False
-    refused_by: int | None = None
+    answered_by: int | None = None  # with a reply or an error
+    refusal: str = ""
 
 
 class Probes:
     def __init__(self, run: Run) -> None:
         self._topology = run.plan.topology
         self._sent = {each.probe_number: each for each in run.happenings if each.probe_number}
-        self._traces: dict[tuple[int, int], _Trace] = {}
+        self._fates: dict[tuple[int, int], Fate] = {}
         self._answers: dict[int, dict[int, Message]] = {}
-        self._last_hop: dict[int, str] = {}
 
     def see_ping(self, packet: PingPacket) -> None:
         sent = self._sent.get(packet.identifier)
-        if sent is None or not isinstance(sent.event, Ping):
+        if sent is None or not isinstance(sent.event, Echoes):
             return
         # Sequence numbers wrap; the time says which lap this is.
         estimate = (packet.t - sent.t) / sent.event.every if sent.event.every else 0
         laps = round((estimate - packet.sequence) / _SEQUENCE_NUMBERS)
         key = (packet.identifier, packet.sequence + laps * _SEQUENCE_NUMBERS)
-        trace = self._traces.setdefault(key, _Trace(packet.frame))
-        trace.looped |= (packet.kind, packet.hop) in trace.hops
-        trace.hops.add((packet.kind, packet.hop))
-        own = self._topology.networks_of[sent.event.source]
-        if any(packet.hop[:6] == self._topology.mac(Port(sent.event.source, n.name)) for n in own):
-            trace.answered |= packet.kind == packets.ECHO_REPLY
+        fate = self._fates.setdefault(key, Fate(packet.frame, packet.t))
+        hop = (packet.kind, packet.hop, packet.segment)
+        fate.looped |= hop in fate.hops
+        fate.hops.add(hop)
+        home = Port(sent.event.source, packet.segment)
+        if packet.kind == packets.ECHO_REQUEST:
+            fate.under_way = packet.t - fate.sent
+            fate.segments.add(packet.segment)
+        elif self._topology.plugs(home) and packet.hop[:6] == self._topology.mac(home):
+            fate.answered |= packet.kind == packets.ECHO_REPLY
+            fate.answered_by = packet.source
             if packet.kind == packets.UNREACHABLE:
-                trace.refused_by = packet.source
+                words = "too big for" if packet.code == packets.TOO_BIG else "unreachable from"
+                fate.refusal = f"{words} {self._topology.name_of(packet.source)}"
+
+    def fate(self, number: int, sequence: int) -> Fate:
+        return self._fates.get((number, sequence), Fate())
 
     def see_rip(self, message: Message) -> None:
         sent = self._sent.get(message.destination_port)
@@ -58,7 +72,7 @@ class Probes:
     def pings(self, end: float) -> list[dict[str, Any]]:
         return [
             {
-                **self._heading(sent, sent.event.source, int(sent.event.target)),
+                **self.heading(sent.t, sent.event),
                 "every": sent.event.every,
                 "packets": self._outcomes(number, sent.t, sent.event, end),
             }
@@ -77,26 +91,27 @@ class Probes:
                 named = asked if len(asked) == len(routes) else [prefix for prefix, _ in routes]
                 found.append(
                     {
-                        **self._heading(sent, sent.event.source, int(sent.event.target)),
+                        **self.heading(sent.t, sent.event),
                         "frames": [answer.frame for answer in answers],
                         "routes": {p: metric for p, (_, metric) in zip(named, routes, strict=True)},
                     }
                 )
         return found
 
-    def _heading(self, sent: Happening, source: str, target: int) -> dict[str, Any]:
-        return {"t": round(sent.t, 3), "from": source, "to": self._topology.name_of(target)}
+    def heading(self, t: float, probe: Probe) -> dict[str, Any]:
+        to = self._topology.name_of(int(probe.target))
+        return {"t": round(t, 3), "from": probe.source, "to": to}
 
     def _outcomes(self, number: int, start: float, ping: Ping, end: float) -> list[dict[str, Any]]:
         under_way = _ANSWER_WITHIN_S + self._topology.longest_round_trip
         count = int((end - under_way - start) / ping.every + 0.5) if ping.every else 1
         outcomes = []
         for sequence in range(count):
-            trace = self._traces.get((number, sequence), _Trace())
-            outcome = "answered" if trace.answered else "looping" if trace.looped else "lost"
+            fate = self.fate(number, sequence)
+            outcome = "answered" if fate.answered else "looping" if fate.looped else "lost"
             # The kernel rations these errors by the wall clock, so a stream cannot count on them.
-            if outcome == "lost" and trace.refused_by and not ping.every:
-                outcome = f"unreachable from {self._topology.name_of(trace.refused_by)}"
+            if outcome == "lost" and fate.refusal and not ping.every:
+                outcome = fate.refusal
             t = round(ping.sending_time(start, sequence), 3)
-            outcomes.append({"t": t, "outcome": outcome, "frame": trace.frame})
+            outcomes.append({"t": t, "outcome": outcome, "frame": fate.frame})
         return outcomes

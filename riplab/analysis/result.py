@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from riplab.analysis import traffic_probes
+from riplab.analysis.accounts import Account
 from riplab.analysis.checks import checks
 from riplab.analysis.figures import figures, loops_in
 from riplab.analysis.phases import Phase, Timeline
@@ -40,6 +42,7 @@ def analyse(run: Run) -> Result:
             *_lag_note(run),
             *_unseen_note(run),
             *_reach_note(timeline),
+            *_switching_notes(timeline),
         ],
         "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
         "destinations": {each.name: p for p, each in run.plan.topology.destinations.items()},
@@ -59,6 +62,10 @@ def analyse(run: Run) -> Result:
         "pings": timeline.probes.pings(timeline.end),
         "queries": timeline.probes.queries(),
         "chats": timeline.chats.outcomes(),
+        "traces": traffic_probes.traces(run, timeline.probes),
+        "polls": traffic_probes.polls(run, timeline.probes, timeline.accounts),
+        "fetches": traffic_probes.fetches(run, timeline.probes),
+        "switching": _switching(timeline),
         "traffic": _traffic(timeline),
     }
 
@@ -100,6 +107,23 @@ def _traffic(timeline: Timeline) -> dict[str, Any]:
     return bins.until(timeline.end)
 
 
+def _switching(timeline: Timeline) -> dict[str, Any]:
+    return {
+        node: {
+            "kind": kind,
+            "hardware": (account := timeline.accounts.get(node, Account())).hardware,
+            "counters": account.counters(),
+            "tables": account.tables(),
+        }
+        for node, kind in timeline.run.plan.topology.frame_nodes.items()
+    }
+
+
+def _switching_notes(timeline: Timeline) -> list[str]:
+    accounts = timeline.accounts.items()
+    return [f"{node}: {remark}." for node, account in accounts for remark in account.remarks]
+
+
 def _lag_note(run: Run) -> list[str]:
     if not run.lag_s or run.lag_s <= layout.LAG_TOLERANCE:
         return []
@@ -115,9 +139,9 @@ def _unseen_note(run: Run) -> list[str]:
 
 def _reach_note(timeline: Timeline) -> list[str]:
     phase = max(timeline.phases, key=lambda each: sum(map(len, each.out_of_reach.values())))
-    if not phase.out_of_reach:
-        return []
     topology = timeline.run.plan.topology
+    if not phase.out_of_reach or not timeline.traffic.times:  # static routers alone
+        return []
     routers = topology.routers.values()
     causes = [f"are more than {min(each.infinity for each in routers) - 1} hops away"]
     if any(each.passive for each in routers):

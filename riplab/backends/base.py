@@ -5,10 +5,11 @@ from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.model.events import Chat, Lose, Ping, Query
+from riplab.model.events import Chat, Echo, Echoes, Fetch, Lose, Query
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Activity, Core, Output
+from riplab_router.ethernet import ipv4
 from riplab_router.ip import Prefix
 from riplab_router.protocols import CORES
 from riplab_router.rip import packet
@@ -33,7 +34,8 @@ class Backend(Protocol):
     def advance(self, until: float) -> None:
         """Let protocol time run."""
 
-    def boot(self, router: str) -> None: ...
+    def boot(self, router: str) -> None:
+        """A router, or any node that works on frames."""
 
     def halt(self, router: str) -> None: ...
 
@@ -47,7 +49,10 @@ class Backend(Protocol):
 
     def send_update(self, router: str) -> None: ...
 
-    def ping(self, ping: Ping, number: int) -> None: ...
+    def ping(self, ping: Echoes, number: int) -> None: ...
+
+    def fetch(self, fetch: Fetch) -> dict[str, object]:
+        """Returns what arrived, once it has."""
 
     def query(self, query: Query, number: int) -> None: ...
 
@@ -73,6 +78,14 @@ def make_core(router: str, settings: Settings, seed: int, now: float) -> Core:
 def say(core: Core, destination: int, words: str, now: float) -> Sequence[Output]:
     assert isinstance(core, TextCore)  # a scenario allows chat with no other
     return core.say(destination, words, now)
+
+
+def echo_request(echo: Echo, identifier: int) -> ipv4.Packet:
+    """Its source is left to the sender."""
+    rest = identifier.to_bytes(2) + (echo.sequence % 65536).to_bytes(2) + bytes(echo.size - 8)
+    message = ipv4.icmp_message(ipv4.ECHO_REQUEST, rest)
+    flags = 0 if echo.may_fragment else ipv4.DONT_FRAGMENT
+    return ipv4.Packet(0, echo.target, ipv4.ICMP, message, echo.ttl, flags)
 
 
 def query_payload(query: Query, state: NetworkState) -> bytes:

@@ -12,6 +12,7 @@ from riplab.backends.base import Backend
 from riplab.model import events
 from riplab.model.events import Event
 from riplab.model.plan import Plan
+from riplab.model.topology import Port
 from riplab.runfolder.writing import write_journal
 
 Progress = Callable[[float, str], None]
@@ -39,8 +40,9 @@ class Driver:
         self._answer_due = 0.0
         self._doing = "cold start"
         routers = list(plan.topology.routers)
-        gap = min(_BOOT_GAP_S, _BOOT_SPREAD_S / len(routers))
-        self._boots = {router: index * gap for index, router in enumerate(routers)}
+        gap = min(_BOOT_GAP_S, _BOOT_SPREAD_S / max(1, len(routers)))
+        self._boots = {node: 0.0 for node in plan.topology.frame_nodes if node not in routers}
+        self._boots |= {router: index * gap for index, router in enumerate(routers)}
 
     def run(self) -> None:
         self.start()
@@ -181,10 +183,8 @@ class Driver:
                 self._probe(event)
 
     def _power(self, event: events.Power) -> None:
-        networks = self._plan.topology.networks_of[event.router]
-        self.backend.rewire(
-            port for each in networks for port in each.ports if port.node == event.router
-        )
+        segments = self._plan.topology.segments_of[event.router]
+        self.backend.rewire(Port(event.router, each.name) for each in segments)
         if event.on:
             self.backend.boot(event.router)
         elif self._boots.pop(event.router, None) is None:
@@ -206,13 +206,17 @@ class Driver:
 
     def _probe(self, event: events.Probe) -> None:
         number = events.FIRST_PROBE_NUMBER + self._probes
-        if isinstance(event, events.Ping):
+        self._answer_due = self._t + _PROBE_WAIT_S + self._plan.topology.longest_round_trip
+        if isinstance(event, events.Echoes):
             self.backend.ping(event, number)
+            self._answer_due += event.lasts
+        elif isinstance(event, events.Fetch):
+            self._write("fetched", probe=number, **self.backend.fetch(event))
+            self._t = max(self._t, self.backend.now())
         elif isinstance(event, events.Query):
             self.backend.query(event, number)
         elif isinstance(event, events.Chat):
             self.backend.chat(event)
-        self._answer_due = self._t + _PROBE_WAIT_S + self._plan.topology.longest_round_trip
 
     def _write(self, kind: str, **record: object) -> None:
         if self._folder:

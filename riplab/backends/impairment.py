@@ -8,14 +8,16 @@ from riplab.model.topology import Port, Topology
 from riplab_router.protocols import CORES
 
 _PARTS_APART_S = 1.0
+_TO_PORT, _UDP_PAYLOAD = 36, 42
 
 
 class Impairment:
     def __init__(self, port: Port, topology: Topology, seed: int) -> None:
         self._protocol = CORES[topology.protocol]
+        self._port = topology.routing_port.to_bytes(2)
         self._updates_sent = 0
         self._doomed: set[int] = set()
-        self._loss = topology.networks[port.network].loss
+        self._loss = topology.network_at(port).loss
         # A stream for each kind of traffic, so that pings do not change which updates are lost.
         self._draws = {kind: Random(f"{seed}/{port}/{kind}") for kind in (True, False)}
         self._update_goes_on_until = -math.inf
@@ -23,6 +25,11 @@ class Impairment:
     def lose(self, event: Lose) -> None:
         first = self._updates_sent + event.skip + 1
         self._doomed.update(range(first, first + event.updates))
+
+    def drops_frame(self, frame: bytes, now: float) -> bool:
+        is_udp = frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
+        is_routing = is_udp and frame[_TO_PORT : _TO_PORT + 2] == self._port
+        return self.drops(frame[_UDP_PAYLOAD:] if is_routing else None, bool(frame[0] & 1), now)
 
     def drops(self, message: bytes | None, to_everyone: bool, now: float) -> bool:
         """`message` is the frame's payload, if that is for the routing protocol's port."""

@@ -59,7 +59,7 @@ def _analyze_runs(paths: list[Path], as_json: bool) -> None:
 def _analyze_captures(paths: list[Path], out: Path | None, as_json: bool) -> None:
     from riplab.analysis.survey import survey
     from riplab.cli.terminal import console, print_json
-    from riplab.report.run_plots import draw_run
+    from riplab.report.plots import draw_run
     from riplab.runfolder.layout import FORMAT, RESULT
     from riplab.runfolder.writing import write_json
     from riplab.running.jobs import output_folder

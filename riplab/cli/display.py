@@ -132,7 +132,7 @@ def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
         out.print(f"\nStep {number}: {step['event']}")
         before = result["steps"][number - 2]["tables"] if number > 1 else None
         out.print(routes_table(step["tables"], result["destinations"], before))
-    if with_figures and result["complete"]:
+    if with_figures and result["complete"] and any(result["traffic"]["messages"]):
         rows = (
             [p["event"], *(f"{p[key]:.1f} s" for key in _FIGURES), str(p["messages"])]
             for p in result["phases"]
@@ -153,6 +153,14 @@ def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
     for chat in result["chats"]:
         path = " > ".join(chat["path"])
         out.print(f"Chat to {chat['to']} at {chat['t']:.0f} s, {chat['outcome']}: {path}")
+    for trace in result["traces"] if with_figures else ():
+        out.print(f"Trace from {trace['from']}: {' > '.join(trace['path'])}")
+    for fetch in result["fetches"] if with_figures else ():
+        out.print(f"Fetch from {fetch['to']}: {fetch['bytes']:,} bytes, {fetch['outcome']}")
+    for node, switch in result["switching"].items():
+        if "hits" in (counts := switch["counters"]):
+            lookups = f"{counts['hits']:,} hits and {counts['misses']:,} misses"
+            out.print(f"The layer 3 table of {node} ran in {switch['hardware']}, with {lookups}.")
     for note in result["notes"]:
         out.print(note, style="yellow")
 

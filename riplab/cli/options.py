@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from riplab.errors import BadInputError
-from riplab_router.linux.clock import FASTEST, SLOWEST
+from riplab_router.clock import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
     from riplab.running.jobs import Overrides

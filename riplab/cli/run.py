@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from riplab.running.jobs import Job, Overrides
     from riplab.scenario.targets import Target
 
-THESIS = ("link-failure", "count-to-infinity", "hold-down", "interop")
+_COMPARISON = "interop"
+THESIS = ("link-failure", "count-to-infinity", "hold-down", _COMPARISON, "ipswitch")
 
 
 def thesis(
@@ -33,7 +34,7 @@ def thesis(
     if strangers := [name for name in variants or () if name not in known]:
         raise BadInputError(unknown("variant", strangers[0], known))
     chosen = [(target, name) for target, name in everything if name in (variants or known)]
-    jobs = _that_can_run(chosen, o.overrides(settings), seed, backend, by_name=bool(variants))
+    jobs = _that_can_run(chosen, o.overrides(settings), seed, backend, [] if variants else chosen)
     _run(jobs, "thesis", backend, speed, out, as_json)
 
 
@@ -42,30 +43,30 @@ def _that_can_run(
     overrides: "Overrides",
     seed: int,
     backend: str | None,
-    *,
-    by_name: bool,
+    dispensable: list[tuple["Target", str]],
 ) -> list["Job"]:
-    """Leaves out, and says so, the comparisons with daemons that cannot run here."""
+    """Leaves out, and says so, those of the `dispensable` variants that cannot run here."""
     from riplab.cli.terminal import console
     from riplab.running.jobs import Overrides, make_jobs
     from riplab.running.prerequisites import obstacle_to
 
-    left_out: dict[str, list[str]] = {}
-    comparisons = [
-        (target, name) for target, name in chosen if target.name == "interop" and not by_name
-    ]
-    for target, name in comparisons:
+    left_out: dict[tuple[str, str], list[str]] = {}
+    for target, name in dispensable:
         plan = Overrides().plan(target, name)
-        if overrides.settings:
-            left_out.setdefault("--set is for riplab's own router", []).append(name)
-        elif problem := obstacle_to(plan, backend):
-            left_out.setdefault(problem, []).append(name)
-    gone = {name for names in left_out.values() for name in names}
-    if all(name in gone or name.endswith("riplab") for _, name in comparisons):
-        gone = {name for _, name in comparisons}  # with nothing to compare, ours alone says nothing
-    jobs = make_jobs([each for each in chosen if each[1] not in gone], overrides, seed)
-    for problem, names in left_out.items():
-        jobs[-1].notes.append(f"Left out: interop {', '.join(names)}, because {problem}.")
+        if overrides.settings and plan.topology.peers:
+            problem: str | None = "--set is for riplab's own router"
+        else:
+            problem = obstacle_to(plan, backend)
+        if problem:
+            left_out.setdefault((target.name, problem), []).append(name)
+    gone = {(target, name) for (target, _), names in left_out.items() for name in names}
+    compared = {(t.name, name) for t, name in dispensable if t.name == _COMPARISON}
+    if all(name.endswith("riplab") for _, name in compared - gone):
+        gone |= compared  # with nothing to compare it with, ours alone says nothing
+    kept = [(target, name) for target, name in chosen if (target.name, name) not in gone]
+    jobs = make_jobs(kept or chosen, overrides, seed)
+    for (experiment, problem), names in left_out.items():
+        jobs[-1].notes.append(f"Left out: {experiment} {', '.join(names)}, because {problem}.")
         console(errors=True).print(jobs[-1].notes[-1], style="yellow", soft_wrap=True)
     return jobs
 
@@ -83,12 +84,12 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Run an experiment, a topology or a file, and check its claims."""
-    from riplab.running.jobs import make_jobs
     from riplab.scenario.targets import find_target
 
     found = find_target(target)
     chosen = [(found, name) for name in found.chosen(variants or [])]
-    jobs = make_jobs(chosen, o.overrides(settings, events), seed)
+    optional = [] if variants else [each for each in chosen if each[1] in found.optional]
+    jobs = _that_can_run(chosen, o.overrides(settings, events), seed, backend, optional)
     _run(jobs, found.name, backend, speed, out, as_json)
 
 

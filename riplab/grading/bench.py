@@ -24,8 +24,8 @@ from riplab.grading.checks import PEER, SUBJECT, BreakdownError
 from riplab.model.plan import Plan
 from riplab.model.topology import Port
 from riplab.runfolder.writing import CaptureWriter
+from riplab_router.clock import Clock
 from riplab_router.ip import dotted
-from riplab_router.linux.clock import Clock
 
 T = TypeVar("T")
 

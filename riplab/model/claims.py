@@ -21,6 +21,17 @@ RIP_MEASURES: dict[str, tuple[str, ...]] = {
     "bad_news_entries": ("router", "to"),
     "announced_lost_s": ("router", "to"),
 }
+FRAME_MEASURES: dict[str, tuple[str, ...]] = {
+    "entries": ("node", "name"),
+    "history": ("node", "name"),
+    "counter": ("node", "name"),
+    "hit_rate": ("node",),
+    "speed_up": (),
+    "trace": (),
+    "fetch": (),
+    "fragments": (),
+    "segments_reached": (),
+}
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),
     "converged": (),
@@ -39,6 +50,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "chat": (),
     "chat_path": (),
     **RIP_MEASURES,
+    **FRAME_MEASURES,
 }
 
 
@@ -48,6 +60,9 @@ class Claim:
     measure: str
     phase: int = -1
     step: int | None = None
+    nth: int | None = None  # which of the phase's pings, or other probes of a kind
+    node: str = ""
+    name: str = ""  # of a table or a counter
     router: str = ""
     neighbour: str = ""
     to: str = ""  # a prefix

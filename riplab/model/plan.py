@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from riplab.model.claims import Claim
-from riplab.model.events import Event
-from riplab.model.topology import Topology
+from riplab.model.events import Event, Fetch, Ping
+from riplab.model.topology import USUAL_MTU, Topology
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,17 @@ class Plan:
     notes: tuple[str, ...]  # what a reader of the results should know
     document: Mapping[str, Any]  # the same as a scenario file, with every address written out
     home: Path | None = None  # where a router's `command` finds its files; None: the current folder
+
+    @property
+    def transfers(self) -> list[Fetch]:
+        return [event for event in self.events if isinstance(event, Fetch)]
+
+    @property
+    def needs_real_frames(self) -> bool:
+        """Simulated hosts have neither TCP nor fragments."""
+        is_large = (isinstance(event, Ping) and event.size > 8 for event in self.events)
+        is_narrow = (each.mtu != USUAL_MTU for each in self.topology.networks.values())
+        return bool(self.transfers) or any(is_large) or any(is_narrow)
 
     @property
     def stepped(self) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from riplab.model.events import Cost, Event, LinkChange, Power, Reconfigure
 from riplab.model.topology import Port, Topology
 
+_PERIOD_WITHOUT_ROUTERS = 5
+
 
 class NetworkState:
     def __init__(self, topology: Topology) -> None:
@@ -43,6 +45,29 @@ class NetworkState:
                     router: replace(self.settings[router], **changes)
                     for router, changes in event.changes.items()
                 }
+        for port in event.ports if isinstance(event, LinkChange) else ():
+            self._follow_plugs(Port(port.node, self.topology.network_at(port).name))
+
+    def _follow_plugs(self, port: Port) -> None:
+        """Events act on segments. A port on a divided network works while one of its own does."""
+        if self.topology.networks[port.network].divided_into:
+            plugs = set(self.topology.plugs(port))
+            self.down.discard(port)
+            self.cut.discard(port)
+            if plugs <= self.down | self.cut:
+                (self.down if plugs <= self.down else self.cut).add(port)
+
+    def joins(self, one: Port, other: Port) -> bool:
+        """Whether working switches lead from one working port of a network to another."""
+        topology = self.topology
+        if not topology.networks[one.network].divided_into:
+            return True
+        reached = [one.node]
+        for node in reached:
+            for plug in filter(self.works, topology.plugs(Port(node, one.network))):
+                ports = topology.segments[plug.network].ports
+                reached += (p.node for p in ports if self.works(p) and p.node not in reached)
+        return other.node in reached
 
     def has_carrier(self, port: Port) -> bool:
         return port not in self.down
@@ -63,4 +88,5 @@ class NetworkState:
 
     @property
     def period(self) -> float:
-        return max(settings.update for settings in self.settings.values())
+        updates = (settings.update for settings in self.settings.values())
+        return max(updates, default=_PERIOD_WITHOUT_ROUTERS)

@@ -1,16 +1,19 @@
 """Routers, hosts and the networks between them, with every address assigned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
+from riplab_router.ethernet.settings import SwitchSettings
 from riplab_router.settings import Settings
+
+USUAL_MTU = 1500
 
 
 class Port(NamedTuple):
-    """Where a node is plugged into a network."""
+    """Where a node is plugged into a network, or into a segment of one."""
 
     node: str
     network: str
@@ -20,17 +23,40 @@ class Port(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Segment:
+    """One shared medium. A network that no switch divides is a single one, of the same name."""
+
+    name: str
+    network: str
+    members: tuple[str, ...]
+    delay: float = 0
+
+    @property
+    def ports(self) -> list[Port]:
+        return [Port(member, self.name) for member in self.members]
+
+
+@dataclass(frozen=True)
 class Network:
+    """One subnet. Its members are those with an address, which a switch has not."""
+
     name: str
     prefix: IPv4Network
     members: Mapping[str, IPv4Address]
     cost: int = 1
     loss: float = 0
     delay: float = 0
+    mtu: int = USUAL_MTU
+    static_arp: bool = False
+    divided_into: tuple[Segment, ...] = ()
 
     @property
     def ports(self) -> list[Port]:
         return [Port(member, self.name) for member in self.members]
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        return self.divided_into or (Segment(self.name, self.name, (*self.members,), self.delay),)
 
 
 class Destination(NamedTuple):
@@ -46,10 +72,40 @@ class Topology:
     routers: Mapping[str, Settings]
     hosts: Mapping[str, IPv4Address | None]  # with each one's default gateway
     networks: Mapping[str, Network]
+    switches: Mapping[str, SwitchSettings] = field(default_factory=dict)
 
     @property
     def nodes(self) -> list[str]:
+        """Those with addresses."""
         return [*self.routers, *self.hosts]
+
+    @cached_property
+    def frame_nodes(self) -> Mapping[str, str]:
+        """The kind of each node that works on raw frames, with no help from Linux's IP stack."""
+        routers = {name: each.kind for name, each in self.routers.items() if each.kind != "linux"}
+        return {name: each.kind for name, each in self.switches.items()} | routers
+
+    @cached_property
+    def segments(self) -> Mapping[str, Segment]:
+        return {each.name: each for network in self.networks.values() for each in network.segments}
+
+    @cached_property
+    def segments_of(self) -> Mapping[str, list[Segment]]:
+        found: dict[str, list[Segment]] = {node: [] for node in (*self.nodes, *self.switches)}
+        for segment in self.segments.values():
+            for member in segment.members:
+                found[member].append(segment)
+        return found
+
+    def plugs(self, port: Port) -> list[Port]:
+        """The ports on segments that a port on a network stands for."""
+        own = self.segments_of[port.node]
+        return [
+            Port(port.node, each.name) for each in own if port.network in (each.network, each.name)
+        ]
+
+    def network_at(self, port: Port) -> Network:
+        return self.networks.get(port.network) or self.networks[self.segments[port.network].network]
 
     @property
     def peers(self) -> set[str]:
@@ -59,16 +115,20 @@ class Topology:
     @property
     def infinity(self) -> int:
         """The metric that says "unreachable" on the wire."""
-        return next(iter(self.routers.values())).wire_infinity
+        return self._any_router.wire_infinity
 
     @property
     def protocol(self) -> str:
         """All the routers speak the same one."""
-        return next((each.protocol for each in self.routers.values()), "rip")
+        return self._any_router.protocol
 
     @property
     def routing_port(self) -> int:
-        return next(iter(self.routers.values())).port
+        return self._any_router.port
+
+    @cached_property
+    def _any_router(self) -> Settings:
+        return next(iter(self.routers.values()), None) or Settings()
 
     @property
     def routes_to_routers(self) -> bool:
@@ -86,7 +146,7 @@ class Topology:
 
     @property
     def longest_round_trip(self) -> float:
-        return 2 * sum(sorted(each.delay for each in self.networks.values())[-16:])
+        return 2 * sum(sorted(each.delay for each in self.segments.values())[-16:])
 
     @cached_property
     def networks_of(self) -> Mapping[str, list[Network]]:
@@ -116,7 +176,7 @@ class Topology:
         return {"0.0.0.0/0": "default", **named}
 
     def address(self, port: Port) -> IPv4Address:
-        return self.networks[port.network].members[port.node]
+        return self.network_at(port).members[port.node]
 
     def far_end(self, node: str, address: int) -> Port | None:
         """Where the owner of an address is plugged into a network of `node`'s."""
@@ -138,4 +198,11 @@ class Topology:
 
     def mac(self, port: Port) -> bytes:
         """A locally administered address that spells out the IP address, to ease reading."""
+        if port.node in self.switches:
+            own = [each.name for each in self.segments_of[port.node]]
+            return self.switch_address(port.node)[:4] + (own.index(port.network) + 1).to_bytes(2)
         return b"\x02\x00" + self.address(port).packed
+
+    def switch_address(self, switch: str) -> bytes:
+        """They rise in the order of the scenario."""
+        return b"\x02\x01" + (list(self.switches).index(switch) + 1).to_bytes(2) + bytes(2)

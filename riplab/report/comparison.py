@@ -5,7 +5,7 @@ from pathlib import Path
 
 from riplab.analysis.result import Result
 from riplab.report import style
-from riplab.report.run_plots import label_of
+from riplab.report.style import label_of
 
 _MOST_ROWS = 40
 _BARS = {
@@ -42,6 +42,4 @@ def draw_comparison(results: Sequence[Result], path: Path) -> None:
         axes.set_xlim(0, max(1, axes.get_xlim()[1]))
         axes.set_xlabel("Time (protocol seconds)")
         axes.grid(axis="x")
-        axes.legend(
-            loc="lower left", bbox_to_anchor=(-0.01, 1), ncols=3, fontsize=9, borderaxespad=0.2
-        )
+        style.legend_above(axes, 3)

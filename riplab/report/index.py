@@ -8,8 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riplab.analysis.result import Result
 from riplab.report.comparison import draw_comparison
+from riplab.report.plots import plots_of
 from riplab.report.replay.page import side_by_side_name, write_side_by_side
-from riplab.report.run_plots import has_ping_plot, label_of
+from riplab.report.run_plots import has_traffic
+from riplab.report.style import label_of
 from riplab.runfolder.layout import file_name
 
 INDEX = "index.html"
@@ -26,14 +28,12 @@ templates = Environment(
 def write_index(out: Path, results: Mapping[Path, Result]) -> None:
     experiments: dict[str, list[dict[str, Any]]] = {}
     for folder, result in results.items():
-        plots = {"metrics": "Advertised metrics against time", "traffic": "Routing traffic"}
-        if has_ping_plot(result):
-            plots["pings"] = "Pings answered, lost and looping"
+        plots = {stem: plot.description for stem, plot in plots_of(result).items()}
         extras = {"folder": folder.relative_to(out).as_posix(), "label": label_of(result)}
         experiments.setdefault(result["name"], []).append(result | extras | {"plots": plots})
     comparisons = {}
     for name, runs in experiments.items():
-        if whole := [run for run in runs if run["complete"]]:
+        if whole := [run for run in runs if run["complete"] and has_traffic(run)]:
             stem = "convergence" if len(experiments) == 1 else f"convergence-{file_name(name)}"
             draw_comparison(whole, out / stem)
             comparisons[name] = stem

@@ -15,37 +15,26 @@ _MOST_EVENT_LABELS = 12
 _LEAD_S = 20
 
 
-def draw_run(result: Result, folder: Path) -> None:
-    _staircase(result, folder / "metrics")
-    _traffic(result, folder / "traffic")
-    if has_ping_plot(result):
-        _pings(result, folder / "pings")
+def has_metrics(result: Result) -> bool:
+    return bool(result["changes"])
 
 
-def has_ping_plot(result: Result) -> bool:
-    return any(ping["packets"] for ping in result["pings"])
+def has_traffic(result: Result) -> bool:
+    return any(result["traffic"]["messages"])
 
 
-def label_of(result: Result) -> str:
-    return str(result["name"] if result["variant"] == "default" else result["variant"])
+def has_pings(result: Result) -> bool:
+    """Where switches are the subject, a few single pings are not worth a plot."""
+    return any(p["packets"] and (p["every"] or has_traffic(result)) for p in result["pings"])
 
 
-def _subtitle(result: Result) -> str:
-    if result["backend"] == "capture":
-        return ", ".join(result["files"])
-    variant = "" if result["variant"] == "default" else f", {result['variant']}"
-    where = "simulator" if result["backend"] == "sim" else f"Mininet at speed {result['speed']:g}"
-    partial = "" if result["complete"] else "INCOMPLETE RUN: "
-    return f"{partial}{result['name']}{variant} ({where}, seed {result['seed']})"
-
-
-def _origin(result: Result) -> float:
+def origin_of(result: Result) -> float:
     return float(result["phases"][1]["t"]) if len(result["phases"]) > 1 else 0.0
 
 
-def _time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
+def time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
     """Label the axis, and mark the events. `start` and `end` count from the origin."""
-    phases, origin = result["phases"], _origin(result)
+    phases, origin = result["phases"], origin_of(result)
     since = style.shorten(phases[1]["event"], 40) if len(phases) > 1 else "the start"
     axes.set_xlabel(f"Time since {since} (protocol seconds)")
     axes.set_xlim(start, max(end, start + 1))
@@ -66,8 +55,8 @@ def _time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
             )
 
 
-def _staircase(result: Result, path: Path) -> None:
-    prefix, infinity, origin = result["focus"], result["infinity"], _origin(result)
+def draw_metrics(result: Result, path: Path) -> None:
+    prefix, infinity, origin = result["focus"], result["infinity"], origin_of(result)
     names = result.get("destinations") or result["networks"]
     name = next((name for name, each in names.items() if each == prefix), prefix)
     series: dict[str, list[tuple[float, int]]] = defaultdict(list)
@@ -85,7 +74,7 @@ def _staircase(result: Result, path: Path) -> None:
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
     title = f"The metric that each router advertises for {style.shorten(name, 24)}"
     with style.plot(
-        path, title, _subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9
+        path, title, style.subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9
     ) as axes:
         legend: dict[Artist, str] = {}
         for index, router in enumerate(named):
@@ -113,7 +102,7 @@ def _staircase(result: Result, path: Path) -> None:
             )
             legend[shade] = "forwarding\nloop"
         _metric_axis(axes, infinity)
-        _time_axis(axes, result, start, end)
+        time_axis(axes, result, start, end)
         if legend:
             axes.legend(
                 legend, legend.values(), loc="upper left", bbox_to_anchor=(1, 1), fontsize=10
@@ -136,12 +125,12 @@ def _metric_axis(axes: Axes, infinity: int) -> None:
     axes.grid(axis="y")
 
 
-def _traffic(result: Result, path: Path) -> None:
-    traffic, origin = result["traffic"], _origin(result)
+def draw_traffic(result: Result, path: Path) -> None:
+    traffic, origin = result["traffic"], origin_of(result)
     width = traffic["bin_s"]
     edges = [index * width - origin for index in range(len(traffic["bytes"]) + 1)]
     title = f"Routing traffic: {sum(traffic['messages']):,} messages on all networks"
-    with style.plot(path, title, _subtitle(result), 3.2, left=1.05) as axes:
+    with style.plot(path, title, style.subtitle(result), 3.2, left=1.05) as axes:
         largest = max(traffic["bytes"])
         unit, name = next(
             u
@@ -152,18 +141,18 @@ def _traffic(result: Result, path: Path) -> None:
         axes.set_ylabel(f"{name} per {width} s")
         axes.yaxis.set_major_locator(MaxNLocator(4))
         axes.grid(axis="y")
-        _time_axis(axes, result, edges[0], edges[-1])
+        time_axis(axes, result, edges[0], edges[-1])
 
 
-def _pings(result: Result, path: Path) -> None:
-    origin = _origin(result)
+def draw_pings(result: Result, path: Path) -> None:
+    origin = origin_of(result)
     rows: dict[str, list[float]] = {"looping": [], "lost": [], "answered": []}
     for ping in result["pings"]:
         for packet in ping["packets"]:
             rows.get(packet["outcome"], rows["lost"]).append(packet["t"] - origin)
     pairs = dict.fromkeys(f"{ping['from']} to {ping['to']}" for ping in result["pings"])
     title = f"Pings from {', '.join(pairs)}"
-    with style.plot(path, title, _subtitle(result), 2.9, left=1.45) as axes:
+    with style.plot(path, title, style.subtitle(result), 2.9, left=1.45) as axes:
         colours = (style.VERMILION, style.GREY, style.BLUE)
         width = 1.6 if sum(map(len, rows.values())) > 20 else 4
         for row, (times, colour) in enumerate(zip(rows.values(), colours, strict=True)):
@@ -173,4 +162,4 @@ def _pings(result: Result, path: Path) -> None:
         axes.set_ylim(-0.6, 2.6)
         end = result["duration_s"] - origin
         first = min(min(times, default=0) for times in rows.values())
-        _time_axis(axes, result, min(first, 0) - end * 0.04, end * 1.01)
+        time_axis(axes, result, min(first, 0) - end * 0.04, end * 1.01)

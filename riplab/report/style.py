@@ -10,6 +10,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from riplab.analysis.result import Result
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, VERMILION, BLACK = "#56B4E9", "#D55E00", "#000000"
@@ -59,6 +61,28 @@ def plot(
             f"{path}.png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
         )
         figure.savefig(f"{path}.svg", metadata={"Date": None, "Creator": None})
+
+
+def legend_above(axes: Axes, columns: int) -> None:
+    place: dict[str, Any] = {
+        "loc": "lower left",
+        "bbox_to_anchor": (-0.01, 1),
+        "borderaxespad": 0.2,
+    }
+    axes.legend(ncols=columns, fontsize=9, handletextpad=0.4, columnspacing=1.4, **place)
+
+
+def label_of(result: Result) -> str:
+    return str(result["name"] if result["variant"] == "default" else result["variant"])
+
+
+def subtitle(result: Result) -> str:
+    if result["backend"] == "capture":
+        return ", ".join(result["files"])
+    variant = "" if result["variant"] == "default" else f", {result['variant']}"
+    where = "simulator" if result["backend"] == "sim" else f"Mininet at speed {result['speed']:g}"
+    partial = "" if result["complete"] else "INCOMPLETE RUN: "
+    return f"{partial}{result['name']}{variant} ({where}, seed {result['seed']})"
 
 
 def shorten(text: str, most: int) -> str:

@@ -17,6 +17,7 @@ FORWARDING = "forwarding.jsonl"
 RESULT = "result.json"
 REPLAY = "replay.html"
 LOGS = "logs"
+TABLES = "tables"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,10 @@ def file_name(name: str) -> str:
         return name
     readable = re.sub(r"[^\w-]+", "-", name, flags=re.ASCII).strip("-")[:40] or "x"
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def account_path(folder: Path, node: str) -> Path:
+    return folder / TABLES / f"{file_name(node)}.jsonl"
 
 
 def log_path(folder: Path, router: str) -> Path:

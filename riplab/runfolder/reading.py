@@ -49,6 +49,7 @@ class Run:
     end: float | None = None
     lag_s: float | None = None
     problem: str = ""
+    downloads: dict[int, dict[str, Any]] = field(default_factory=dict)  # by probe number
 
     def protocol_time(self, time_ns: int) -> float:
         return round((time_ns - self.epoch_ns) * self.manifest.speed / 1e9, 6)
@@ -67,7 +68,8 @@ class Run:
                 t, record["router"], record["prefix"], via[0] if via else None, tuple(via[1:])
             )
 
-        return list(read_lines(self.folder / layout.FORWARDING, read))
+        # Software routers append their own, so the file may be a little out of order.
+        return sorted(read_lines(self.folder / layout.FORWARDING, read), key=lambda each: each.t)
 
 
 @lru_cache(maxsize=4096)
@@ -104,6 +106,9 @@ def read_run(folder: Path) -> Run:
                 run.happenings.append(Happening(float(record["t"]), event, record.get("probe")))
             case "settled" | "unsettled":
                 run.verdicts.append((float(record["t"]), record["kind"] == "settled"))
+            case "fetched":
+                keys = ("bytes", "sha256", "wall_s", "problem")
+                run.downloads[record["probe"]] = {key: record[key] for key in keys}
             case "end":
                 run.end, run.lag_s = float(record["t"]), record["lag_s"]
             case "failed":

@@ -1,21 +1,27 @@
 """Writes a run folder as the run goes, so that an interrupted one can still be read."""
 
 import csv
+import functools
 import json
 import shutil
 import struct
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from riplab.model.plan import Plan
 from riplab.runfolder import layout
 from riplab.runfolder.layout import Manifest
+from riplab_router.account import Account
+from riplab_router.core import Output, RouteChange
+from riplab_router.ip import dotted
+from riplab_router.log import RouterLog
 
 
 def start_folder(folder: Path, manifest: Manifest, plan: Plan) -> None:
-    shutil.rmtree(folder / layout.LOGS, ignore_errors=True)  # of an attempt that lagged
+    for name in (layout.LOGS, layout.TABLES):
+        shutil.rmtree(folder / name, ignore_errors=True)  # of an attempt that lagged
     (folder / layout.LOGS).mkdir(parents=True, exist_ok=True)
     write_json(folder / layout.SCENARIO, plan.document)
     for name in (layout.JOURNAL, layout.FORWARDING, layout.CAPTURE):
@@ -59,8 +65,10 @@ def write_journal(folder: Path, kind: str, **record: Any) -> None:
 
 
 class ForwardingWriter:
-    def __init__(self, folder: Path) -> None:
-        self.file = (folder / layout.FORWARDING).open("w", encoding="ascii", newline="\n")
+    def __init__(self, folder: Path, *, shared: bool = False) -> None:
+        """Where it is `shared` between processes, each appends whole lines."""
+        path, buffering = folder / layout.FORWARDING, 1 if shared else -1
+        self.file = path.open("a", buffering, encoding="ascii", newline="\n")
 
     def write(self, t: float, router: str, prefix: str, via: list[str]) -> None:
         """`via` holds the next hops' addresses, and none when the route is removed."""
@@ -71,8 +79,45 @@ class ForwardingWriter:
         )
 
 
+def line_writer(path: Path) -> Callable[[str], object]:
+    """The file is made when the first line comes."""
+
+    @functools.cache
+    def opened() -> TextIO:
+        path.parent.mkdir(exist_ok=True)
+        return path.open("a", buffering=1, encoding="utf-8", newline="\n")
+
+    return lambda text: opened().write(text)
+
+
+class NodeRecord:
+    """Of a node that works on raw frames. No kernel has its routes, so it reports them itself."""
+
+    def __init__(
+        self, name: str, log: RouterLog, account: Account, forwarding: ForwardingWriter
+    ) -> None:
+        self._name, self._log, self.account, self._forwarding = name, log, account, forwarding
+        self._routes: dict[str, list[str]] = {}
+
+    def write(self, outputs: Sequence[Output], now: float) -> None:
+        self._log.record(outputs, now)
+        self.account.record(outputs, now)
+        for change in (each for each in outputs if isinstance(each, RouteChange)):
+            self._route(str(change.prefix), [dotted(hop) for _, hop in change.paths], now)
+
+    def crash(self, now: float) -> None:
+        self.account.state(now, cleared=True)
+        for prefix in self._routes:
+            self._route(prefix, [], now)
+
+    def _route(self, prefix: str, via: list[str], now: float) -> None:
+        if self._routes.get(prefix, []) != via:
+            self._routes[prefix] = via
+            self._forwarding.write(now, self._name, prefix, via)
+
+
 class CaptureWriter:
-    """pcapng, with an Ethernet interface named for each network and nanosecond timestamps.
+    """pcapng, with an Ethernet interface named for each segment and nanosecond timestamps.
 
     scapy's writer costs a second and 50 MB to import, and dissects what it writes. The tests
     read these files back with scapy and tshark.

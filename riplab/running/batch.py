@@ -24,8 +24,8 @@ def simulate(job: Job) -> None:
 def write_results(folder: Path) -> Result:
     """Compute result.json, the plots and the replay from the rest of a run folder."""
     # matplotlib takes half a second to load, which a process that draws nothing can save.
+    from riplab.report.plots import draw_run
     from riplab.report.replay.page import write_replay
-    from riplab.report.run_plots import draw_run
 
     run = read_run(folder)
     result = analyse(run)
@@ -46,7 +46,7 @@ def run_jobs(
                 run_on_mininet(jobs, speed, watcher)
                 work = _report
             except CannotRunError as error:
-                if backend or any(job.plan.topology.peers for job in jobs):
+                if backend or any(j.plan.topology.peers or j.plan.needs_real_frames for j in jobs):
                     raise
                 watcher.note(f"Using the simulator, because {error}")
                 for job in jobs:

@@ -19,17 +19,18 @@ from riplab.runfolder.writing import write_journal
 from riplab.running.jobs import Job
 from riplab.running.watcher import Watcher
 
-DEFAULT_SPEED = 30
+DEFAULT_SPEED, _SPEED_UNDER_LOAD = 30, 10
 _ROUTES_AT_FULL_SPEED = 600
-_ROUTERS_AT_ONCE, _LABS_AT_ONCE = 72, 24
+_ROUTERS_AT_ONCE, _LABS_AT_ONCE = 80, 28
 # Labs with the same timers would otherwise all want the processor at the same instant.
 _STAGGER_S = 0.047
 
 
 def default_speed(plan: Plan) -> float:
     """What two cores can usually hold. The cold start's work grows with the number of routes."""
-    routes = len(plan.topology.routers) * len(plan.topology.networks)
-    return max(1, round(DEFAULT_SPEED * min(1.0, _ROUTES_AT_FULL_SPEED / routes) ** 0.75))
+    routes = max(1, len(plan.topology.routers) * len(plan.topology.networks))
+    fastest = _SPEED_UNDER_LOAD if plan.transfers else DEFAULT_SPEED
+    return max(1, round(fastest * min(1.0, _ROUTES_AT_FULL_SPEED / routes) ** 0.75))
 
 
 def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -> None:
@@ -55,10 +56,13 @@ def slow_down(job: Job, speed: float, error: OverloadError) -> float:
 
 
 def _waves(jobs: list[Job]) -> Iterator[list[Job]]:
+    """A download takes all the processor that it can get, so it runs apart from fast timers."""
     wave: list[Job] = []
-    for job in jobs:
-        routers = sum(len(each.plan.topology.routers) for each in (*wave, job))
-        if wave and (routers > _ROUTERS_AT_ONCE or len(wave) == _LABS_AT_ONCE):
+    for job in sorted(jobs, key=lambda each: bool(each.plan.transfers)):
+        topologies = [each.plan.topology for each in (*wave, job)]
+        routers = sum(len(each.routers) + len(each.switches) for each in topologies)
+        is_full = routers > _ROUTERS_AT_ONCE or len(wave) == _LABS_AT_ONCE
+        if wave and (is_full or bool(job.plan.transfers) != bool(wave[0].plan.transfers)):
             yield wave
             wave = []
         wave.append(job)

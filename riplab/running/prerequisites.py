@@ -22,13 +22,14 @@ def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
 
 
 def obstacle_to(plan: Plan, backend: str | None) -> str | None:
-    if not plan.topology.peers:
+    peers = plan.topology.peers
+    if not peers and not plan.needs_real_frames:
         return None
     if backend == "sim":
-        return "the simulator cannot run FRR or BIRD"
-    if problem := next(filter(None, map(obstacle, sorted(plan.topology.peers))), None):
+        return f"the simulator cannot run {'FRR or BIRD' if peers else 'real hosts on real frames'}"
+    if problem := next(filter(None, map(obstacle, sorted(peers))), None):
         return problem
-    return None if backend or _mininet_works() else "FRR and BIRD need Mininet"
+    return None if backend or _mininet_works() else "that needs Mininet, which cannot run here"
 
 
 @cache

@@ -41,7 +41,14 @@ def address_networks(
         with at("networks", name):
             members = _members(section, prefixes[name], nodes)
         networks[name] = Network(
-            name, prefixes[name], members, section.cost, section.loss, section.delay
+            name,
+            prefixes[name],
+            members,
+            section.cost,
+            section.loss,
+            section.delay,
+            section.mtu,
+            section.static_arp,
         )
     return networks
 

@@ -11,7 +11,12 @@ from riplab.scenario.resolve import resolve
 from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES, ScenarioFile
 from riplab.scenario.sections import as_document, read_section
 
-_LIMITS = {"routers": MAX_NODES, "hosts": MAX_NODES, "networks": MAX_NETWORKS}
+_LIMITS = {
+    "routers": MAX_NODES,
+    "hosts": MAX_NODES,
+    "switches": MAX_NODES,
+    "networks": MAX_NETWORKS,
+}
 
 
 class Scenario:
@@ -33,11 +38,18 @@ class Scenario:
         self._add("hosts", name, {"gateway": gateway} if gateway else {})
         return self
 
+    def switch(self, name: str, **settings: Any) -> Self:
+        self._add("switches", name, settings)
+        return self
+
     def network(
-        self, name: str, members: Sequence[str] | Mapping[str, str | None], **options: Any
+        self,
+        name: str,
+        members: Sequence[str] | Mapping[str, str | None] | None = None,
+        **options: Any,
     ) -> Self:
-        """`members` are names, or names with addresses. Options: prefix, cost, loss, delay."""
-        self._add("networks", name, {"members": members, **options})
+        """`members` are names, or names with addresses. Options are a network's other keys."""
+        self._add("networks", name, {**_given(members=members), **options})
         return self
 
     def configure(self, router: str | None = None, /, **settings: Any) -> Self:
@@ -89,9 +101,37 @@ class Scenario:
         return self._event("set", _given(router=router) | settings, after)
 
     def ping(
-        self, source: str, to: str, *, every: float | None = None, after: float | None = None
+        self,
+        source: str,
+        to: str,
+        *,
+        every: float | None = None,
+        size: int | None = None,
+        dont_fragment: bool | None = None,
+        after: float | None = None,
     ) -> Self:
-        return self._event("ping", {"from": source, **_given(to=to, every=every)}, after)
+        details = _given(to=to, every=every, size=size, dont_fragment=dont_fragment)
+        return self._event("ping", {"from": source, **details}, after)
+
+    def trace(self, source: str, to: str, *, after: float | None = None) -> Self:
+        return self._event("trace", {"from": source, "to": to}, after)
+
+    def poll(
+        self,
+        source: str,
+        to: Sequence[str],
+        *,
+        rounds: int | None = None,
+        after: float | None = None,
+    ) -> Self:
+        """Ping each of many nodes in turn."""
+        return self._event("poll", {"from": source, **_given(to=to, rounds=rounds)}, after)
+
+    def fetch(
+        self, source: str, to: str, *, size: int | None = None, after: float | None = None
+    ) -> Self:
+        """Download a file of `size` bytes by HTTP."""
+        return self._event("fetch", {"from": source, **_given(to=to, size=size)}, after)
 
     def query(
         self,
@@ -146,7 +186,7 @@ def from_document(document: Any, places: Places) -> Scenario:
     scenario = Scenario()
     scenario._places = places
     try:
-        scenario._document = {"defaults": {}} | as_document(read_section(ScenarioFile, document))
+        scenario._document |= as_document(read_section(ScenarioFile, document))
     except FaultError as fault:
         raise BadInputError(f"{places.find(fault.path)}: {fault}") from None
     return scenario

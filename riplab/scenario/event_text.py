@@ -13,6 +13,9 @@ _WORDS = {
     "cost": ("network", "to"),
     "set": ("router",),
     "ping": ("from", "to"),
+    "trace": ("from", "to"),
+    "poll": ("from", "to"),
+    "fetch": ("from", "to", "size"),
     "chat": ("from", "to", "text"),
     "query": ("from", "to", "routes"),
 }
@@ -37,8 +40,8 @@ def read_event(text: str, place: str) -> Any:
         return {kind: words if kind == "speak" else " ".join(words) or None, **named, **event}
     keys = _WORDS[kind]
     detail: dict[str, Any] = dict(zip(keys, words, strict=False))
-    if "routes" in detail:
-        detail["routes"] = words[len(keys) - 1 :]
+    if kind in ("query", "poll") and keys[-1] in detail:
+        detail[keys[-1]] = words[len(keys) - 1 :]
     elif "text" in detail:
         detail["text"] = " ".join(words[len(keys) - 1 :])
     elif len(words) > len(keys):

@@ -16,15 +16,21 @@ class Experiment:
         self.title = title
         self.source = source
         self.variants: dict[str, Build] = {}
+        self._optional: set[str] = set()
 
-    def variant(self, name: str) -> Callable[[Build], Build]:
-        """Decorates a function that builds a Scenario. Its docstring describes the variant."""
+    def variant(self, name: str, *, optional: bool = False) -> Callable[[Build], Build]:
+        """Decorates a function that builds a Scenario. Its docstring describes the variant.
+
+        An `optional` one is left out, with a note, where it cannot run.
+        """
 
         def register(build: Build) -> Build:
             if name in self.variants:
                 place = f"{inspect.getfile(build)}, line {build.__code__.co_firstlineno}"
                 raise BadInputError(f"{place}: there is already a variant {name!r}")
             self.variants[name] = build
+            if optional:
+                self._optional.add(name)
             return build
 
         return register

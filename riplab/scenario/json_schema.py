@@ -18,6 +18,7 @@ from riplab.scenario.schema import (
 )
 from riplab.scenario.sections import by_name
 from riplab.scenario.settings_schema import KeySection
+from riplab.scenario.switch_schema import SegmentSection
 
 Schema = dict[str, Any]
 
@@ -87,7 +88,9 @@ class _WithShorthands(GenerateJsonSchema):
             # Pydantic leaves a bound that was added after a reader under its own name.
             for bound in _BOUNDS.keys() & value.keys():
                 value[_BOUNDS[bound]] = value.pop(bound)
-        if section is NetworkSection:
+        if section is ScenarioFile:
+            return mapping | {"anyOf": [{"required": [each]} for each in ("routers", "switches")]}
+        if section in (NetworkSection, SegmentSection):
             listed = [each for each in keys["members"]["anyOf"] if each["type"] != "object"]
             return _either(mapping, *listed)
         if section in (LoseSection, KeySection):

@@ -46,30 +46,32 @@ def find_port(text: str, topology: Topology) -> Port:
     splits = [(text[: m.start()], text[m.end() :]) for m in re.finditer(r" ?/ ?", text)]
     if not splits:
         raise ValueError(f"expected NODE/NETWORK, such as r1/net1, not {text!r}")
-    nodes = topology.networks_of
+    nodes, networks = topology.segments_of, {**topology.networks, **topology.segments}
     node, network = next(
-        (pair for pair in splits if _match(pair[0], nodes) and _match(pair[1], topology.networks)),
+        (pair for pair in splits if _match(pair[0], nodes) and _match(pair[1], networks)),
         splits[0],
     )
-    port = Port(find("node", node, nodes), find("network", network, topology.networks))
-    if port.node not in topology.networks[port.network].members:
+    port = Port(find("node", node, nodes), find("network", network, networks))
+    if not topology.plugs(port):
         its_own = ", ".join(each.name for each in nodes[port.node])
         raise ValueError(f"{port.node} is not on {port.network}; it is on {its_own}")
     return port
 
 
 def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
-    """A whole network or one port, with its name as results show it."""
-    if "/" in text and not _match(text, topology.networks):
+    """Of a whole network, a segment or one node, with the name that results show."""
+    known = {**topology.networks, **topology.segments}
+    if "/" in text and not _match(text, known):
         port = find_port(text, topology)
-        return str(port), (port,)
-    if text in topology.routers and text not in topology.networks:
+        return str(port), tuple(topology.plugs(port))
+    if text in topology.routers and text not in known:
         example = Port(text, topology.networks_of[text][0].name)
         raise ValueError(
             f"{text} is a router; name one of its links, as in {example}, or use `stop: {text}`"
         )
-    network = topology.networks[find("network", text, topology.networks)]
-    return network.name, tuple(network.ports)
+    name = find("network", text, known)
+    parts = (each for each in topology.segments.values() if name in (each.name, each.network))
+    return name, tuple(port for each in parts for port in each.ports)
 
 
 def find_address(text: str, topology: Topology) -> IPv4Address:
@@ -81,7 +83,9 @@ def find_address(text: str, topology: Topology) -> IPv4Address:
         read_prefix(f"{address}/32")
         return address
     if "/" in text:
-        return topology.address(find_port(text, topology))
+        port = find_port(text, topology)
+        find("router or host", port.node, topology.networks_of)
+        return topology.address(port)
     raise ValueError(unknown("node", text, topology.nodes))
 
 

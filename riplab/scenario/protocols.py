@@ -15,12 +15,16 @@ _MOST_TEXT_ROUTERS = 80
 # `version` passes everywhere, so that a topology written for RIPv1 serves any protocol.
 _COMMON = {"protocol", "implementation", "version", "update", "timeout", "jitter", "phase"}
 _TEXT_ONLY = {"port", "keepalive"}
+_NOT_IN_RIP = _TEXT_ONLY
 _SETTINGS = {
     "text": _TEXT_ONLY
     | {"command", "split_horizon", "triggered_updates", "infinity", "neighbours"},
 }
 _EVENTS = {"query": {"rip"}, "chat": {"text"}}
-_NOT_IN_TEXT = {"ping": "carries chat, not IP packets", "cost": "counts hops"}
+_NOT_IN_TEXT = {
+    **dict.fromkeys(("ping", "trace", "poll", "fetch"), "carries chat, not IP packets"),
+    "cost": "counts hops",
+}
 
 
 def check_settings(settings: Settings, written: Mapping[str, Any], first: Settings) -> None:
@@ -62,8 +66,7 @@ def completed(topology: Topology) -> dict[str, Settings]:
 
 def _check_keys(keys: Iterable[str], protocol: str) -> None:
     for key in keys:
-        is_known = key in _COMMON | _SETTINGS[protocol] if protocol != "rip" else None
-        if is_known is False or (is_known is None and key in _TEXT_ONLY):
+        if key in _NOT_IN_RIP if protocol == "rip" else key not in _COMMON | _SETTINGS[protocol]:
             raise SettingsError(f"{key} is no setting of the {protocol} protocol", key, "protocol")
 
 
@@ -72,6 +75,8 @@ def _check_text_networks(topology: Topology) -> None:
         raise FaultError(f"a text lab has at most {_MOST_TEXT_ROUTERS} routers", "routers")
     joined: set[tuple[str, str]] = set()
     for name, network in topology.networks.items():
+        if network.divided_into:
+            raise FaultError("a text lab has no switches", "networks", name)
         if network.cost != 1:
             raise FaultError("the text protocol counts hops, not costs", "networks", name, "cost")
         for pair in combinations(sorted(network.members.keys() & topology.routers), 2):

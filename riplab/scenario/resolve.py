@@ -9,7 +9,6 @@ from riplab.model.events import Event, Speak
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
-from riplab.scenario.addressing import address_networks
 from riplab.scenario.events import resolve_event
 from riplab.scenario.names import at, find, find_destination, find_neighbour
 from riplab.scenario.places import FaultError
@@ -17,6 +16,8 @@ from riplab.scenario.routers import router_settings
 from riplab.scenario.schema import ClaimSection, ScenarioFile
 from riplab.scenario.secrets import replace_secrets, shorten_commands
 from riplab.scenario.sections import as_document, read_section
+from riplab.scenario.segments import check_segments, divided_networks
+from riplab.scenario.switches import switch_settings
 from riplab_router.settings import Settings
 
 
@@ -37,6 +38,9 @@ def resolve(document: Any) -> Plan:
     for name, network in topology.networks.items():
         members = {member: str(address) for member, address in network.members.items()}
         written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}
+        if network.divided_into:
+            star = {each.name: {"members": each.members} for each in network.divided_into}
+            written_out["networks"][name].setdefault("segments", star)
     return Plan(
         topology,
         tuple(events),
@@ -49,19 +53,29 @@ def resolve(document: Any) -> Plan:
 
 
 def _topology(file: ScenarioFile) -> Topology:
-    for host in file.hosts.keys() & file.routers.keys():
-        raise FaultError(f"{host} is both a router and a host", "hosts", host)
-    networks = address_networks(file.networks, file.routers | file.hosts)
-    bare = Topology(dict.fromkeys(file.routers, Settings()), dict.fromkeys(file.hosts), networks)
-    for node, its_networks in bare.networks_of.items():
-        if not its_networks:
-            section = "routers" if node in file.routers else "hosts"
-            raise FaultError(f"{node} is not a member of any network", section, node)
+    if not file.routers and not file.switches:
+        lack = "empty" if "routers" in file.model_fields_set else "missing"
+        raise FaultError(f"`routers` is {lack}", "routers")
+    sections: dict[str, tuple[str, str]] = {}
+    for section, kind in (("routers", "router"), ("hosts", "host"), ("switches", "switch")):
+        for node in getattr(file, section):
+            if node in sections:
+                raise FaultError(
+                    f"{node} is both a {sections[node][1]} and a {kind}", section, node
+                )
+            sections[node] = (section, kind)
+    routers, networks = dict.fromkeys(file.routers, Settings()), divided_networks(file)
+    bare = Topology(routers, dict.fromkeys(file.hosts), networks, switch_settings(file))
+    for node, its_segments in bare.segments_of.items():
+        if not its_segments:
+            raise FaultError(f"{node} is not a member of any network", sections[node][0], node)
     gateways = {}
     for name, host_section in file.hosts.items():
         with at("hosts", name, "gateway"):
             gateways[name] = _gateway(name, host_section.gateway, bare)
-    return replace(bare, routers=router_settings(file, bare), hosts=gateways)
+    topology = replace(bare, routers=router_settings(file, bare), hosts=gateways)
+    check_segments(topology)
+    return topology
 
 
 def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address | None:
@@ -96,12 +110,18 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
         for key in ("router", "neighbour")
         if (name := getattr(section, key))
     }
-    subject = " ".join(filter(None, [measure, section.router, section.to]))
+    if section.node:
+        named["node"] = find("node", section.node, topology.segments_of)
+    subject = " ".join(
+        filter(None, [measure, section.router, section.node, section.name, section.to])
+    )
     return Claim(
         text=section.claim or subject,
         measure=measure,
         phase=section.phase % phases,
         step=section.step,
+        nth=section.nth,
+        name=section.name or "",
         to=str(find_destination(section.to, topology)) if section.to else "",
         **named,
         **bounds,

@@ -13,6 +13,7 @@ from riplab.scenario.places import FaultError, Path
 from riplab.scenario.schema import ScenarioFile
 from riplab.scenario.settings_schema import SettingsSection
 from riplab.scenario.settings_values import written_values
+from riplab.scenario.switches import check_kinds
 from riplab_router.settings import Settings, SettingsError
 
 
@@ -64,9 +65,10 @@ def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Setting
             check_settings(routers[name], values)
         except SettingsError as error:
             raise FaultError(f"{name}: {error}", *_where(file, name, *error.keys)) from None
-    wire_infinity = max(settings.infinity for settings in routers.values())
+    wire_infinity = max((settings.infinity for settings in routers.values()), default=0)
     routers = {name: replace(each, wire_infinity=wire_infinity) for name, each in routers.items()}
     _check_against_networks(file, routers, topology)
+    check_kinds(file, routers)
     return protocols.completed(replace(topology, routers=routers))
 
 

@@ -9,6 +9,7 @@ from riplab.scenario import values as v
 from riplab.scenario.places import keyword
 from riplab.scenario.sections import Section, by_name
 from riplab.scenario.settings_schema import SettingsSection
+from riplab.scenario.switch_schema import SegmentSection, SwitchSection
 
 MAX_NODES = 5_000
 MAX_NETWORKS = 10_000
@@ -16,7 +17,7 @@ MAX_MEMBERS = 1_000  # a Linux bridge has 1,023 ports
 MAX_EVENTS = 2_000
 EVENT_KINDS = (
     "down", "up", "cut", "mend", "stop", "start", "lose", "cost", "set", "ping", "query", "chat",
-    "speak",
+    "trace", "poll", "fetch", "speak",
 )  # fmt: skip
 
 
@@ -29,11 +30,16 @@ class NetworkSection(Section):
         dict[str, v.AddressText | None],
         Field(min_length=1, max_length=MAX_MEMBERS),
         BeforeValidator(by_name),
-    ]
+    ] = {}
+    segments: Annotated[
+        dict[str, SegmentSection], Field(max_length=MAX_MEMBERS), BeforeValidator(by_name)
+    ] = Field({}, description="The parts that switches divide it into.")
     prefix: v.AddressText | None = None
     cost: v.Metric = 1
     loss: v.Fraction = Field(0, description="The share of frames that is lost.")
     delay: Annotated[v.Seconds, Field(le=10)] = Field(0, description="One way, in seconds.")
+    mtu: int = Field(1500, ge=68, le=1500)
+    static_arp: bool = Field(False, description="Every member knows every other's MAC address.")
 
     @classmethod
     def expand(cls, written: Any) -> Any:
@@ -63,6 +69,25 @@ class PingSection(Section):
     source: v.Name = Field(alias="from")
     to: v.Name = Field(description="A node, NODE/NETWORK, or an address.")
     every: v.Interval | None = Field(None, description="Makes a stream that lasts to the end.")
+    size: int = Field(8, ge=8, le=65_000, description="Bytes after the IP header.")
+    dont_fragment: bool = False
+
+
+class TraceSection(Section):
+    source: v.Name = Field(alias="from")
+    to: v.Name
+
+
+class PollSection(Section):
+    source: v.Name = Field(alias="from")
+    to: Annotated[v.Names, Field(min_length=1, max_length=600)]
+    rounds: int = Field(5, ge=1, le=100)
+
+
+class FetchSection(Section):
+    source: v.Name = Field(alias="from")
+    to: v.Name = Field(description="The node that serves the file.")
+    size: int = Field(10_000, ge=1, le=20_000_000, description="Bytes.")
 
 
 class QuerySection(Section):
@@ -92,6 +117,9 @@ class EventSection(Section):
     ping: PingSection | None = None
     query: QuerySection | None = None
     chat: ChatSection | None = Field(None, description="A message of the text protocol.")
+    trace: TraceSection | None = Field(None, description="The routers on the way, as traceroute.")
+    poll: PollSection | None = Field(None, description="Pings to many nodes in turn.")
+    fetch: FetchSection | None = Field(None, description="A file, by HTTP.")
     speak: v.Names = Field([], description="Routers that send one update each, in lockstep.")
     after: v.Seconds | None = Field(None, description="Default: once the network has settled.")
 
@@ -113,6 +141,9 @@ class ClaimSection(Section):
     measure: Annotated[v.Name, BeforeValidator(lambda x: keyword(str(x)))]
     phase: int = Field(-1, description="0 is the cold start. Default: the last phase.")
     step: v.Count | None = None
+    nth: v.Count | None = Field(None, description="Which of the phase's probes. Default: the last.")
+    node: v.Name | None = None
+    name: v.Name | None = Field(None, description="A table or a counter of the node.")
     router: v.Name | None = None
     neighbour: v.Name | None = None
     to: v.Name | None = None
@@ -127,9 +158,12 @@ class ScenarioFile(Section):
     defaults: SettingsSection = Field(default_factory=dict, validate_default=True)
     routers: Annotated[
         dict[str, SettingsSection],
-        Field(min_length=1, max_length=MAX_NODES),
+        Field(max_length=MAX_NODES),
         BeforeValidator(by_name),
-    ]
+    ] = {}
+    switches: Annotated[
+        dict[str, SwitchSection], Field(max_length=MAX_NODES), BeforeValidator(by_name)
+    ] = {}
     hosts: Annotated[
         dict[str, HostSection], Field(max_length=MAX_NODES), BeforeValidator(by_name)
     ] = {}

@@ -28,6 +28,6 @@ def shorten_commands(document: dict[str, Any]) -> None:
 
 
 def _links(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    for settings in (document.get("defaults", {}), *document["routers"].values()):
+    for settings in (document.get("defaults", {}), *document.get("routers", {}).values()):
         yield settings
         yield from settings.get("interfaces", {}).values()

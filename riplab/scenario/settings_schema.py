@@ -35,7 +35,7 @@ def _command(value: Any) -> Any:
     return [str(word) for word in words]
 
 
-_WORD = BeforeValidator(lambda value: keyword(str(value)).replace("_", "-"))
+WORD = BeforeValidator(lambda value: keyword(str(value)).replace("_", "-"))
 Secret = Annotated[str, BeforeValidator(_secret)]
 
 
@@ -70,8 +70,8 @@ class LinkSection(Section):
 
     key_kind = "interface setting"
 
-    send: Annotated[SendMode, _WORD] | None = Field(None, description="Default: as `version` says.")
-    receive: Annotated[ReceiveMode, _WORD] = "both"
+    send: Annotated[SendMode, WORD] | None = Field(None, description="Default: as `version` says.")
+    receive: Annotated[ReceiveMode, WORD] = "both"
     password: Secret | None = None
     keys: Annotated[list[KeySection], BeforeValidator(v.as_list)] = []
     neighbours: v.Names = Field([], description="Routers to send to by unicast.")
@@ -85,13 +85,13 @@ class SettingsSection(LinkSection):
 
     key_kind = "setting"
 
-    protocol: Annotated[Literal["rip", "text"], _WORD] = "rip"
+    protocol: Annotated[Literal["rip", "text"], WORD] = "rip"
     command: Annotated[
         list[str],
         BeforeValidator(_command),
         WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}}),
     ] = Field([], description="A program to run as the router, with its arguments.")
-    implementation: Annotated[Literal["riplab", "frr", "bird"], _WORD] = "riplab"
+    implementation: Annotated[Literal["riplab", "frr", "bird"], WORD] = "riplab"
     version: v.Version = Field(2, description="The RIP version to send.")
     split_horizon: v.SplitHorizon = "poison"
     triggered_updates: bool = True
@@ -107,7 +107,14 @@ class SettingsSection(LinkSection):
     paths: int = Field(1, ge=1, le=16, description="The most equal-cost next hops to use.")
     max_routes: int = Field(50_000, ge=1, le=1_000_000)
     port: int = Field(6000, ge=1, le=65535, description="The text protocol's UDP port.")
-    keepalive: Annotated[Literal["star", "receiver"], _WORD] = Field(
+    keepalive: Annotated[Literal["star", "receiver"], WORD] = Field(
         "star", description="What the text protocol sends when it has no route to announce."
     )
+    kind: Annotated[Literal["linux", "software-router", "l3-switch"], WORD] = Field(
+        "linux", description="What forwards its packets."
+    )
+    arp_timeout: v.Timer = 300
+    index_bits: v.IndexBits = 12
+    invalidate: bool = Field(True, description="Remove a table entry that is no longer right.")
+    offload: bool = Field(True, description="Mirror the layer 3 table into nftables.")
     interfaces: Annotated[dict[str, LinkSection], BeforeValidator(by_name)] = {}

@@ -27,6 +27,7 @@ class Target:
     title: str = ""
     source: str = ""
     home: Path | None = None  # the folder of a user's own file
+    optional: frozenset[str] = frozenset()  # variants to leave out where they cannot run
 
     def chosen(self, variants: list[str]) -> list[str]:
         """The named variants, or all of them."""
@@ -130,7 +131,8 @@ def _script_target(path: Path, name: str, size: str) -> Target:
             key: partial(_variant, path, each, arguments)
             for key, each in experiment.variants.items()
         }
-        return Target(name, variants, experiment.title, experiment.source)
+        optional = frozenset(experiment._optional)
+        return Target(name, variants, experiment.title, experiment.source, optional=optional)
     if callable(names.get("build")):
         build = partial(call_builder, path, names["build"], arguments)
         return Target(name, {SOLE_VARIANT: build})

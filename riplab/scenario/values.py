@@ -148,6 +148,7 @@ Fraction = Annotated[
     AfterValidator(_at_most_one),
 ]
 Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(_number)]
+IndexBits = Annotated[int, Field(ge=0, le=16), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_number)]
 SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(read_split_horizon)]
 Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(read_version)]

@@ -15,8 +15,8 @@ from typing import Any
 from riplab.errors import BadInputError, CannotRunError
 from riplab.standalone import control
 from riplab.standalone.config import Config
+from riplab_router.clock import Clock
 from riplab_router.core import Problem
-from riplab_router.linux.clock import Clock
 from riplab_router.linux.daemon import Daemon
 from riplab_router.log import RouterLog
 from riplab_router.rip.router import RipCore

@@ -17,9 +17,9 @@ from random import Random
 from riplab.errors import BadInputError, CannotRunError
 from riplab.standalone.neighbours_file import read_address
 from riplab.standalone.text_display import TextDisplay
+from riplab_router.clock import Clock
 from riplab_router.core import Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import DEFAULT, dotted
-from riplab_router.linux.clock import Clock
 from riplab_router.settings import Settings
 from riplab_router.text.messages import read_words
 from riplab_router.text.router import TextCore

@@ -42,4 +42,5 @@ def _measure(job: Job, backend: str) -> Timeline:
 
 def runs_per_task(plan: Plan) -> int:
     """Enough to outweigh the cost of sending a task, and few enough to lose little with it."""
-    return max(1, min(25, 1000 // (len(plan.topology.routers) * len(plan.topology.networks))))
+    routes = len(plan.topology.routers) * len(plan.topology.networks)
+    return max(1, min(25, 1000 // max(1, routes)))

@@ -15,7 +15,7 @@ from riplab.scenario.builder import Scenario, make_plan, set_for_every_router
 from riplab.scenario.targets import find_target
 from riplab.testing.network import RunningNetwork
 from riplab.testing.session import Session
-from riplab_router.linux.clock import FASTEST, SLOWEST
+from riplab_router.clock import FASTEST, SLOWEST
 
 _BACKENDS = ("sim", "mininet")
 

@@ -74,7 +74,30 @@ class Chat(NamedTuple):
     next_hop: int = 0
 
 
-Output = Send | RouteChange | Ignored | Problem | Chat
+class Entry(NamedTuple):
+    """A change in one of the node's other tables, in words."""
+
+    table: str
+    key: str
+    value: str | None  # None: it is gone
+
+
+class Transmit(NamedTuple):
+    """A whole frame, from a node that works on those."""
+
+    port: str
+    frame: bytes
+
+
+class Shortcut(NamedTuple):
+    """A destination that hardware may forward to by itself."""
+
+    destination: int
+    port: str | None  # None: no longer
+    mac: bytes
+
+
+Output = Send | RouteChange | Ignored | Problem | Chat | Entry | Transmit | Shortcut
 
 
 class Activity(NamedTuple):

@@ -79,6 +79,11 @@ class Settings:
     keepalive: Literal["star", "receiver"] = "star"  # the text protocol's update with no routes
     paths: int = 1  # the most equal-cost next hops for one destination
     max_routes: int = 50_000
+    kind: str = "linux"  # what forwards: the kernel, or else a software-router or an l3-switch
+    arp_timeout: float = 300
+    index_bits: int = 12
+    invalidate: bool = True
+    offload: bool = True
     # These seven can differ between interfaces.
     send: SendMode | None = None  # None: as `version` says
     receive: ReceiveMode = "both"

@@ -30,7 +30,23 @@ class Reading(ABC):
         self._state, self._topology = state, state.topology
 
     def packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
+        """A message that switches relay is taken once, where it was sent."""
+        topology, packets = self._topology, self._packets(clock, frames)
+        if not any(network.divided_into for network in topology.networks.values()):
+            return packets
+        return filter(None, map(self._on_its_network, packets))
+
+    def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         return read_packets(clock, frames, self._topology.routing_port)
+
+    def _on_its_network(self, packet: Message | PingPacket) -> Message | PingPacket | None:
+        if isinstance(packet, PingPacket) or packet.network in self._topology.networks:
+            return packet
+        segment = self._topology.segments[packet.network]
+        # An answer to a query counts where it arrives.
+        end = packet.source if packet.between_routers else packet.destination
+        is_there = self._topology.node_at.get(end) in segment.members
+        return packet._replace(network=segment.network) if is_there else None
 
     def is_routing(self, message: Message) -> bool:
         """False for users' own traffic on the protocol's port."""

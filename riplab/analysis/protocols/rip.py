@@ -19,7 +19,7 @@ class RipReading(Reading):
         self._updates, self._advertised = Updates(OfLab(state)), Advertised(OfLab(state))
         self.changes = self._advertised.changes
 
-    def packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
+    def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         return read_packets(clock, frames)
 
     def is_routing(self, message: Message) -> bool:

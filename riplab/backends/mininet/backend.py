@@ -9,20 +9,21 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 from riplab.backends.base import OverloadError, query_payload
-from riplab.backends.mininet import node_programs
+from riplab.backends.mininet import node_programs, transfer
 from riplab.backends.mininet.children import Child
+from riplab.backends.mininet.frame_program import FrameProgram
 from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.peers.installed import require
 from riplab.backends.mininet.recorder import Recorder
 from riplab.backends.mininet.routers import dormant_router
 from riplab.backends.mininet.wire import Wire
-from riplab.model.events import Chat, Lose, Ping, Query
+from riplab.model.events import Chat, Echoes, Fetch, Lose, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.layout import LAG_TOLERANCE, log_path
+from riplab_router.clock import Clock
 from riplab_router.core import Activity, TableRow
-from riplab_router.linux.clock import Clock
 from riplab_router.rip.packet import PORT
 
 
@@ -42,19 +43,24 @@ class MininetBackend:
         self._spliced: set[Port] = set()
         self._streams: list[Child] = []
         self._open_queries: list[socket.socket] = []
-        self._recorder = Child("capture", lambda lab: Recorder(self.network, folder).serve(lab))
+        bulk = max((each.size for each in plan.transfers), default=0)
+        self._recorder = Child(
+            "capture", lambda lab: Recorder(self.network, folder, bulk).serve(lab)
+        )
         self._wire = Child("wire", lambda lab: Wire(plan.topology, seed).serve(lab))
-        self._routers = {name: self._dormant_router(name) for name in plan.topology.routers}
-        for network in plan.topology.networks.values():
-            for port in network.ports if network.loss or network.delay else ():
+        topology = plan.topology
+        self._routers = {n: self._dormant(n) for n in {**topology.routers, **topology.frame_nodes}}
+        for segment in topology.segments.values():
+            is_impaired = segment.delay or topology.networks[segment.network].loss
+            for port in segment.ports if is_impaired else ():
                 self._splice(port)
         for event in plan.events:
             if isinstance(event, Lose):
                 self._splice(event.port)
         self._recorder.answer()
-        for name, settings in plan.topology.routers.items():
-            if settings.implementation != "riplab":
-                self._routers[name].ask("ready")
+        for name, child in self._routers.items():
+            if name in topology.frame_nodes or topology.routers[name].implementation != "riplab":
+                child.ask("ready")
 
     def begin(self) -> int:
         self.clock, self._epoch_ns = Clock(time.monotonic(), self.clock.speed), time.time_ns()
@@ -75,14 +81,16 @@ class MininetBackend:
         self._note_lag(self.now() - until)
 
     def boot(self, router: str) -> None:
-        self._routers[router].tell("boot", self.state.settings[router], self.clock, self.now())
+        self._routers[router].tell("boot", self.state.settings.get(router), self.clock, self.now())
         self._running.add(router)
 
     def halt(self, router: str) -> None:
         self._running.remove(router)
+        if router in self.state.topology.frame_nodes:
+            self._routers[router].ask("crash")
         self._routers[router].kill()
         self.network.forget_routes(router)
-        self._routers[router] = self._dormant_router(router)
+        self._routers[router] = self._dormant(router)
 
     def configure(self, router: str) -> None:
         self._routers[router].tell("configure", self.state.settings[router])
@@ -102,14 +110,29 @@ class MininetBackend:
     def send_update(self, router: str) -> None:
         self._routers[router].tell("send")
 
-    def ping(self, ping: Ping, number: int) -> None:
+    def ping(self, ping: Echoes, number: int) -> None:
         namespace = self.network[ping.source].namespace
-        if ping.every:
+        if ping.source in self.state.topology.frame_nodes:
+            if ping.source in self._running:
+                self._routers[ping.source].tell("ping", ping, number, self.now())
+        elif ping.every:
             stream = partial(node_programs.run_ping_stream, ping, number, self.clock, self.now())
             self._streams.append(Child(f"ping from {ping.source}", stream, namespace))
         else:
             with namespace.visited(), node_programs.ping_socket() as icmp:
-                node_programs.send_ping(icmp, ping, number, 0)
+                node_programs.send_ping(icmp, ping.echo(0), number)
+
+    def fetch(self, fetch: Fetch) -> dict[str, object]:
+        serving = self.network[self.state.topology.node_at[int(fetch.target)]].namespace
+        server = Child("web server", partial(transfer.serve_file, fetch), serving)
+        server.answer()
+        fetching = self.network[fetch.source].namespace
+        client = Child("download", partial(transfer.download, fetch), fetching)
+        try:
+            return dict(client.answer())
+        finally:
+            client.kill()
+            server.kill()
 
     def query(self, query: Query, number: int) -> None:
         with self.network[query.source].namespace.visited():
@@ -167,6 +190,10 @@ class MininetBackend:
             self._spliced.add(port)
             self._wire.ask("join", port, *self.network.splice(port))
 
-    def _dormant_router(self, name: str) -> Child:
+    def _dormant(self, name: str) -> Child:
+        if kind := self.state.topology.frame_nodes.get(name):
+            ports = self.network.segments_by_device(name)
+            program = FrameProgram(name, self.state.topology, ports, self.folder, self._seed)
+            return Child(f"{kind} {name}", program.serve, self.network[name].namespace)
         log = log_path(self.folder, name)
         return dormant_router(self.network, name, log, self._home, self.clock.speed, self._seed)

@@ -15,6 +15,7 @@ from mininet.net import Mininet
 from mininet.topo import Topo
 from pyroute2 import IPBatch
 
+from riplab.backends.frame_nodes import known_without_arp
 from riplab.backends.mininet.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
 from riplab.model.state import NetworkState
@@ -50,15 +51,15 @@ _NODE_SYSCTLS = {
 
 class LabTopo(Topo):
     def build(self, topology: Topology) -> None:
-        for node in topology.nodes:
+        for node in topology.segments_of:
             self.addHost(node, ip=None)
         ports = 0
-        for index, network in enumerate(topology.networks.values()):
-            bridge = network.name
+        for index, segment in enumerate(topology.segments.values()):
+            bridge = segment.name
             while bridge in self.g.node:
                 bridge += "-net"
-            self.addSwitch(bridge, ifindex=FIRST_BRIDGE_INDEX + index)
-            for port in network.ports:
+            self.addSwitch(bridge, ifindex=FIRST_BRIDGE_INDEX + index, segment=segment)
+            for port in segment.ports:
                 ports += 1
                 self.addLink(
                     port.node,
@@ -68,8 +69,14 @@ class LabTopo(Topo):
                     intfName1=_device_name(port.node, len(self.ports.get(port.node, ()))),
                     intfName2=f"port{ports}",
                     addr1=topology.mac(port).hex(":"),
-                    params1={"ip": f"{topology.address(port)}/{network.prefix.prefixlen}"},
+                    params1={"ip": _address_text(port, topology)},
                 )
+
+
+def _address_text(port: Port, topology: Topology) -> str | None:
+    if port.node in topology.switches:
+        return None
+    return f"{topology.address(port)}/{topology.network_at(port).prefix.prefixlen}"
 
 
 def _device_name(node: str, number: int) -> str:
@@ -114,6 +121,10 @@ class LabNetwork(Mininet):
 
     def devices(self, node: str) -> dict[str, str]:
         """The network that each of a node's devices is on."""
+        by_device = self.segments_by_device(node).items()
+        return {device: self.topology.segments[name].network for device, name in by_device}
+
+    def segments_by_device(self, node: str) -> dict[str, str]:
         return {intf.name: intf.link.port.network for intf in self[node].intfList()}
 
     def rewire(self, ports: Iterable[Port], state: NetworkState) -> None:
@@ -157,7 +168,8 @@ class LabNetwork(Mininet):
         if self.topology.routes_to_routers:
             # As on a LAN, sending to a neighbour that is unplugged is no error.
             return {name: 0 if "linkdown" in name else each for name, each in _NODE_SYSCTLS.items()}
-        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(node in self.topology.routers)}
+        forwards = node in self.topology.routers and node not in self.topology.frame_nodes
+        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(forwards)}
 
     def _attachment(self, link: LabLink) -> bytes:
         master = link.intf2.node.ifindex if link.attached else 0
@@ -175,6 +187,8 @@ class LabNetwork(Mininet):
                 flags=_UP_AND_PROMISCUOUS,
                 change=_UP_AND_PROMISCUOUS,
                 br_mcast_snooping=0,
+                # Between switches it learns nothing, so that it is the shared medium they expect.
+                **({} if bridge.segment.name == bridge.segment.network else {"br_ageing_time": 0}),
             )
             for bridge in self.switches
         ]
@@ -183,6 +197,7 @@ class LabNetwork(Mininet):
             peer = {
                 "ifname": inner.name,
                 "address": inner.mac,
+                "mtu": self.topology.network_at(link.port).mtu,
                 "net_ns_fd": inner.node.namespace.descriptor,
             }
             outer = {"ifname": link.intf2.name, "index": link.ifindex, "state": "up"}
@@ -197,13 +212,14 @@ class LabNetwork(Mininet):
         requests = [self._compile("link", "set", index=1, state="up")]
         for intf in host.intfList():
             index = socket.if_nametoindex(intf.name)
-            network = topology.networks[intf.link.port.network]
+            network = topology.network_at(intf.link.port)
             length = network.prefix.prefixlen
-            requests += [
-                self._compile("addr", "add", index=index, address=intf.ip, prefixlen=length),
-                self._compile("link", "set", index=index, state="up"),
-            ]
-            # ARP runs on the wall clock and has a small table, so routers do without it.
+            requests.append(self._compile("link", "set", index=index, state="up"))
+            if host.name in topology.frame_nodes:
+                continue
+            requests.append(
+                self._compile("addr", "add", index=index, address=intf.ip, prefixlen=length)
+            )
             requests += [
                 self._compile(
                     "neigh",
@@ -213,12 +229,11 @@ class LabNetwork(Mininet):
                     lladdr=topology.mac(other).hex(":"),
                     state=_PERMANENT,
                 )
-                for other in network.ports
-                if other.node != host.name and {host.name, other.node} & topology.routers.keys()
+                for other in known_without_arp(host.name, network, topology)
             ]
             if topology.routes_to_routers and host.name in topology.routers:
                 requests += self._ways_to_neighbours(host.name, network, index)
-        if gateway := topology.hosts.get(host.name):
+        if host.name not in topology.frame_nodes and (gateway := topology.hosts.get(host.name)):
             requests.append(self._compile("route", "add", dst="0.0.0.0/0", gateway=str(gateway)))
         return requests
 

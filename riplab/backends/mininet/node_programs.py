@@ -1,20 +1,21 @@
 """What the lab runs inside a node: the router's daemon, and pings."""
 
 import contextlib
-import itertools
 import socket
 import time
 from collections.abc import Mapping, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from riplab.backends.base import make_core, say
-from riplab.backends.sim.frames import echo_request
-from riplab.model.events import Ping
+from riplab.backends.base import echo_request, make_core, say
+from riplab.model.events import Echo, Echoes
+from riplab_router.clock import Clock
 from riplab_router.core import Output
-from riplab_router.linux.clock import Clock
+from riplab_router.ip import dotted
 from riplab_router.linux.daemon import Daemon
 from riplab_router.log import RouterLog
+
+_MTU_DISCOVER, _PROBE = 10, 3  # DF is set, whatever the node believes of the path
 
 
 def run_router(
@@ -54,17 +55,22 @@ def run_router(
 
 
 def ping_socket() -> socket.socket:
-    return socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_ICMP)
+    icmp = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_ICMP)
+    icmp.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+    return icmp
 
 
-def send_ping(icmp: socket.socket, ping: Ping, number: int, sequence: int) -> None:
+def send_ping(icmp: socket.socket, echo: Echo, number: int) -> None:
     """What became of it is read from the capture, where one with no route simply is not."""
+    icmp.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, echo.ttl)
+    icmp.setsockopt(socket.IPPROTO_IP, _MTU_DISCOVER, 0 if echo.may_fragment else _PROBE)
     with contextlib.suppress(OSError):
-        icmp.sendto(echo_request(number, sequence), socket.MSG_DONTWAIT, (str(ping.target), 0))
+        icmp.sendto(echo_request(echo, number).body, socket.MSG_DONTWAIT, (dotted(echo.target), 0))
 
 
-def run_ping_stream(ping: Ping, number: int, clock: Clock, start: float, _: Connection) -> None:
+def run_ping_stream(ping: Echoes, number: int, clock: Clock, start: float, lab: Connection) -> None:
     icmp = ping_socket()
-    for sequence in itertools.count():
-        time.sleep(clock.wall_seconds_until(ping.sending_time(start, sequence)))
-        send_ping(icmp, ping, number, sequence)
+    for moment, echo in ping.schedule(start):
+        time.sleep(clock.wall_seconds_until(moment))
+        send_ping(icmp, echo, number)
+    lab.recv()  # until it is killed

@@ -11,7 +11,7 @@ from mininet.link import Intf, Link
 from mininet.node import Host, Node, Switch
 
 from riplab.backends.mininet.namespaces import NetworkNamespace
-from riplab.model.topology import Port
+from riplab.model.topology import Port, Segment
 
 
 class _ShellOnDemand(Node):
@@ -53,7 +53,7 @@ class _ShellOnDemand(Node):
 
 
 class LabHost(_ShellOnDemand, Host):
-    """A host or a router."""
+    """A host, a router or a switch."""
 
     namespace: NetworkNamespace
 
@@ -63,10 +63,10 @@ class LabHost(_ShellOnDemand, Host):
 
 
 class LabBridge(_ShellOnDemand, Switch):
-    """A network. All bridges are in the lab's own namespace, where one socket hears them."""
+    """A segment. All bridges are in the lab's own namespace, where one socket hears them."""
 
-    def __init__(self, name: str, ifindex: int, **_: Any) -> None:
-        self.ifindex = ifindex
+    def __init__(self, name: str, ifindex: int, segment: Segment, **_: Any) -> None:
+        self.ifindex, self.segment = ifindex, segment
         self.controlIntf = None
         # Mininet would otherwise run ifconfig on a control interface.
         super().__init__(name, dpid=f"{ifindex:x}", inNamespace=True)

@@ -9,20 +9,23 @@ from pathlib import Path
 from riplab.backends.mininet.network import FIRST_BRIDGE_INDEX, LabNetwork
 from riplab.backends.mininet.tap import Tap, frames_dropped
 from riplab.runfolder.writing import CaptureWriter, ForwardingWriter
+from riplab_router.clock import Clock
 from riplab_router.ip import Prefix, dotted
 from riplab_router.linux import netlink
-from riplab_router.linux.clock import Clock
 
 _FEWEST_SLOTS, _SLOTS_PER_LINK, _MOST_SLOTS = 4096, 64, 131072
+_BULK_BYTES_PER_SLOT = 300
 
 
 class Recorder:
-    def __init__(self, network: LabNetwork, folder: Path) -> None:
+    def __init__(self, network: LabNetwork, folder: Path, bulk: int) -> None:
+        """`bulk` is the size of the largest download, which comes as fast as the kernel can."""
         topology = network.topology
-        slots = min(_MOST_SLOTS, max(_FEWEST_SLOTS, _SLOTS_PER_LINK * len(network.links)))
-        self._tap = Tap(FIRST_BRIDGE_INDEX, slots)
-        self._capture = CaptureWriter(folder, topology.networks)
-        self._forwarding = ForwardingWriter(folder)
+        slots = max(_FEWEST_SLOTS, _SLOTS_PER_LINK * len(network.links))
+        slots = min(_MOST_SLOTS, slots + bulk // _BULK_BYTES_PER_SLOT)
+        self._tap = Tap(FIRST_BRIDGE_INDEX, slots, cuts_tcp=bool(bulk))
+        self._capture = CaptureWriter(folder, topology.segments)
+        self._forwarding = ForwardingWriter(folder, shared=bool(topology.frame_nodes))
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._tap.socket, selectors.EVENT_READ)
         self._kernels = {}

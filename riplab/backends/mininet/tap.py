@@ -15,6 +15,7 @@ from riplab_router.linux.netlink import attach_filter
 ALL_PROTOCOLS = 3
 _SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _TPACKET_V2 = 263, 5, 6, 10, 1
 _SLOT_BYTES, _BLOCK_BYTES = 2048, 65536
+_TCP_HEADERS = 66
 _SLOT = struct.Struct("=IIIHHII12xi")  # tpacket2_hdr, then sockaddr_ll up to its ifindex
 
 
@@ -31,12 +32,12 @@ def frames_dropped(packet_socket: socket.socket) -> int:
 
 
 class Tap:
-    def __init__(self, first_ifindex: int, slots: int) -> None:
-        """Hears the devices from `first_ifindex` up."""
+    def __init__(self, first_ifindex: int, slots: int, *, cuts_tcp: bool) -> None:
+        """Hears the devices from `first_ifindex` up. It may keep just the headers of TCP's data."""
         self.socket = tap = socket.socket(
             socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ALL_PROTOCOLS)
         )
-        _hear_only(tap, first_ifindex)
+        _hear_only(tap, first_ifindex, _TCP_HEADERS if cuts_tcp else 0xFFFF)
         blocks = slots * _SLOT_BYTES // _BLOCK_BYTES
         self._size = blocks * _BLOCK_BYTES
         tap.setsockopt(_SOL_PACKET, _VERSION, _TPACKET_V2)
@@ -58,11 +59,18 @@ class Tap:
             yield Frame(ifindex, seconds * 10**9 + nanoseconds, data, length)
 
 
-def _hear_only(tap: socket.socket, first_ifindex: int) -> None:
+def _hear_only(tap: socket.socket, first_ifindex: int, of_tcp: int) -> None:
     program = [
         (0x20, 0, 0, 0xFFFFF008),  # load the frame's ifindex
-        (0x35, 0, 1, first_ifindex),  # if it is at least this,
-        (0x06, 0, 0, 0xFFFF),  # keep the frame,
-        (0x06, 0, 0, 0),  # else drop it
+        (0x35, 0, 8, first_ifindex),  # drop it if that is lower
+        (0x80, 0, 0, 0),  # keep it whole, unless its length
+        (0x25, 0, 5, 600),  # is above this,
+        (0x28, 0, 0, 12),  # its EtherType
+        (0x15, 0, 3, 0x0800),  # is IPv4,
+        (0x30, 0, 0, 23),  # and its protocol
+        (0x15, 0, 1, 6),  # is TCP
+        (0x06, 0, 0, of_tcp),
+        (0x06, 0, 0, 0xFFFF),
+        (0x06, 0, 0, 0),
     ]
     attach_filter(tap, program)

@@ -16,9 +16,7 @@ from typing import Any
 from riplab.backends.impairment import Impairment
 from riplab.backends.mininet.tap import ALL_PROTOCOLS, frames_dropped
 from riplab.model.topology import Port, Topology
-from riplab_router.linux.clock import Clock
-
-_UDP_HEADER, _UDP_PAYLOAD = 34, 42
+from riplab_router.clock import Clock
 
 
 class Wire:
@@ -64,17 +62,16 @@ class Wire:
         return end
 
     def _join(self, port: Port, node_side: socket.socket, bridge_side: socket.socket) -> None:
-        network = self._topology.networks[port.network]
+        segment = self._topology.segments[port.network]
         impairment = self._impairments[port] = Impairment(port, self._topology, self._seed)
         inward = partial(self._into_network, node_side, bridge_side, impairment)
-        outward = partial(self._out_of_network, bridge_side, node_side, network.delay)
+        outward = partial(self._out_of_network, bridge_side, node_side, segment.delay)
         self._selector.register(node_side, selectors.EVENT_READ, inward)
         self._selector.register(bridge_side, selectors.EVENT_READ, outward)
 
     def _into_network(self, end: socket.socket, to: socket.socket, impairment: Impairment) -> None:
         for frame in _pending(end):
-            message = _message_in(frame, self._topology.routing_port)
-            if not impairment.drops(message, bool(frame[0] & 1), self._clock.now()):
+            if not impairment.drops_frame(frame, self._clock.now()):
                 _send(to, frame)
 
     def _out_of_network(self, end: socket.socket, to: socket.socket, delay: float) -> None:
@@ -93,9 +90,3 @@ def _pending(end: socket.socket) -> list[bytes]:
 def _send(end: socket.socket, frame: bytes) -> None:
     with contextlib.suppress(OSError):  # the link is down
         end.send(frame)
-
-
-def _message_in(frame: bytes, port: int) -> bytes | None:
-    is_udp = frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
-    is_routing = is_udp and frame[_UDP_HEADER + 2 : _UDP_HEADER + 4] == port.to_bytes(2)
-    return frame[_UDP_PAYLOAD:] if is_routing else None

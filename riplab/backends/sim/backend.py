@@ -3,23 +3,29 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from riplab.backends.base import make_core, query_payload, say
+from riplab.backends.base import echo_request, make_core, query_payload, say
 from riplab.backends.driver import Driver
-from riplab.backends.sim import frames
+from riplab.backends.frame_nodes import make_frame_core
 from riplab.backends.sim.agenda import Agenda
+from riplab.backends.sim.frame_node import SimulatedFrameNode
 from riplab.backends.sim.recording import Recording
 from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
 from riplab.errors import BadInputError
 from riplab.memory import collector_paused
-from riplab.model.events import Chat, Lose, Ping, Query
+from riplab.model.events import Chat, Echo, Echoes, Fetch, Lose, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
-from riplab_router.core import Activity, Send
+from riplab_router.core import Activity, Core, Output, Send
+from riplab_router.ethernet import ipv4
+from riplab_router.ethernet.host import Host
 from riplab_router.ip import Prefix
+from riplab_router.ipswitch.router import SoftwareRouter
 from riplab_router.rip.packet import PORT
+
+NO_REAL_FRAMES = "`fetch`, `mtu` and a ping's `size` need real frames, which the simulator has not"
 
 
 def check_simulable(plan: Plan) -> None:
@@ -30,6 +36,8 @@ def check_simulable(plan: Plan) -> None:
                 f"{router} has {'a command' if settings.command else other}, "
                 "which the simulator cannot run; use --backend mininet"
             )
+    if plan.needs_real_frames:
+        raise BadInputError(f"{NO_REAL_FRAMES}; use --backend mininet")
 
 
 @collector_paused()
@@ -55,7 +63,10 @@ class Simulator:
         self._wires = Wires(self.state, self._agenda, self._recording, seed)
         self._stacks: dict[str, Stack] = {}
         for node in topology.nodes:
-            self._stacks[node] = Stack(node, self.state, self._wires, self._stacks)
+            if node not in topology.frame_nodes:
+                self._stacks[node] = Stack(node, self.state, self._wires, self._stacks)
+        self._frame_nodes: dict[str, SimulatedFrameNode] = {}
+        self._prepared: dict[str, Sequence[Output]] = {}
 
     def begin(self) -> int:
         return 0
@@ -67,56 +78,79 @@ class Simulator:
         self._agenda.run(until)
 
     def boot(self, router: str) -> None:
-        core = make_core(router, self.state.settings[router], self._seed, self.now())
+        state, now = self.state, self.now()
+        if router in state.topology.frame_nodes:
+            node = make_frame_core(
+                router, state.topology, state.settings.get(router), self._seed, now
+            )
+            self._frame_nodes[router] = SimulatedFrameNode(
+                router, node, state, self._wires, self._agenda, self._recording
+            )
+            self._frame_nodes[router].follow_links()
+            return
+        core = make_core(router, state.settings[router], self._seed, now)
         self.routers[router] = SimulatedRouter(
             router, core, self._stacks[router], self._agenda, self._recording, self._transmit
         )
         self.routers[router].follow_links()
 
     def halt(self, router: str) -> None:
-        self.routers.pop(router).crash()
+        (self.routers.pop(router, None) or self._frame_nodes.pop(router)).crash()
 
     def configure(self, router: str) -> None:
-        running = self.routers[router]
-        running.perform(running.core.configure(self.state.settings[router], self.now()))
+        self._perform(router, self._core(router).configure(self.state.settings[router], self.now()))
 
     def rewire(self, ports: Iterable[Port]) -> None:
         for port in ports:
-            if port.node in self.routers:
-                self.routers[port.node].follow_links()
+            if running := self.routers.get(port.node) or self._frame_nodes.get(port.node):
+                running.follow_links()
 
     def lose(self, event: Lose) -> None:
         self._wires.impairment(event.port).lose(event)
 
     def prepare_update(self, router: str) -> None:
-        self.routers[router].prepared = self.routers[router].core.announce(self.now())
+        self._prepared[router] = self._core(router).announce(self.now())
 
     def send_update(self, router: str) -> None:
-        self.routers[router].perform(self.routers[router].prepared)
+        self._perform(router, self._prepared.pop(router))
 
-    def ping(self, ping: Ping, number: int) -> None:
-        start = self.now()
+    def ping(self, ping: Echoes, number: int) -> None:
+        schedule = ping.schedule(self.now())
 
-        def send(sequence: int) -> None:
-            request = frames.echo_request(number, sequence)
-            self._stacks[ping.source].send_icmp(int(ping.target), request)
-            if ping.every:
-                self._agenda.at(ping.sending_time(start, sequence + 1), send, sequence + 1)
+        def send(echo: Echo) -> None:
+            if stack := self._stacks.get(ping.source):
+                stack.send_icmp(echo.target, echo_request(echo, number).body, echo.ttl)
+            elif node := self._frame_nodes.get(ping.source):
+                assert isinstance(node.core, Host)
+                node.perform(node.core.send(echo_request(echo, number), self.now()))
+            plan_next()
 
-        self._agenda.at(ping.sending_time(start, 0), send, 0)
+        def plan_next() -> None:
+            if upcoming := next(schedule, None):
+                self._agenda.at(upcoming[0], send, upcoming[1])
+
+        plan_next()
+
+    def fetch(self, fetch: Fetch) -> dict[str, object]:
+        raise BadInputError(NO_REAL_FRAMES)
 
     def query(self, query: Query, number: int) -> None:
         stack, target = self._stacks[query.source], int(query.target)
         if source := stack.source_towards(target):
             payload = query_payload(query, self.state)
-            stack.send(frames.udp(source, number, target, PORT, payload, frames.DEFAULT_TTL))
+            stack.send(ipv4.udp(source, number, target, PORT, payload, ipv4.DEFAULT_TTL))
 
     def chat(self, chat: Chat) -> None:
         if running := self.routers.get(chat.source):
             running.perform(say(running.core, int(chat.target), chat.words, self.now()))
 
     def activities(self) -> list[Activity]:
-        return [router.core.activity() for router in self.routers.values()]
+        for node in self._frame_nodes.values():
+            node.count()
+        cores = [each.core for each in self.routers.values()]
+        return [core.activity() for core in cores] + [
+            each.core.activity() for each in self._frame_nodes.values()
+        ]
 
     def lag(self) -> float:
         return 0.0
@@ -129,14 +163,30 @@ class Simulator:
         if self._recording:
             self._recording.close()
 
+    def _core(self, router: str) -> Core:
+        return (
+            self.routers[router].core if router in self.routers else self._software(router).routing
+        )
+
+    def _perform(self, router: str, outputs: Sequence[Output]) -> None:
+        if router in self.routers:
+            self.routers[router].perform(outputs)
+        else:
+            self._frame_nodes[router].perform(self._software(router).carry(outputs, self.now()))
+
+    def _software(self, router: str) -> SoftwareRouter:
+        node = self._frame_nodes[router].core
+        assert isinstance(node, SoftwareRouter)
+        return node
+
     def _transmit(self, router: str, send: Send) -> None:
         if send.interface and self._is_for_everyone(send.destination, send.interface):
             self._wires.to_routers(Port(router, send.interface), send, self._deliver)
             return
         own_port = self.routers[router].core.port
-        ttl = 1 if send.port == own_port else frames.DEFAULT_TTL
+        ttl = 1 if send.port == own_port else ipv4.DEFAULT_TTL
         for payload in send.payloads:
-            packet = frames.udp(send.source, own_port, send.destination, send.port, payload, ttl)
+            packet = ipv4.udp(send.source, own_port, send.destination, send.port, payload, ttl)
             self._stacks[router].send(packet, send.interface)
 
     def _is_for_everyone(self, address: int, network: str) -> bool:

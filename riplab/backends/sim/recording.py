@@ -4,24 +4,25 @@ from collections import defaultdict
 from functools import lru_cache
 from pathlib import Path
 
-from riplab.backends.sim import frames
 from riplab.model.topology import Port, Topology
-from riplab.runfolder.layout import log_path
-from riplab.runfolder.writing import CaptureWriter, ForwardingWriter
+from riplab.runfolder.layout import account_path, log_path
+from riplab.runfolder.writing import CaptureWriter, ForwardingWriter, NodeRecord, line_writer
+from riplab_router.account import Account
+from riplab_router.ethernet import ipv4
 from riplab_router.log import RouterLog
 
 
 @lru_cache(maxsize=65536)
 def _update_frame(mac: bytes, source: int, destination: int, port: int, payload: bytes) -> bytes:
-    packet = frames.udp(source, port, destination, port, payload, ttl=1)
-    return frames.frame(mac, frames.group_mac(destination), packet)
+    packet = ipv4.udp(source, port, destination, port, payload, ttl=1)
+    return ipv4.frame(mac, ipv4.group_mac(destination), packet)
 
 
 class Recording:
     def __init__(self, folder: Path, topology: Topology) -> None:
         self._folder, self._topology = folder, topology
-        self._capture = CaptureWriter(folder, topology.networks)
-        self._indexes = {name: index for index, name in enumerate(topology.networks)}
+        self._capture = CaptureWriter(folder, topology.segments)
+        self._indexes = {name: index for index, name in enumerate(topology.segments)}
         self.forwarding = ForwardingWriter(folder)
         # Kept until the end, since a thousand routers cannot each have a file open.
         self._lines: dict[str, list[str]] = defaultdict(list)
@@ -29,6 +30,14 @@ class Recording:
             router: RouterLog(self._lines[router].append, topology.node_at)
             for router in topology.routers
         }
+        self._tables: dict[str, list[str]] = defaultdict(list)
+
+    def account(self, node: str) -> Account:
+        return Account(self._tables[node].append)
+
+    def of_frame_node(self, node: str) -> NodeRecord:
+        log = RouterLog(self._lines[node].append, self._topology.node_at)
+        return NodeRecord(node, log, self.account(node), self.forwarding)
 
     def update(
         self, t: float, sender: Port, destination: int, port: int, payloads: list[bytes]
@@ -39,15 +48,23 @@ class Recording:
             frame = _update_frame(mac, source, destination, port, payload)
             self._capture.write(index, time_ns, frame, len(frame))
 
-    def packet(self, t: float, sender: Port, receiver: Port, packet: frames.Packet) -> None:
-        frame = frames.frame(self._topology.mac(sender), self._topology.mac(receiver), packet)
+    def packet(self, t: float, sender: Port, receiver: Port, packet: ipv4.Packet) -> None:
+        mac = self._topology.mac
+        self.frame(t, sender, ipv4.frame(mac(sender), mac(receiver), packet))
+
+    def frame(self, t: float, sender: Port, frame: bytes) -> None:
         self._capture.write(self._indexes[sender.network], round(t * 1e9), frame, len(frame))
 
     def flush(self) -> None:
         self._capture.file.flush()
         self.forwarding.file.flush()
+        for node, lines in self._tables.items():
+            if lines:
+                line_writer(account_path(self._folder, node))("".join(lines))
+                lines.clear()
 
     def close(self) -> None:
+        self.flush()
         self._capture.file.close()
         self.forwarding.file.close()
         for router, lines in self._lines.items():

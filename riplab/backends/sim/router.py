@@ -4,11 +4,11 @@ import math
 import struct
 from collections.abc import Callable, Sequence
 
-from riplab.backends.sim import frames
 from riplab.backends.sim.agenda import Agenda
 from riplab.backends.sim.recording import Recording
 from riplab.backends.sim.stack import Stack
 from riplab_router.core import Core, Output, RouteChange, Send
+from riplab_router.ethernet import ipv4
 from riplab_router.ip import Prefix, dotted
 
 
@@ -23,7 +23,6 @@ class SimulatedRouter:
         transmit: Callable[[str, Send], None],
     ) -> None:
         self.core = core
-        self.prepared: Sequence[Output] = ()
         self._name, self._stack, self._agenda = name, stack, agenda
         self._recording, self._transmit = recording, transmit
         self._alarm = math.inf
@@ -64,7 +63,7 @@ class SimulatedRouter:
             self._alarm = math.inf
             self.perform(self.core.tick(self._agenda.now))
 
-    def _hear_unicast(self, network: str, packet: frames.Packet) -> None:
+    def _hear_unicast(self, network: str, packet: ipv4.Packet) -> None:
         port, to_port = struct.unpack_from("!HH", packet.body)
         if to_port == self.core.port:
             datagram = Send(network, packet.source, packet.destination, port, ())

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
-from riplab.backends.sim import frames
-from riplab.backends.sim.frames import Packet
 from riplab.backends.sim.wires import Wires
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Interface
+from riplab_router.ethernet import ipv4
+from riplab_router.ethernet.arp import REQUEST, Arp
+from riplab_router.ethernet.core import ARP, HEADER, IPV4
+from riplab_router.ethernet.ipv4 import Packet
 from riplab_router.ip import DEFAULT, Prefix
 
 
@@ -27,6 +29,7 @@ class Stack:
                 i.name for i in self._interfaces.values() if i.prefix.holds(int(gateway))
             )
             self.routes[DEFAULT] = ((network, int(gateway)),)
+        wires.ears[node] = self._hear_frame
 
     def working_interfaces(self) -> list[Interface]:
         return [each for each in self._interfaces.values() if self._has_carrier(each.name)]
@@ -42,30 +45,43 @@ class Stack:
             self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._hand_over)
         return hop is not None
 
-    def send_icmp(self, destination: int, message: bytes) -> None:
+    def send_icmp(self, destination: int, message: bytes, ttl: int = ipv4.DEFAULT_TTL) -> None:
         if source := self.source_towards(destination):
-            self.send(Packet(source, destination, frames.ICMP, message))
+            self.send(Packet(source, destination, ipv4.ICMP, message, ttl))
 
     def receive(self, network: str, packet: Packet) -> None:
         if self._state.topology.node_at.get(packet.destination) == self._node:
-            if packet.protocol == frames.UDP and self.on_udp:
+            if packet.protocol == ipv4.UDP and self.on_udp:
                 self.on_udp(network, packet)
-            elif packet.protocol == frames.ICMP and packet.body[0] == frames.ECHO_REQUEST:
-                reply = frames.icmp_message(frames.ECHO_REPLY, packet.body[4:])
-                self.send(Packet(packet.destination, packet.source, frames.ICMP, reply))
+            elif packet.protocol == ipv4.ICMP and packet.body[0] == ipv4.ECHO_REQUEST:
+                reply = ipv4.icmp_message(ipv4.ECHO_REPLY, packet.body[4:])
+                self.send(Packet(packet.destination, packet.source, ipv4.ICMP, reply))
         elif self._node in self._state.settings:
             if not self._look_up(packet.destination):
-                self._complain(frames.UNREACHABLE, packet)
+                self._complain(ipv4.UNREACHABLE, packet)
             elif packet.ttl <= 1:
-                self._complain(frames.TIME_EXCEEDED, packet)
+                self._complain(ipv4.TIME_EXCEEDED, packet)
             else:
                 self.send(packet._replace(ttl=packet.ttl - 1))
 
     def _complain(self, kind: int, about: Packet) -> None:
-        errors = (frames.UNREACHABLE, frames.TIME_EXCEEDED)
-        if about.protocol != frames.ICMP or about.body[0] not in errors:  # RFC 1122 3.2.2
-            quoted = bytes(4) + frames.ip_bytes(about)
-            self.send_icmp(about.source, frames.icmp_message(kind, quoted))
+        if error := ipv4.icmp_error(kind, 0, about):
+            self.send_icmp(about.source, error)
+
+    def _hear_frame(self, segment: str, frame: bytes) -> None:
+        """It answers ARP, but needs none itself."""
+        port = Port(self._node, segment)
+        mac, network = self._state.topology.mac(port), self._state.topology.network_at(port).name
+        if frame[12:14] == ARP:
+            message = Arp.of(frame)
+            if (message.operation, message.target) == (REQUEST, self._interfaces[network].address):
+                self._wires.transmit(port, message.answer(mac).frame())
+        elif frame[12:14] == IPV4:
+            packet = ipv4.read_packet(frame[HEADER:])
+            if frame[:6] == mac:
+                self.receive(network, packet)
+            elif frame[0] & 1 and packet.protocol == ipv4.UDP and self.on_udp:
+                self.on_udp(network, packet)
 
     def _hand_over(self, receiver: Port, packet: Packet) -> None:
         if self._state.has_carrier(receiver):

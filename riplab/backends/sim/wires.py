@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 from riplab.backends.impairment import Impairment
 from riplab.backends.sim.agenda import Agenda
-from riplab.backends.sim.frames import UDP, Packet
 from riplab.backends.sim.recording import Recording
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Send
+from riplab_router.ethernet import ipv4
+from riplab_router.ethernet.ipv4 import UDP, Packet
 
 LATENCY_S = 0.001
 
@@ -25,9 +26,43 @@ class Wires:
             name: [port for port in network.ports if port.node in state.settings]
             for name, network in self._networks.items()
         }
-        for network in self._networks.values():
-            for port in network.ports if network.loss else ():
+        self._segments = state.topology.segments
+        for segment in self._segments.values():
+            for port in segment.ports if self._networks[segment.network].loss else ():
                 self.impairment(port)
+        # Where a node works on frames, the others must too. Elsewhere packets are far quicker.
+        self.ears: dict[str, Callable[[str, bytes], None]] = {}
+        self._framed = {
+            segment.network
+            for segment in self._segments.values()
+            if segment.name != segment.network
+            or not state.topology.frame_nodes.keys().isdisjoint(segment.members)
+        }
+
+    def transmit(self, sender: Port, frame: bytes) -> None:
+        """To all the others on a segment."""
+        impairment, now = self._impairments.get(sender), self._agenda.now
+        if (impairment and impairment.drops_frame(frame, now)) or not self._state.works(sender):
+            return
+        if self._recording:
+            self._recording.frame(now, sender, frame)
+        for receiver in self._segments[sender.network].ports:
+            if receiver != sender and self._state.works(receiver):
+                self._agenda.at(self._arrival(sender), self._hand_frame, receiver, frame)
+
+    def _hand_frame(self, receiver: Port, frame: bytes) -> None:
+        if (hear := self.ears.get(receiver.node)) and self._state.has_carrier(receiver):
+            hear(receiver.network, frame)
+
+    def _transmit_packet(self, sender: Port, address: int, packet: Packet) -> None:
+        topology = self._state.topology
+        receiver = topology.port_at.get(address)
+        is_for_all = address >> 28 >= 0xE or address == int(
+            self._networks[sender.network].prefix.broadcast_address
+        )
+        if receiver or is_for_all:
+            to = topology.mac(receiver) if receiver else ipv4.group_mac(address)
+            self.transmit(topology.plugs(sender)[0], ipv4.frame(topology.mac(sender), to, packet))
 
     def impairment(self, port: Port) -> Impairment:
         if port not in self._impairments:
@@ -38,6 +73,11 @@ class Wires:
         self, sender: Port, send: Send, hear: Callable[[Port, Send, Sequence[bytes]], None]
     ) -> None:
         now, payloads = self._agenda.now, list(send.payloads)
+        if sender.network in self._framed:
+            for payload in payloads:
+                packet = ipv4.udp(send.source, send.port, send.destination, send.port, payload, 1)
+                self._transmit_packet(sender, send.destination, packet)
+            return
         if impairment := self._impairments.get(sender):
             payloads = [each for each in payloads if not impairment.drops(each, True, now)]
         if not self._state.works(sender):
@@ -51,6 +91,9 @@ class Wires:
     def to_neighbour(
         self, sender: Port, address: int, packet: Packet, hear: Callable[[Port, Packet], None]
     ) -> None:
+        if sender.network in self._framed:
+            self._transmit_packet(sender, address, packet)
+            return
         now, receiver = self._agenda.now, self._state.topology.far_end(sender.node, address)
         impairment = self._impairments.get(sender)
         lost = impairment is not None and impairment.drops(self._message(packet), False, now)
@@ -66,4 +109,4 @@ class Wires:
         return packet.body[8:] if is_routing else None
 
     def _arrival(self, sender: Port) -> float:
-        return self._agenda.now + LATENCY_S + self._networks[sender.network].delay
+        return self._agenda.now + LATENCY_S + self._segments[sender.network].delay

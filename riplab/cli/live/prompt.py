@@ -10,13 +10,15 @@ from typing import Any
 from mininet.cli import CLI
 from mininet.log import lg
 
+from riplab.analysis import traffic_probes
+from riplab.analysis.accounts import Account, read_accounts
 from riplab.analysis.phases import Timeline
 from riplab.backends.driver import Driver
 from riplab.backends.mininet.backend import MininetBackend
 from riplab.cli.live.watch import watch
-from riplab.cli.terminal import console, rows_table
+from riplab.cli.terminal import console, rows_table, table
 from riplab.errors import BadInputError
-from riplab.model.events import Chat, Ping, Probe
+from riplab.model.events import Chat, Fetch, Ping, Poll, Probe, Trace
 from riplab.runfolder.reading import read_run
 from riplab.scenario.event_text import read_event
 from riplab.scenario.events import resolve_event
@@ -26,7 +28,7 @@ from riplab.scenario.schema import EVENT_KINDS, EventSection
 from riplab.scenario.sections import read_section
 
 _HELP = """\
-table [ROUTER...]      routing tables, with their timers
+table [NODE...]        routing tables with their timers; a switch's tables and counters
 watch [NETWORK...]     a live view of all tables; any key ends it
 down|up LINK           carrier. A LINK is NETWORK or NODE/NETWORK
 cut|mend LINK          a silent failure
@@ -36,6 +38,7 @@ cost NETWORK N         change a network's cost
 set [ROUTER] KEY=VALUE change a setting, such as split_horizon=none
 speak ROUTER...        send an update now
 ping FROM TO [every=1] recorded in the results, as is: query FROM TO [ROUTE...]
+trace FROM TO, poll FROM TO..., fetch FROM TO [BYTES]   traffic, recorded likewise
 chat FROM TO TEXT      a message of the text protocol
 next                   the scenario's next event, with its own timing
 wait [SECONDS]         until the network has settled, or for so many protocol seconds
@@ -83,13 +86,21 @@ class Prompt(CLI):
             print(_HELP)
 
     def do_table(self, line: str) -> None:
-        """table [ROUTER...]: routing tables, with their timers."""
-        routers = self._topology.routers
-        for router in [find("router", name, routers) for name in shlex.split(line)] or routers:
-            now, rows = self._backend.now(), self._backend.rows(router)
-            state = "is stopped" if router in self._backend.state.stopped else f"at {now:.0f} s"
-            console().print(f"{router} {state}", style="bold")
-            console().print(rows_table(rows, now, self._topology), "")
+        """table [NODE...]: routing tables with their timers; a switch's tables and counters."""
+        backend, routers = self._backend, self._topology.routers
+        nodes = [*{**routers, **self._topology.frame_nodes}]
+        backend.activities()  # on which each writes its counters down
+        accounts = read_accounts(read_run(backend.folder))
+        for node in [find("router", name, nodes) for name in shlex.split(line)] or nodes:
+            state = "is stopped" if node in backend.state.stopped else f"at {backend.now():.0f} s"
+            console().print(f"{node} {state}", style="bold")
+            if node in routers:
+                console().print(rows_table(backend.rows(node), backend.now(), self._topology), "")
+            account = accounts.get(node, Account())
+            counters = {name: str(count) for name, count in account.counters().items()}
+            for name, entries in {**account.tables(), "counters": counters}.items():
+                if entries:
+                    console().print(table(name, "", rows=entries.items()), "")
 
     def do_watch(self, line: str) -> None:
         """watch [NETWORK...]: a live view of all tables. Any key ends it."""
@@ -148,7 +159,7 @@ class Prompt(CLI):
         event = resolve_event(section, self._backend.state.copy())
         self._driver.play(event, at_once=at_once)
         print(f"{event.text}, at {self._backend.now():.0f} s")
-        if isinstance(event, Probe) and not getattr(event, "every", None):
+        if isinstance(event, Probe) and not (isinstance(event, Ping) and event.every):
             self._driver.await_answer()
             print(self._answer(event))
 
@@ -161,6 +172,13 @@ class Prompt(CLI):
         if isinstance(probe, Chat):
             last = timeline.chats.outcomes()[-1]
             return f"{last['outcome']}: {' > '.join(last['path'])}"
+        if isinstance(probe, Trace):
+            return " > ".join(traffic_probes.traces(run, probes)[-1]["path"])
+        if isinstance(probe, Poll):
+            packets = traffic_probes.polls(run, probes, {})[-1]["packets"]
+            return f"{sum(each['answered'] for each in packets)} of {len(packets)} answered"
+        if isinstance(probe, Fetch):
+            return str(traffic_probes.fetches(run, probes)[-1]["outcome"])
         if isinstance(probe, Ping):
             return str(probes.pings(self._backend.now())[-1]["packets"][0]["outcome"])
         routes, names = probes.queries()[-1]["routes"], self._topology.network_names

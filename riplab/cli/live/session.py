@@ -25,7 +25,7 @@ def run_session(driver: Driver, planned: Sequence[Any]) -> None:
     )
     driver.start()
     driver.settle()
-    first = next(iter(backend.state.settings))
+    first = next(iter([*backend.state.settings, *backend.state.topology.switches]))
     print(f"Ready. Try `table {first}`, `watch` or `help`. `exit` writes the results.", flush=True)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -22,6 +22,7 @@ _SCRIPTS = (
     "timeline",
     "geometry",
     "network",
+    "accounts",
     "tables",
     "packet",
     "staircase",

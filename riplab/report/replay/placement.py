@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from riplab.model.topology import Network, Topology
+from riplab.model.topology import Segment, Topology
 
 _SPOKE, _HOST_DISTANCE, _PARALLEL_GAP = 0.65, 0.4, 0.36
 _Points = NDArray[np.complex128]
@@ -19,16 +19,16 @@ class Placement(NamedTuple):
     networks: dict[str, complex]
 
 
-def is_link(network: Network, topology: Topology) -> bool:
-    """Whether it is drawn as a line between two routers, and not as a hub with spokes."""
-    return len(network.members) == 2 and all(each in topology.routers for each in network.members)
+def is_link(segment: Segment, topology: Topology) -> bool:
+    """Whether it is drawn as a line between two nodes, and not as a hub with spokes."""
+    return len(segment.members) == 2 and topology.hosts.keys().isdisjoint(segment.members)
 
 
 def place(topology: Topology) -> Placement:
     graph: nx.Graph[tuple[str, str]] = nx.Graph()
-    graph.add_nodes_from(("node", router) for router in topology.routers)
+    graph.add_nodes_from(("node", router) for router in (*topology.routers, *topology.switches))
     links: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for name, network in topology.networks.items():
+    for name, network in topology.segments.items():
         if is_link(network, topology):
             first, second = sorted(network.members)
             links[first, second].append(name)
@@ -36,7 +36,7 @@ def place(topology: Topology) -> Placement:
         else:
             graph.add_node(("hub", name))
             for member in network.members:
-                if member in topology.routers or len(topology.networks_of[member]) > 1:
+                if member not in topology.hosts or len(topology.networks_of[member]) > 1:
                     graph.add_edge(("hub", name), ("node", member), weight=_SPOKE)
     points = dict(zip(graph, map(complex, _spread(nx.floyd_warshall_numpy(graph))), strict=True))
     points = _upright(points, [(("node", first), ("node", second)) for first, second in links])
@@ -49,7 +49,7 @@ def place(topology: Topology) -> Placement:
             networks[name] = nodes[first] + along * (0.5 + aside)
     for host in topology.hosts:
         if host not in nodes:
-            hub = next((networks[each.name] for each in topology.networks_of[host]), 0j)
+            hub = next((networks[each.name] for each in topology.segments_of[host]), 0j)
             nodes[host] = _beside(hub, [*nodes.values(), *networks.values()])
     return Placement(nodes, networks)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
+from riplab.analysis.accounts import read_accounts
 from riplab.analysis.protocols import reading_for
 from riplab.analysis.result import Result
 from riplab.model.events import Cost, Event, LinkChange, Lose, Power, Probe, Speak
@@ -14,12 +15,13 @@ from riplab.report.replay.changes import TableChange, logged_changes
 from riplab.report.replay.observed import observed_changes
 from riplab.report.replay.placement import is_link, place
 from riplab.report.replay.traffic import Excerpt, lost_updates, read_excerpt
-from riplab.report.run_plots import label_of
+from riplab.report.style import label_of
 from riplab.runfolder.reading import Run
 from riplab_router.settings import Settings
 
 MOST_ROUTES = 5000  # routers times destinations
 _LOG_LAG_S = 1.0
+_MOST_ENTRIES = 20_000
 
 
 def record(run: Run, result: Result) -> dict[str, Any]:
@@ -50,8 +52,18 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "events": sorted(_events(run, excerpt), key=lambda event: event["t"]),
         "changes": [(round(each.t, 3), *each[1:]) for each in changes],
         "loops": [loop for phase in phases for loop in phase["loops"] if loop["prefix"] in kept],
+        "accounts": _accounts(run),
         **_packets(topology, excerpt, kept),
     }
+
+
+def _accounts(run: Run) -> list[Any]:
+    accounts = read_accounts(run)
+    room = _MOST_ENTRIES // max(1, len(accounts))
+    return [
+        [node, each.changes[:room], each.counts[:: -(1 + len(each.counts) // room)][::-1]]
+        for node, each in accounts.items()
+    ]
 
 
 def _destinations(topology: Topology, result: Result) -> list[str]:
@@ -62,7 +74,7 @@ def _destinations(topology: Topology, result: Result) -> list[str]:
 
 def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
     """The focus, the busiest after the first event, and the wider routes that cover those."""
-    room = max(1, MOST_ROUTES // len(topology.routers))
+    room = max(1, MOST_ROUTES // max(1, len(topology.routers)))
     if len(known) <= room:
         return known
     since = result["phases"][:2][-1]["t"]
@@ -112,19 +124,24 @@ def _drawing(topology: Topology) -> dict[str, Any]:
     placement = place(topology)
     return {
         "nodes": [
-            {"name": name, "isRouter": name in topology.routers, **at(placement.nodes[name])}
-            for name in topology.nodes
+            {
+                "name": name,
+                "isRouter": name in topology.routers,
+                "isSwitch": name in topology.switches,
+                **at(placement.nodes[name]),
+            }
+            for name in topology.segments_of
         ],
         "networks": [
             {
                 "name": name,
-                "prefix": str(network.prefix),
-                "members": list(network.members),
-                "addresses": list(map(str, network.members.values())),
-                "isLink": is_link(network, topology),
+                "whole": segment.network,
+                "prefix": str(topology.networks[segment.network].prefix),
+                "members": segment.members,
+                "isLink": is_link(segment, topology),
                 **at(placement.networks[name]),
             }
-            for name, network in topology.networks.items()
+            for name, segment in topology.segments.items()
         ],
     }
 

@@ -37,7 +37,7 @@ def read_excerpt(run: Run, origin: float, end: float) -> Excerpt:
         messages = list(_messages(run, 0, end))
         if len(messages) <= MOST_MESSAGES:
             return Excerpt(messages, 0, math.inf, partial=False)
-    silence = max(each.longest_silence for each in run.plan.topology.routers.values())
+    silence = max((each.longest_silence for each in run.plan.topology.routers.values()), default=0)
     start = max(0, math.floor(origin - silence))
     messages = list(islice(_messages(run, start, end), MOST_MESSAGES))
     last = messages[-1].t if len(messages) == MOST_MESSAGES else end

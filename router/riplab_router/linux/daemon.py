@@ -5,10 +5,10 @@ import math
 import select
 from collections.abc import Callable, Sequence
 
+from riplab_router.clock import Clock
 from riplab_router.core import Core, Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import dotted
 from riplab_router.linux import netlink
-from riplab_router.linux.clock import Clock
 from riplab_router.linux.forwarding import Forwarding
 from riplab_router.linux.links import Links, NameFor
 from riplab_router.linux.udp import UdpPort

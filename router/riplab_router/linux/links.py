@@ -39,6 +39,9 @@ class Links:
     def names_by_index(self) -> dict[int, str]:
         return {ifindex: link.name for ifindex, link in self._links.items()}
 
+    def with_carrier(self) -> set[str]:
+        return {link.name for link in self._links.values() if link.working}
+
     def working(self) -> list[Interface]:
         return [
             Interface(link.name, address, Prefix.around(address, length))

@@ -16,6 +16,7 @@ from riplab_router.ip import Prefix
 NEW_LINK, DELETE_LINK, GET_LINK = 16, 17, 18
 NEW_ADDRESS, DELETE_ADDRESS, GET_ADDRESS = 20, 21, 22
 NEW_ROUTE, DELETE_ROUTE, GET_ROUTE = 24, 25, 26
+_NEW_NEIGHBOUR, _DELETE_NEIGHBOUR, _PERMANENT = 28, 29, 0x80
 LINK_GROUP, ADDRESS_GROUP, ROUTE_GROUP = 0x01, 0x10, 0x40
 PROTOCOL_KERNEL, PROTOCOL_RIP = 2, 189
 MAIN_TABLE = 254
@@ -40,7 +41,7 @@ _ONE_HOP = struct.Struct("=HH4sHHI")
 _HOP_OF_MANY = struct.Struct("=HBBiHH4s")
 
 
-_KEEP, _DROP = (0x06, 0, 0, 0xFFFFFFFF), (0x06, 0, 0, 0)
+KEEP, DROP = (0x06, 0, 0, 0xFFFFFFFF), (0x06, 0, 0, 0)
 
 
 def attach_filter(to: socket.socket, program: list[tuple[int, int, int, int]]) -> None:
@@ -94,7 +95,7 @@ class Netlink:
         sender_field = 12
         attach_filter(
             self._socket,
-            [(0x20, 0, 0, sender_field), (0x15, 0, 1, socket.htonl(port)), _DROP, _KEEP],
+            [(0x20, 0, 0, sender_field), (0x15, 0, 1, socket.htonl(port)), DROP, KEEP],
         )
 
     def pending(self) -> Iterator[Message]:
@@ -178,6 +179,19 @@ def replace_route(route: KernelRoute) -> bytes:
 
 def delete_route(route: KernelRoute) -> bytes:
     return _route_request(DELETE_ROUTE, 0, _ANY_SCOPE, route, _write_hops(route.hops))
+
+
+def replace_neighbour(ifindex: int, address: int, mac: bytes) -> bytes:
+    body = _neighbour(ifindex, address) + struct.pack("=HH6s2x", 10, 2, mac)
+    return _message(_NEW_NEIGHBOUR, _CREATE_OR_REPLACE, body)
+
+
+def delete_neighbour(ifindex: int, address: int) -> bytes:
+    return _message(_DELETE_NEIGHBOUR, 0, _neighbour(ifindex, address))
+
+
+def _neighbour(ifindex: int, address: int) -> bytes:
+    return struct.pack("=B3xiH2xHH4s", _IPV4, ifindex, _PERMANENT, 8, 1, address.to_bytes(4))
 
 
 def _route_request(kind: int, flags: int, scope: int, route: KernelRoute, hops: bytes) -> bytes:

@@ -13,8 +13,8 @@ from riplab.backends.mininet.peers.launchers import LAUNCHERS, SCRATCH
 from riplab.backends.mininet.peers.processes import Processes
 from riplab.backends.mininet.peers.site import Site
 from riplab.model.topology import Topology
+from riplab_router.clock import Clock
 from riplab_router.ip import dotted
-from riplab_router.linux.clock import Clock
 from riplab_router.settings import Settings
 
 

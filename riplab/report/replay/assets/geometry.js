@@ -12,7 +12,7 @@ class Geometry {
   constructor(recording, width, height) {
     const all = [...recording.nodes, ...recording.networks];
     const extent = (axis, aroundRouters, aroundOthers) => {
-      const room = (each) => (each.isRouter ? aroundRouters : each.members ? aroundOthers : 0.2);
+      const room = (each) => (each.isRouter || each.isSwitch ? aroundRouters : each.members ? aroundOthers : 0.2);
       const least = Math.min(...all.map((each) => each[axis] - room(each)));
       const greatest = Math.max(...all.map((each) => each[axis] + room(each)));
       return { middle: (least + greatest) / 2, size: greatest - least };
@@ -38,7 +38,7 @@ class Geometry {
   /** Points from one member of a network to another, or to its hub. `bow` bends it to the left. */
   course(network, from, to, bow = 0) {
     const [start, middle] = [this.nodes.get(from), this.networks.get(network.name)];
-    const end = this.nodes.get(to) ?? middle;
+    const end = (network.members.includes(to) && this.nodes.get(to)) || middle;
     const shares = Array.from({ length: CURVE_SEGMENTS + 1 }, (_, i) => i / CURVE_SEGMENTS);
     if (end === middle) return shares.map((share) => between(start, middle, share));
     const apex = moved(middle, heading(start, end) - Math.PI / 2, bow);

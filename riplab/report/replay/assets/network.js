@@ -44,7 +44,7 @@ class NetworkView {
       ...recording.networks.map((network) => this.networkMarks(network, count, prefix)),
       ...recording.nodes.map((node) => (node.isRouter
         ? this.router(node.name, count, prefix, looping.has(node.name), isFresh && last.router === node.name)
-        : this.host(node.name))),
+        : node.isSwitch ? this.bridge(node.name, count, isFresh && last.node === node.name) : this.host(node.name))),
     );
     this.alarm.hidden = !loops.length;
     const others = loops.length > 1 ? ` and ${loops.length - 1} more` : "";
@@ -97,12 +97,12 @@ class NetworkView {
   }
 
   arrow(router, { route, crosses }, isLooping, prefix) {
-    const { radius, isDense, nodes, fontSize } = this.geometry;
-    const network = this.recording.networkNamed.get(route.network);
+    const { radius, isDense, fontSize } = this.geometry;
+    const network = this.recording.segmentOf(router, route.network);
     if (!network || !route.via) return "";
     const bow = isLooping ? radius * (isDense ? 0.7 : 1.05) : !isDense && network.isLink ? fontSize * 1.35 : 0;
     const course = this.geometry.course(network, router, route.via, bow);
-    const gap = nodes.has(route.via) ? radius * 1.15 : fontSize * 1.5;
+    const gap = network.members.includes(route.via) ? radius * 1.15 : fontSize * 1.5;
     const points = course.filter((each) => distance(each, course[0]) > radius && distance(each, course.at(-1)) > gap);
     if (points.length < 2) return "";
     const tip = points.at(-1);
@@ -134,6 +134,15 @@ class NetworkView {
       }, shorten(name, 16)));
   }
 
+  bridge(name, count, hasChanged) {
+    const { radius, fontSize, nodes } = this.geometry;
+    const width = Math.max(radius * 1.7, (shorten(name, 10).length * 0.62 + 0.8) * fontSize);
+    const kind = classes("bridge", this.recording.isStopped(name, count) && "stopped", hasChanged && "changed");
+    return svg("g", { class: kind, "data-router": name, transform: translation(nodes.get(name)) },
+      svg("rect", { x: -width / 2, y: -fontSize * 0.9, width, height: fontSize * 1.8, rx: fontSize / 5 }),
+      svg("text", {}, shorten(name, 10)));
+  }
+
   host(name) {
     const size = this.geometry.radius * 0.34;
     return svg("g", { class: "host", transform: translation(this.geometry.nodes.get(name)) },
@@ -144,14 +153,14 @@ class NetworkView {
 
   /** An update arrives when it was captured; the flight before that is only for the eye. */
   inFlight(time, flight, prefix) {
-    const { packets, networkNamed, routers } = this.recording;
+    const { packets, routers } = this.recording;
     const flying = packets.slice(countWhile(packets, (each) => each.t <= time), countWhile(packets, (each) => each.t <= time + flight));
     const isShown = ({ body }) => !this.geometry.isDense || body.routes.has(prefix);
     // Thinning by frame number keeps the same packets from one picture to the next.
     const shown = flying.filter(isShown);
     const stride = 2 ** Math.max(0, Math.ceil(Math.log2(shown.length / MOST_PACKETS_DRAWN)));
     return shown.filter(({ frame }) => frame % stride === 0).flatMap(({ t, path, body }) => {
-      const network = networkNamed.get(path.network);
+      const network = this.recording.segmentOf(path.sender, path.network);
       const listeners = path.addressee ? [path.addressee] : network.members.filter((each) => each !== path.sender && routers.includes(each));
       const text = body.isResponse ? body.routes.get(prefix) ?? "" : "?";
       return (listeners.length ? listeners : [undefined]).map((listener) => this.update(
@@ -165,7 +174,7 @@ class NetworkView {
     const isLost = item?.kind === "lost";
     if (!isLost && item?.offered == null) return [];
     const [sender, name] = isLost ? item.ports[0] : [item.speaker, item.network];
-    const network = this.recording.networkNamed.get(name);
+    const network = this.recording.segmentOf(sender, name);
     if (!network || !this.geometry.nodes.has(sender)) return [];
     const course = this.geometry.course(network, sender, item.router);
     const [from, at] = [course[0], isLost ? course.at(-1) : pointAlong(course, network.isLink ? 0.5 : 0.72)];

@@ -25,7 +25,7 @@ class Pane {
         recording.description && html("p", { title: recording.description }, recording.description),
         recording.notes.map((note) => html("p", { class: "note" }, note))),
       this.network.element, this.story, this.staircase.element,
-      html("div", { class: "details" }, this.tables.element, this.packet.element));
+      html("div", { class: "details" }, this.tables.element, recording.packets.length > 0 && this.packet.element));
   }
 
   heading(player, side) {
@@ -58,7 +58,10 @@ class Pane {
     const { recording } = this;
     const isIntroduction = isOpening || !last;
     const answer = predict && this.answer?.change === last ? this.answer : null;
-    const introduction = `Each circle shows a router’s metric for ${recording.nameOf(prefix)}, and each arrow its next hop.${predict ? "" : " Press → or Next to see what happens."}`;
+    const legend = recording.routers.length
+      ? `Each circle shows a router’s metric for ${recording.nameOf(prefix)}, and each arrow its next hop.`
+      : "Each box is a switch, whose tables are beside the drawing.";
+    const introduction = `${legend}${predict ? "" : " Press → or Next to see what happens."}`;
     const waiting = isOver ? "Nothing more changes." : "The next step is in the other variant.";
     const texts = [
       [this.when, isIntroduction ? "" : formatClock(last.t)],

@@ -23,7 +23,13 @@ class Recording {
       ([t, router, prefix, state, metric, via, network, speaker, offered, rule, reason]) =>
         ({ t: shift(t), router, prefix, state, metric, via, network, speaker, offered, rule, reason }),
     );
-    this.history = [...this.events, ...this.changes].sort((a, b) => a.t - b.t);
+    this.accounts = new Map(data.accounts.map(([node, changes, counts]) => [node, {
+      changes: changes.map(([t, table, key, value]) => ({ kind: "entry", t: shift(t), node, table, key, value })),
+      counts: counts.map(([t, counters]) => ({ t: shift(t), counters })),
+    }]));
+    // With no routes to follow, the steps are the changes of the switches' tables.
+    const entries = data.packets.length ? [] : [...this.accounts.values()].flatMap((each) => each.changes);
+    this.history = [...this.events, ...this.changes, ...entries].sort((a, b) => a.t - b.t);
     this.history.forEach((item, index) => { item.index = index; });
     this.indexHistory();
     this.indexPackets(data, shift);
@@ -75,9 +81,14 @@ class Recording {
     return this.latest(this.switches.get(pairKey("stop", router)), count)?.kind === "stop";
   }
 
+  /** Where a node is plugged into a network that switches may divide. */
+  segmentOf(node, network) {
+    return this.networkNamed.get(network) ?? this.networks.find((each) => each.whole === network && each.members.includes(node));
+  }
+
   /** "down", "cut" or nothing. */
   fault(node, network, count) {
-    const port = pairKey(node, network);
+    const port = pairKey(node, this.segmentOf(node, network)?.name);
     return ["down", "cut"].find((kind) => this.latest(this.switches.get(pairKey(kind, port)), count)?.kind === kind);
   }
 

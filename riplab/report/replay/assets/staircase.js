@@ -86,7 +86,7 @@ class StaircaseView {
     for (let t = Math.ceil(this.from / step) * step; t <= this.to; t += step) times.push(t);
     const shares = this.bottom - this.top > 5 * em ? [0, 0.25, 0.5, 0.75, 1] : [0, 0.5, 1];
     return svg("g", { class: "axes" },
-      shares.map((share) => Math.round(share * this.ceiling)).map((metric) => svg("g", {},
+      (this.recording.routers.length ? shares : []).map((share) => Math.round(share * this.ceiling)).map((metric) => svg("g", {},
         svg("line", { x1: this.left, x2: this.right, y1: this.y(metric), y2: this.y(metric) }),
         svg("text", { class: "before", x: this.left - em / 2, y: this.y(metric) }, metric))),
       times.map((t) => svg("text", { x: this.x(t), y: this.bottom + em * 0.9 }, `${t} s`.replace("-", "−"))));
@@ -96,7 +96,7 @@ class StaircaseView {
     const { routers, loops } = this.recording;
     const key = (attributes, mark, text) => [svg("tspan", { dx: em * 0.8, ...attributes }, mark), svg("tspan", {}, ` ${text}`)];
     return svg("text", { class: "legend", x: em * 0.7, y: em * 0.85 },
-      svg("tspan", { class: "subject" }, `Metric for ${this.recording.nameOf(prefix)}`),
+      svg("tspan", { class: "subject" }, routers.length ? `Metric for ${this.recording.nameOf(prefix)}` : "Time"),
       routers.length <= ROUTER_COLOURS.length && routers.flatMap((router) => key({ fill: this.recording.colourOf(router) }, "●", shorten(router, 10))),
       known === Infinity && loops.some((loop) => loop.prefix === prefix) && key({ class: "loop-key" }, "■", "loop"));
   }

@@ -13,11 +13,15 @@ class TablesView {
 
   show(moment, { prefix, router: picked }) {
     const { recording, element } = this;
-    const key = [moment.count, moment.isFresh, Math.floor(moment.time), prefix, picked].join();
+    const key = [moment.count, moment.isFresh, recording.accounts.size ? moment.time : Math.floor(moment.time), prefix, picked].join();
     if (key === this.drawn) return;
     this.drawn = key;
-    const active = recording.routers.includes(picked) ? picked : moment.last?.router ?? recording.routers[0];
-    element.replaceChildren(...(this.showsAll ? recording.routers : [active]).map((router) => this.table(router, moment, prefix, picked)));
+    const nodes = [...new Set([...recording.routers, ...recording.accounts.keys()])];
+    const active = nodes.includes(picked) ? picked : moment.last?.router ?? moment.last?.node ?? nodes[0];
+    element.replaceChildren(...(this.showsAll ? nodes : [active]).flatMap((node) => [
+      ...(recording.routers.includes(node) ? [this.table(node, moment, prefix, picked)] : []),
+      ...accountCards(recording, node, moment, moment.time),
+    ]));
     const subject = [moment.last?.index, active].join();
     if (subject !== this.scrolledTo) this.reveal(active);
     this.scrolledTo = subject;
@@ -26,6 +30,7 @@ class TablesView {
   /** scrollIntoView would move the whole page on a phone. */
   reveal(router) {
     const card = [...this.element.children].find((each) => each.dataset.router === router);
+    if (!card) return;
     const [inner, outer] = [card, this.element].map((each) => each.getBoundingClientRect());
     if (inner.top < outer.top || inner.bottom > outer.bottom) this.element.scrollTop += inner.top - outer.top;
   }

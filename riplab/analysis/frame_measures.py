@@ -1,0 +1,104 @@
+"""The measures about switches and the traffic that crosses them."""
+
+import struct
+from collections.abc import Sequence
+from statistics import median
+from typing import Any
+
+from riplab.analysis import traffic_probes
+from riplab.analysis.accounts import Account
+from riplab.analysis.phases import Timeline
+from riplab.model.claims import Claim
+from riplab.model.events import Ping
+from riplab.runfolder.reading import Happening
+
+_IPV4_HEAD = struct.Struct("!12xHBxH2xH4xII")
+
+
+class PhaseMeasures:
+    """What the measures of one claim share."""
+
+    def __init__(self, timeline: Timeline, claim: Claim) -> None:
+        self._timeline, self._claim, self._run = timeline, claim, timeline.run
+        self._phase = timeline.phases[claim.phase]
+        self._topology = timeline.run.plan.topology
+        self._until = timeline.steps[claim.step - 1].until if claim.step else self._phase.end
+
+    def _in_phase(self, t: float) -> bool:
+        return self._phase.start <= t <= self._phase.end
+
+    def _chosen(self, outcomes: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        """The probe that the claim is about; empty if there is none."""
+        own = [each for each in outcomes if self._in_phase(each["t"] + 0.0005)]
+        index = (self._claim.nth or len(own)) - 1
+        return own[index] if 0 <= index < len(own) else {}
+
+    def _single_ping(self) -> Happening | None:
+        pings = [
+            {"t": each.t, "sent": each}
+            for each in self._run.happenings
+            if isinstance(each.event, Ping) and not each.event.every
+        ]
+        return self._chosen(pings).get("sent")
+
+
+class FrameMeasures(PhaseMeasures):
+    """One method for each name in `FRAME_MEASURES`."""
+
+    def entries(self) -> dict[str, str]:
+        return self._account().tables(self._until).get(self._claim.name, {})
+
+    def history(self) -> list[str]:
+        return [
+            f"{key}: {'gone' if value is None else value}"
+            for t, table, key, value in self._account().changes
+            if table == self._claim.name and self._in_phase(t)
+        ]
+
+    def counter(self) -> int:
+        return self._account().counters(self._until).get(self._claim.name, 0)
+
+    def hit_rate(self) -> float | None:
+        lookups = self._poll().get("lookups", {}).get(self._claim.node)
+        total = lookups and lookups["hits"] + lookups["misses"]
+        return round(100 * lookups["hits"] / total, 1) if total else None
+
+    def speed_up(self) -> float | None:
+        poll = self._poll()
+        times = [each["latency_us"] for each in poll.get("packets", ())]
+        if not times or None in times or len(times) == poll["targets"]:
+            return None
+        return float(median(times[: poll["targets"]]) / median(times[poll["targets"] :]))
+
+    def trace(self) -> list[str] | None:
+        return self._chosen(traffic_probes.traces(self._run, self._timeline.probes)).get("path")
+
+    def fetch(self) -> str | None:
+        return self._chosen(traffic_probes.fetches(self._run, self._timeline.probes)).get("outcome")
+
+    def fragments(self) -> list[int] | None:
+        """On the first segment where the request is in parts."""
+        if not (sent := self._single_ping()):
+            return None
+        assert isinstance(sent.event, Ping)
+        sizes: dict[str, list[int]] = {}
+        for _, time_ns, segment, data, _, _ in self._timeline.capture:
+            if len(data) >= _IPV4_HEAD.size and self._run.protocol_time(time_ns) >= sent.t:
+                kind, first, length, fragment, _, destination = _IPV4_HEAD.unpack_from(data)
+                if kind == 0x0800 and fragment & 0x3FFF and destination == int(sent.event.target):
+                    sizes.setdefault(segment, []).append(length - 4 * (first & 15))
+                    if not fragment & 0x2000:
+                        return sizes[segment]
+        return None
+
+    def segments_reached(self) -> list[str] | None:
+        sent = self._single_ping()
+        fate = self._timeline.probes.fate(sent.probe_number or 0, 0) if sent else None
+        return [each for each in self._topology.segments if each in fate.segments] if fate else None
+
+    def _account(self) -> Account:
+        return self._timeline.accounts.get(self._claim.node, Account())
+
+    def _poll(self) -> dict[str, Any]:
+        timeline = self._timeline
+        return self._chosen(traffic_probes.polls(self._run, timeline.probes, timeline.accounts))

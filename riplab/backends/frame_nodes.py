@@ -1,0 +1,54 @@
+"""Makes the core of a node that works on raw frames, for both backends."""
+
+from riplab.backends.base import make_core
+from riplab.model.topology import Network, Port, Topology
+from riplab_router.core import Interface
+from riplab_router.ethernet.core import FrameCore, Plug, Wiring
+from riplab_router.ethernet.learning import L2Switch
+from riplab_router.ip import Prefix
+from riplab_router.ipswitch.l3_switch import L3Switch
+from riplab_router.ipswitch.router import SoftwareRouter
+from riplab_router.settings import Settings
+
+_ROUTERS = {"software-router": SoftwareRouter, "l3-switch": L3Switch}
+_SWITCHES = {"l2-switch": L2Switch}
+
+
+def make_frame_core(
+    node: str, topology: Topology, settings: Settings | None, seed: int, now: float
+) -> FrameCore:
+    """`settings` are a router's."""
+    wiring = wiring_of(node, topology)
+    if settings:
+        return _ROUTERS[settings.kind](settings, make_core(node, settings, seed, now), wiring, now)
+    return _SWITCHES[topology.switches[node].kind](topology.switches[node], wiring, now)
+
+
+def wiring_of(node: str, topology: Topology) -> Wiring:
+    plugs = [
+        Plug(s.name, s.network, topology.mac(Port(node, s.name)), topology.networks[s.network].mtu)
+        for s in topology.segments_of[node]
+    ]
+    networks = topology.networks_of.get(node, [])
+    interfaces = [Interface(n.name, int(n.members[node]), Prefix.of(n.prefix)) for n in networks]
+    known = {
+        int(topology.address(port)): topology.mac(port)
+        for network in networks
+        for port in known_without_arp(node, network, topology)
+    }
+    return Wiring(plugs, interfaces, known, int(topology.hosts.get(node) or 0))
+
+
+def known_without_arp(node: str, network: Network, topology: Topology) -> list[Port]:
+    """Linux's ARP runs on the wall clock and has a small table, so its routers do without it."""
+
+    def is_linux_router(name: str) -> bool:
+        return name in topology.routers and name not in topology.frame_nodes
+
+    knows_all = network.static_arp or is_linux_router(node)
+    return [
+        port
+        for port in network.ports
+        if port.node != node
+        and (knows_all or (is_linux_router(port.node) and node not in topology.frame_nodes))
+    ]

@@ -1,0 +1,103 @@
+"""What the lab runs inside a node that works on raw frames."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from riplab.backends.base import echo_request
+from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.model.events import Echo
+from riplab.model.topology import Topology
+from riplab.runfolder.layout import account_path, log_path
+from riplab.runfolder.writing import ForwardingWriter, NodeRecord, line_writer
+from riplab_router.account import COUNTERS_EVERY_S, Account
+from riplab_router.core import Output
+from riplab_router.ethernet.host import Host
+from riplab_router.ipswitch.router import SoftwareRouter
+from riplab_router.linux.frame_daemon import FrameDaemon
+from riplab_router.linux.offload import Offload
+from riplab_router.log import RouterLog
+
+
+class FrameProgram:
+    def __init__(
+        self, name: str, topology: Topology, ports: Mapping[str, str], folder: Path, seed: int
+    ) -> None:
+        """`ports` are by device."""
+        self._name, self._topology, self._ports = name, topology, ports
+        self._folder, self._seed = folder, seed
+        self._prepared: Sequence[Output] = ()
+
+    def serve(self, lab: Connection) -> None:
+        """Lies dormant until the lab says "boot"."""
+        name, folder = self._name, self._folder
+        log = RouterLog(line_writer(log_path(folder, name)), self._topology.node_at)
+        account = Account(line_writer(account_path(folder, name)))
+        self._record = NodeRecord(name, log, account, ForwardingWriter(folder, shared=True))
+        self._offload = self._hardware()
+        while (message := lab.recv()) == ("ready",):
+            lab.send("ready")
+        _, settings, self._clock, booted = message
+        self._core = make_frame_core(name, self._topology, settings, self._seed, booted)
+        self._daemon = FrameDaemon(
+            self._core, self._ports, self._clock, self._record.write, self._offload
+        )
+        self._daemon.watch(lab.fileno(), lambda: self._obey(lab))
+        self._daemon.at(booted, self._keep_counting)
+        self._daemon.run(booted)
+
+    def _hardware(self) -> Offload | None:
+        settings = self._topology.routers.get(self._name)
+        if not (settings and settings.kind == "l3-switch" and settings.offload):
+            return None
+        plugs = {plug.segment: plug for plug in wiring_of(self._name, self._topology).plugs}
+        try:
+            offload = Offload({device: plugs[port] for device, port in self._ports.items()})
+        except OSError as error:
+            lack = error.strerror or "libnftables is missing (on Debian: apt install nftables)"
+            self._record.account.state(0, remark=f"its table is not in the kernel, because {lack}")
+            return None
+        self._record.account.state(0, hardware="nftables")
+        return offload
+
+    def _obey(self, lab: Connection) -> None:
+        core, daemon, now = self._core, self._daemon, self._clock.now()
+        match lab.recv(), core:
+            case ("status",), _:
+                self._count()
+                lab.send((core.activity(), daemon.worst_lag))
+            case ("crash",), _:
+                self._record.crash(now)
+                lab.send("crashed")
+                lab.recv()  # until it is killed
+            case ("ping", event, number, start), _:
+                self._ping(event.schedule(start), number)
+            case ("rows",), SoftwareRouter() as router:
+                lab.send(router.routing.rows())
+            case ("configure", settings), SoftwareRouter() as router:
+                daemon.perform(router.carry(router.routing.configure(settings, now), now))
+            case ("prepare",), SoftwareRouter() as router:
+                self._prepared = router.routing.announce(now)
+                lab.send("prepared")
+            case ("send",), SoftwareRouter() as router:
+                daemon.perform(router.carry(self._prepared, now))
+
+    def _ping(self, schedule: Iterator[tuple[float, Echo]], number: int) -> None:
+        def send(echo: Echo) -> None:
+            assert isinstance(self._core, Host)
+            self._daemon.perform(self._core.send(echo_request(echo, number), self._clock.now()))
+            self._ping(schedule, number)
+
+        if upcoming := next(schedule, None):
+            self._daemon.at(upcoming[0], lambda: send(upcoming[1]))
+
+    def _keep_counting(self) -> None:
+        self._count()
+        self._daemon.at(self._clock.now() + COUNTERS_EVERY_S, self._keep_counting)
+
+    def _count(self) -> None:
+        counters = dict(self._core.counters)
+        if self._offload:
+            counters["hits in nftables"] = self._offload.hits()
+            counters["hits"] += counters["hits in nftables"]
+        self._record.account.count(counters, self._clock.now())
