@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from benchmarks.machines import DAEMONS, Machine, wait_until
-from riplab.backends.mininet import namespaces
+from benchmarks.sandbox import enter_sandbox
 from riplab_router.ip import Prefix
 from riplab_router.linux import netlink
 from riplab_router.rip import packet
@@ -133,10 +133,7 @@ WORK = {
 def main() -> None:
     if os.geteuid():
         sys.exit("FRR needs root")
-    namespaces.leave_the_host()
-    if child := os.fork():
-        sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
-    namespaces.become_init()
+    enter_sandbox()
     subprocess.run(["mount", "-t", "tmpfs", "scratch", "/var/tmp"], check=True)  # FRR litters there
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch).chmod(0o755)

@@ -116,7 +116,7 @@ class LabNetwork(Mininet):
                 self._execute(kernel, self._node_setup(host))
                 kernel.close()
                 for intf in host.intfList():
-                    _finish_checksums_in_software(intf.name)
+                    finish_checksums_in_software(intf.name)
         self._await_links()
 
     def devices(self, node: str) -> dict[str, str]:
@@ -273,7 +273,7 @@ class LabNetwork(Mininet):
             raise OSError(error, os.strerror(error))
 
 
-def _finish_checksums_in_software(device: str) -> None:
+def finish_checksums_in_software(device: str) -> None:
     """Otherwise a veth leaves them unfinished, in the capture and for the wire process."""
     ethtool, set_tx_checksum = 0x8946, 0x17
     command = ctypes.create_string_buffer(struct.pack("=II", set_tx_checksum, 0))

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from riplab.model.topology import Segment, Topology
 
 _SPOKE, _HOST_DISTANCE, _PARALLEL_GAP = 0.65, 0.4, 0.36
+_MOST_HOSTS = 5  # around one hub
 _Points = NDArray[np.complex128]
 
 
 class Placement(NamedTuple):
     nodes: dict[str, complex]
     networks: dict[str, complex]
+    labels: dict[str, str]  # where many hosts share one place
 
 
 def is_link(segment: Segment, topology: Topology) -> bool:
@@ -47,11 +49,15 @@ def place(topology: Topology) -> Placement:
         for number, name in enumerate(names):
             aside = 1j * _PARALLEL_GAP * (number - (len(names) - 1) / 2)
             networks[name] = nodes[first] + along * (0.5 + aside)
-    for host in topology.hosts:
-        if host not in nodes:
-            hub = next((networks[each.name] for each in topology.segments_of[host]), 0j)
-            nodes[host] = _beside(hub, [*nodes.values(), *networks.values()])
-    return Placement(nodes, networks)
+    labels = {}
+    for name, segment in topology.segments.items():
+        hosts = [member for member in segment.members if member not in nodes]
+        for host in hosts[:_MOST_HOSTS]:
+            nodes[host] = _beside(networks[name], [*nodes.values(), *networks.values()])
+        for host in hosts[_MOST_HOSTS:]:
+            nodes[host], labels[host] = nodes[hosts[_MOST_HOSTS - 1]], ""
+            labels[hosts[_MOST_HOSTS - 1]] = f"{len(hosts) - _MOST_HOSTS + 1} more"
+    return Placement(nodes, networks, labels)
 
 
 def _spread(distances: NDArray[np.float64]) -> _Points:

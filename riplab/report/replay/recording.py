@@ -126,6 +126,7 @@ def _drawing(topology: Topology) -> dict[str, Any]:
         "nodes": [
             {
                 "name": name,
+                "label": placement.labels.get(name, name),
                 "isRouter": name in topology.routers,
                 "isSwitch": name in topology.switches,
                 **at(placement.nodes[name]),

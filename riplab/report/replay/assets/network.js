@@ -44,7 +44,7 @@ class NetworkView {
       ...recording.networks.map((network) => this.networkMarks(network, count, prefix)),
       ...recording.nodes.map((node) => (node.isRouter
         ? this.router(node.name, count, prefix, looping.has(node.name), isFresh && last.router === node.name)
-        : node.isSwitch ? this.bridge(node.name, count, isFresh && last.node === node.name) : this.host(node.name))),
+        : node.isSwitch ? this.bridge(node.name, count, isFresh && last.node === node.name) : this.host(node))),
     );
     this.alarm.hidden = !loops.length;
     const others = loops.length > 1 ? ` and ${loops.length - 1} more` : "";
@@ -143,12 +143,12 @@ class NetworkView {
       svg("text", {}, shorten(name, 10)));
   }
 
-  host(name) {
+  host({ name, label }) {
     const size = this.geometry.radius * 0.34;
     return svg("g", { class: "host", transform: translation(this.geometry.nodes.get(name)) },
       svg("rect", { x: -size, y: -size * 0.75, width: size * 2, height: size * 1.4, rx: size / 5 }),
       svg("path", { d: `M${-size * 1.3} ${size}H${size * 1.3}` }),
-      svg("text", { y: size + this.geometry.fontSize * 0.65 }, shorten(name, 16)));
+      svg("text", { y: size + this.geometry.fontSize * 0.65 }, shorten(label, 16)));
   }
 
   /** An update arrives when it was captured; the flight before that is only for the eye. */

@@ -136,7 +136,11 @@ class Recording {
     if (!route.speaker || time < this.excerpt[0] || time > this.excerpt[1]) return undefined;
     const wasHeard = (packet, metric) =>
       metric < this.infinity && this.works(route.router, route.network, this.countAt(packet.t));
-    const refresh = this.lastOffer(route, time, wasHeard);
+    // In the text protocol, any word from the next hop keeps its routes alive.
+    const fromNextHop = (packet) => packet.t <= time && packet.path.addressee === route.router && wasHeard(packet, 0);
+    const refresh = this.protocol === "text"
+      ? this.sent.get(pairKey(route.speaker, route.network))?.findLast(fromNextHop)
+      : this.lastOffer(route, time, wasHeard);
     if (!refresh && route.t < this.excerpt[0]) return undefined;
     return running("timeout", Math.max(route.t, refresh?.t ?? route.t));
   }
