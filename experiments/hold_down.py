@@ -15,9 +15,12 @@ def timed(topology: str, split_horizon: str, hold_down: int) -> Scenario:
     return lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
 
 
-def detour(hold_down: int, found_after: int) -> Scenario:
-    lab = timed("triangle", "poison", hold_down).ping("h2", "h1", every=1).down("net4")
-    lab.expect("r2 reaches net1 through r3", "route", router="r2", to="net1", equals="r3 3")
+def detour(hold_down: int, found_after: int, cost: int = 1) -> Scenario:
+    """`cost` is that of both of r2's links."""
+    lab = timed("triangle" if cost == 1 else f"triangle:{cost}", "poison", hold_down)
+    lab.ping("h2", "h1", every=1).down("net4")
+    route = f"r3 {2 + cost}"
+    lab.expect("r2 reaches net1 through r3", "route", router="r2", to="net1", equals=route)
     return lab.expect(
         "r2 takes the first offer that it may",
         "route_found_s",
@@ -58,6 +61,32 @@ def detour_none() -> Scenario:
 def detour_hold_60() -> Scenario:
     """The price that the thesis names: r2 ignores that good offer twice."""
     return detour(hold_down=60, found_after=79)
+
+
+@experiment.variant("feasible-60")
+def feasible_60() -> Scenario:
+    """A hold-down that takes an offer below its own best metric still stops the count."""
+    return hold_60().configure(hold_down_accepts="feasible")
+
+
+@experiment.variant("detour-feasible")
+def detour_feasible() -> Scenario:
+    """It has no price where the way round starts nearer. Here r2's links cost 2, so its metric
+    was 3, and r3's offer of 2 cannot lead back through it.
+    """
+    return detour(hold_down=60, found_after=19, cost=2).configure(hold_down_accepts="feasible")
+
+
+@experiment.variant("detour-tie")
+def detour_tie() -> Scenario:
+    """On the thesis's own detour r3 offers 2, which is not below r2's own 2: the price stays."""
+    return detour(hold_down=60, found_after=79).configure(hold_down_accepts="feasible")
+
+
+@experiment.variant("detour-level")
+def detour_level() -> Scenario:
+    """Taking an offer that is level with its own best removes the price there too."""
+    return detour(hold_down=60, found_after=19).configure(hold_down_accepts="level")
 
 
 @experiment.variant("loop-hold-60")

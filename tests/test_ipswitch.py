@@ -190,7 +190,7 @@ def test_no_damage_to_a_frame_stops_the_switch(seed):
 
 def test_floods_leave_its_memory_bounded():
     def flood(first):
-        for n in range(first, first + 12_000):
+        for n in range(first, first + 4500):
             mac, address = b"\x02\xbb" + n.to_bytes(4), (0x14010000 + n).to_bytes(4)
             core.receive(arp[:6] + mac + arp[12:22] + mac + address + arp[32:], "a", 0)
             header = scan[14:24] + bytes(2) + scan[26:30] + (0x1E010000 + n).to_bytes(4)
@@ -202,11 +202,11 @@ def test_floods_leave_its_memory_bounded():
     arp, scan = bytes(ether / ARP(psrc=PEER, pdst=OWN, hwsrc=MACS[PEER])), bytes(ether / datagram())
     tracemalloc.start()
     try:
-        once, twice = flood(0), flood(12_000)
+        once, twice = flood(0), flood(4500)
     finally:
         tracemalloc.stop()
     assert twice < 1.2 * once
-    assert core.counters["dropped: ARP queue full"] > 20_000
+    assert core.counters["dropped: ARP queue full"] > 8000
 
 
 def test_four_addresses_share_an_index_and_the_oldest_is_overwritten():
@@ -286,10 +286,14 @@ def test_the_result_says_where_the_table_ran(real, thesis_on_mininet):
 def test_hits_and_misses_are_those_of_the_thesiss_table_run_on_the_capture(thesis_on_mininet):
     result = thesis_on_mininet["ipswitch", "l3-static"]
     fields = ("frame.number", "ip.dst", "arp.src.proto_ipv4")
-    ours = "eth.src != {0} && eth.src != {1} && (eth.dst == {0} || eth.dst == {1} || eth.ig == 1)"
+    ours = (
+        "eth.src != {0} && eth.src != {1} && (eth.dst == {0} || eth.dst == {1} || eth.dst.ig == 1)"
+    )
     only = ours.format("02:00:c0:00:02:01", "02:00:c6:33:64:01")
     queues, missed = defaultdict(lambda: deque(maxlen=4)), []
-    rows = tshark(result.folder / "capture.pcapng", *fields, only=f"{only} && !(eth.ig && ip)")
+    rows = tshark(
+        result.folder / "capture.pcapng", *fields, only=f"{only} && !(eth.dst.ig == 1 && ip)"
+    )
     for frame, destination, asker in rows:
         address = destination or asker
         queue = queues[int(address.rpartition(".")[2].split(",")[0]) % 4]

@@ -8,6 +8,7 @@ from functools import partial
 from ipaddress import IPv4Address
 from typing import Any, NamedTuple
 
+from riplab.model.events import Power
 from riplab.model.topology import Topology
 from riplab.runfolder.layout import account_path
 from riplab.runfolder.reading import Run, read_lines
@@ -50,6 +51,12 @@ def read_accounts(run: Run) -> dict[str, Account]:
     names = _names(topology) if accounts else {}
     for node, account in accounts.items():
         list(read_lines(paths[node], partial(_read, account, names)))
+    for t, event, _ in run.happenings:
+        if isinstance(event, Power) and not event.on and (own := accounts.get(event.router)):
+            lost = [
+                EntryChange(t, name, key, None) for name, e in own.tables(t).items() for key in e
+            ]
+            own.changes = sorted([*own.changes, *lost], key=lambda each: each.t)
     return accounts
 
 
@@ -63,9 +70,6 @@ def _read(account: Account, names: Mapping[str, str], record: Any) -> None:
         account.changes.append(EntryChange(t, named(record["table"]), named(record["key"]), value))
     elif "counters" in record:
         account.counts.append((t, {str(k): int(n) for k, n in record["counters"].items()}))
-    elif "cleared" in record:
-        for table, entries in account.tables().items():
-            account.changes += (EntryChange(t, table, key, None) for key in entries)
     account.hardware = record.get("hardware", account.hardware)
     if "remark" in record and record["remark"] not in account.remarks:
         account.remarks.append(str(record["remark"]))

@@ -28,14 +28,24 @@ def _counted(timeline: Timeline, phase: Phase) -> bool:
     return bool(counts(before, phase.changes, timeline.infinity))
 
 
+def last_news(timeline: Timeline, phase: Phase) -> tuple[float, int | None]:
+    """Its time and frame. Where metrics cannot be read, the last route change stands for it."""
+    if phase.changes:
+        return phase.changes[-1].t, phase.changes[-1].frame
+    if phase.route_events and not timeline.reading.shows_metrics:
+        t = phase.route_events[-1].t
+        return t, timeline.traffic.last_frame_by(t)
+    return phase.start, None
+
+
 def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
-    last = phase.changes[-1] if phase.changes else None
-    lengths = timeline.traffic.lengths_between(phase.start, last.frame if last else 0)
+    converged_at, last_frame = last_news(timeline, phase)
+    lengths = timeline.traffic.lengths_between(phase.start, last_frame or 0)
     last_route = phase.route_events[-1].t if phase.route_events else phase.start
     forwarding = timeline.forwarding
     return {
         "converged": not phase.differences and phase.settled is not False,
-        "convergence_s": round(max(0.0, last.t - phase.start), 3) if last else 0.0,
+        "convergence_s": round(max(0.0, converged_at - phase.start), 3),
         "forwarding_s": round(last_route - phase.start, 3),
         "loop_s": round(covered_time(forwarding.loops, phase.start, phase.end), 3),
         "blackhole_s": round(covered_time(forwarding.black_holes, phase.start, phase.end), 3),

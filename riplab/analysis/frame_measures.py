@@ -1,5 +1,6 @@
 """The measures about switches and the traffic that crosses them."""
 
+import math
 import struct
 from collections.abc import Sequence
 from statistics import median
@@ -7,7 +8,7 @@ from typing import Any
 
 from riplab.analysis import traffic_probes
 from riplab.analysis.accounts import Account
-from riplab.analysis.phases import Timeline
+from riplab.analysis.phases import JUST_BEFORE_S, Timeline
 from riplab.model.claims import Claim
 from riplab.model.events import Ping
 from riplab.runfolder.reading import Happening
@@ -22,14 +23,16 @@ class PhaseMeasures:
         self._timeline, self._claim, self._run = timeline, claim, timeline.run
         self._phase = timeline.phases[claim.phase]
         self._topology = timeline.run.plan.topology
-        self._until = timeline.steps[claim.step - 1].until if claim.step else self._phase.end
+        is_last = self._phase is timeline.phases[-1]
+        self._end = math.inf if is_last else self._phase.end - JUST_BEFORE_S
+        self._until = timeline.steps[claim.step - 1].until if claim.step else self._end
 
     def _in_phase(self, t: float) -> bool:
-        return self._phase.start <= t <= self._phase.end
+        return self._phase.start - JUST_BEFORE_S < t <= self._end
 
     def _chosen(self, outcomes: Sequence[dict[str, Any]]) -> dict[str, Any]:
         """The probe that the claim is about; empty if there is none."""
-        own = [each for each in outcomes if self._in_phase(each["t"] + 0.0005)]
+        own = [each for each in outcomes if self._in_phase(each["t"])]
         index = (self._claim.nth or len(own)) - 1
         return own[index] if 0 <= index < len(own) else {}
 

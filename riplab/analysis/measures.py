@@ -70,6 +70,26 @@ class _Measures(PhaseMeasures):
         names = self._topology.network_names
         return {names.get(prefix, prefix): route_text(row) for prefix, row in self._table().items()}
 
+    def distances(self) -> dict[str, int | str | None]:
+        rows = {
+            router: self._table(router).get(self._claim.to) for router in self._topology.routers
+        }
+        return {router: row["metric"] if row else "none" for router, row in rows.items()}
+
+    def paths(self) -> dict[str, str]:
+        """Each as its next hop announced it."""
+        found = {}
+        for router in self._topology.routers:
+            row = self._table(router).get(self._claim.to)
+            kept = self._timeline.reading.kept(router, self._claim.to, self._until)
+            onward = kept[row["via"][0]].path if row and set(row["via"]) & kept.keys() else []
+            found[router] = " ".join([str(row["metric"]), router, *onward]) if row else "none"
+        return found
+
+    def offers(self) -> dict[str, int]:
+        kept = self._timeline.reading.kept(self._claim.router, self._claim.to, self._until)
+        return {neighbour: each.metric for neighbour, each in kept.items()}
+
     def route_found_s(self) -> float | None:
         subject = (self._claim.router, self._claim.to)
         events = [
@@ -202,10 +222,10 @@ class _Measures(PhaseMeasures):
         changes = self._about(self._phase.changes, router)
         return next((each for each in changes if each.metric >= self._infinity), None)
 
-    def _table(self) -> dict[str, Row]:
+    def _table(self, router: str = "") -> dict[str, Row]:
         step = self._claim.step
         tables = self._timeline.steps[step - 1].tables if step else self._phase.tables
-        return tables.get(self._claim.router, {})
+        return tables.get(router or self._claim.router, {})
 
     def _messages_of(self, router: str) -> Iterator[Message]:
         for each in self._timeline.reading.packets(self._run, self._timeline.capture):

@@ -22,7 +22,7 @@ from riplab.model.state import NetworkState
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Happening, RouteEvent, Run
 
-_BEFORE_S = 0.002
+JUST_BEFORE_S = 0.0006  # what an event brings about may bear its own time, rounded to a millisecond
 
 
 @dataclass
@@ -31,6 +31,7 @@ class Phase:
     start: float
     expected: dict[str, dict[str, Best]]
     out_of_reach: dict[str, list[str]]  # by router: prefixes whose path the protocol cannot use
+    is_partitioned: bool
     end: float = math.inf
     settled: bool | None = None  # None: the next event did not wait for it
     changes: list[Change] = field(default_factory=list)
@@ -57,6 +58,10 @@ class Traffic:
         self.frames.append(message.frame)
         self.times.append(message.t)
         self.lengths.append(message.length)
+
+    def last_frame_by(self, t: float) -> int:
+        count = bisect.bisect_right(self.times, t)
+        return self.frames[count - 1] if count else 0
 
     def lengths_between(self, start: float, last_frame: int) -> "array[int]":
         first = bisect.bisect_left(self.times, start)
@@ -138,8 +143,7 @@ class Timeline:
             self.forwarding.apply(self.phases[-1].route_events[-1])
         if self._speaking:
             t, event, _ = self._speaking
-            # What the next event brings about may be stamped with its own time.
-            self.steps.append(Step(event.text, t, until - _BEFORE_S, self._tables(None)))
+            self.steps.append(Step(event.text, t, until - JUST_BEFORE_S, self._tables(None)))
             self._speaking = None
 
     def _open_phase(self, event: str, t: float) -> None:
@@ -160,7 +164,10 @@ class Timeline:
                     out_of_reach.setdefault(router, []).append(prefix)
         self.forwarding.rewire(t, should_reach)
         in_order = {name: out_of_reach[name] for name in expected if name in out_of_reach}
-        self.phases.append(Phase(event, t, expected, in_order))
+        running = self._state.settings.keys() - self._state.stopped
+        owners = int(self._state.topology.routes_to_routers)  # a router is not in its own group
+        is_partitioned = any(group and len(running - group) > owners for group in groups.values())
+        self.phases.append(Phase(event, t, expected, in_order, is_partitioned))
 
     def _close_phase(self, t: float) -> None:
         phase = self.phases[-1]
@@ -169,7 +176,9 @@ class Timeline:
         phase.settled = all(settled for _, settled in verdicts) if verdicts else None
         phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
         names = self._state.topology.network_names
-        phase.differences = differences(phase.tables, phase.expected, names)
+        phase.differences = differences(
+            phase.tables, phase.expected, names, with_metrics=self.reading.shows_metrics
+        )
         phase.changes = sorted(self.reading.changes, key=lambda change: change.frame)
         self.reading.changes.clear()
 

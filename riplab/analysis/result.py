@@ -6,14 +6,16 @@ from typing import Any
 from riplab.analysis import traffic_probes
 from riplab.analysis.accounts import Account
 from riplab.analysis.checks import checks
-from riplab.analysis.figures import figures, loops_in
+from riplab.analysis.figures import figures, last_news, loops_in
 from riplab.analysis.phases import Phase, Timeline
 from riplab.analysis.traffic import TrafficBins
 from riplab.memory import collector_paused
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
+from riplab_router.settings import FAMILIES
 
 Result = dict[str, Any]
+_TIMERS = ("update", "timeout", "hold_down")
 
 
 @collector_paused()
@@ -31,6 +33,7 @@ def analyse(run: Run) -> Result:
         "speed": manifest.speed,
         "seed": manifest.seed,
         "protocol": run.plan.topology.protocol,
+        "timers": _timers(run),
         "implementations": sorted({r.implementation for r in run.plan.topology.routers.values()}),
         "complete": not run.problem and not timeline.capture.cut_short,
         "passed": all(check["passed"] for check in judged),
@@ -76,7 +79,9 @@ def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
         "t": round(phase.start, 3),
         "settled": phase.settled,
         **figures(timeline, phase),
-        "last_frame": phase.changes[-1].frame if phase.changes else None,
+        "last_frame": last_news(timeline, phase)[1],
+        "partitioned": phase.is_partitioned,
+        "resting_bytes_per_s": _resting_rate(timeline, phase),
         "loops": [
             {
                 "prefix": loop.prefix,
@@ -90,6 +95,23 @@ def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
         "out_of_reach": phase.out_of_reach,
         "tables": phase.tables,
     }
+
+
+def _resting_rate(timeline: Timeline, phase: Phase) -> float | None:
+    """A phase that has settled ends with two quiet periods."""
+    if not phase.settled or not (routers := timeline.run.plan.topology.routers):
+        return None
+    quiet, traffic = 2 * max(each.update for each in routers.values()), timeline.traffic
+    lengths = traffic.lengths_between(phase.end - quiet, traffic.last_frame_by(phase.end))
+    return round(sum(lengths) / quiet, 1)
+
+
+def _timers(run: Run) -> dict[str, float]:
+    """Those that all the routers share."""
+    routers = run.plan.topology.routers.values()
+    keys = (*_TIMERS, "pace") if run.plan.topology.protocol in FAMILIES else _TIMERS
+    values = {key: {getattr(each, key) for each in routers} for key in keys}
+    return {key: min(each) for key, each in values.items() if len(each) == 1}
 
 
 def _focus(timeline: Timeline) -> str:
@@ -144,6 +166,8 @@ def _reach_note(timeline: Timeline) -> list[str]:
         return []
     routers = topology.routers.values()
     causes = [f"are more than {min(each.infinity for each in routers) - 1} hops away"]
+    if any(each.relations for each in routers):
+        causes = ["have no path that policy permits"]
     if any(each.passive for each in routers):
         causes.append("lie beyond a passive interface")
     links = [each.on(name) for each in routers for name in each.costs]

@@ -58,17 +58,24 @@ def observed_tables(
 
 def route_text(row: Row | None) -> str:
     """ "r2 3", "direct 1" or "none"."""
-    return f"{' or '.join(row['via']) or 'direct'} {row['metric']}" if row else "none"
+    if not row:
+        return "none"
+    via = " or ".join(row["via"]) or "direct"
+    return via if row["metric"] is None else f"{via} {row['metric']}"
 
 
 def differences(
-    tables: Tables, expected: Mapping[str, Mapping[str, Best]], names: Mapping[str, str]
+    tables: Tables,
+    expected: Mapping[str, Mapping[str, Best]],
+    names: Mapping[str, str],
+    *,
+    with_metrics: bool = True,
 ) -> list[str]:
     found = []
     for router, table in tables.items():
         for prefix in {**expected[router], **table}:
             row, best = table.get(prefix), expected[router].get(prefix)
-            if not (row and best and _is_best(row, best)):
+            if not (row and best and _is_best(row, best, with_metrics)):
                 wanted = Row(metric=best.metric, via=sorted(best.via)) if best else None
                 found.append(
                     f"{router} to {names.get(prefix, prefix)}: "
@@ -77,6 +84,7 @@ def differences(
     return found
 
 
-def _is_best(row: Row, best: Best) -> bool:
+def _is_best(row: Row, best: Best, with_metric: bool) -> bool:
     right_count = len(row["via"]) == (best.paths if best.via else 0)
-    return row["metric"] == best.metric and right_count and best.via.issuperset(row["via"])
+    right_metric = row["metric"] == best.metric or not with_metric
+    return right_metric and right_count and best.via.issuperset(row["via"])

@@ -13,7 +13,7 @@ _TO_PORT, _UDP_PAYLOAD = 36, 42
 
 class Impairment:
     def __init__(self, port: Port, topology: Topology, seed: int) -> None:
-        self._protocol = CORES[topology.protocol]
+        self._protocol = CORES.get(topology.protocol, CORES["rip"])  # BIRD's have no `lose`
         self._port = topology.routing_port.to_bytes(2)
         self._updates_sent = 0
         self._doomed: set[int] = set()

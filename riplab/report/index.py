@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riplab.analysis.result import Result
 from riplab.report.comparison import draw_comparison
+from riplab.report.families import are_families, draw_families
 from riplab.report.plots import plots_of
 from riplab.report.replay.page import side_by_side_name, write_side_by_side
 from riplab.report.run_plots import has_traffic
@@ -35,7 +36,8 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
     for name, runs in experiments.items():
         if whole := [run for run in runs if run["complete"] and has_traffic(run)]:
             stem = "convergence" if len(experiments) == 1 else f"convergence-{file_name(name)}"
-            draw_comparison(whole, out / stem)
+            draw = draw_families if are_families(whole) else draw_comparison
+            draw(whole, out / stem)
             comparisons[name] = stem
     replays = {}
     for name, runs in experiments.items():

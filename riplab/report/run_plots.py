@@ -56,13 +56,15 @@ def time_axis(axes: Axes, result: Result, start: float, end: float) -> None:
 
 
 def draw_metrics(result: Result, path: Path) -> None:
-    prefix, infinity, origin = result["focus"], result["infinity"], origin_of(result)
+    prefix, origin = result["focus"], origin_of(result)
+    metrics = (each["metric"] for each in result["changes"] if each["prefix"] == prefix)
+    infinity = style.ceiling_of(result["infinity"], metrics)
     names = result.get("destinations") or result["networks"]
     name = next((name for name, each in names.items() if each == prefix), prefix)
     series: dict[str, list[tuple[float, int]]] = defaultdict(list)
     for change in result["changes"]:
         if change["prefix"] == prefix:
-            series[change["router"]].append((change["t"] - origin, change["metric"]))
+            series[change["router"]].append((change["t"] - origin, min(change["metric"], infinity)))
     loops = [loop for p in result["phases"] for loop in p["loops"] if loop["prefix"] == prefix]
     moments = [points[-1][0] for points in series.values()]
     moments += [0.0] + [phase["t"] - origin for phase in result["phases"]]
@@ -72,7 +74,8 @@ def draw_metrics(result: Result, path: Path) -> None:
     routers = [router for router in {**known, **series} if router in series]
     busiest = sorted(routers, key=lambda router: -sum(t >= 0 for t, _ in series[router]))
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
-    title = f"The metric that each router advertises for {style.shorten(name, 24)}"
+    verb = "computes" if result.get("protocol") == "link-state" else "advertises"
+    title = f"The metric that each router {verb} for {style.shorten(name, 24)}"
     with style.plot(
         path, title, style.subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9
     ) as axes:
@@ -101,7 +104,7 @@ def draw_metrics(result: Result, path: Path) -> None:
                 spans, (0, infinity * 2), color=style.VERMILION, alpha=0.11, lw=0
             )
             legend[shade] = "forwarding\nloop"
-        _metric_axis(axes, infinity)
+        _metric_axis(axes, infinity, f"∞ {infinity}" if infinity == result["infinity"] else "∞")
         time_axis(axes, result, start, end)
         if legend:
             axes.legend(
@@ -116,10 +119,10 @@ def _corners(points: list[tuple[float, int]], end: float) -> list[tuple[float, i
     ]
 
 
-def _metric_axis(axes: Axes, infinity: int) -> None:
+def _metric_axis(axes: Axes, infinity: int, label: str) -> None:
     step = -(-infinity // 8)
     ticks = [*range(step, infinity - step // 2, step), infinity]
-    axes.set_yticks(ticks, [*map(str, ticks[:-1]), f"∞ {infinity}"])
+    axes.set_yticks(ticks, [*map(str, ticks[:-1]), label])
     axes.set_ylim(0, infinity * 1.05)
     axes.set_ylabel("Metric (hops)")
     axes.grid(axis="y")

@@ -1,7 +1,7 @@
 """What all plots share. It leaves matplotlib's global state alone."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riplab.analysis.result import Result
+from riplab_router.settings import UNBOUNDED
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -40,23 +41,24 @@ _STYLE: dict[Any, Any] = {
 def plot(
     path: Path, title: str, subtitle: str, height: float, *, left: float = 0.8, right: float = 0.3
 ) -> Iterator[Axes]:
-    """Axes to draw on, saved as `path` with .png and .svg. Sizes are in inches.
+    """Margins are fixed, because an automatic layout doubles the time that a plot takes."""
+    with sheet(path, title, subtitle, height) as figure:
+        bottom, top = 0.62, 1.0
+        size = (1 - (left + right) / WIDTH, 1 - (bottom + top) / height)
+        yield figure.add_axes((left / WIDTH, bottom / height, *size))
 
-    Margins are fixed, because an automatic layout doubles the time that a plot takes.
-    """
+
+@contextmanager
+def sheet(
+    path: Path, title: str, subtitle: str, height: float, width: float = WIDTH
+) -> Iterator[Figure]:
+    """Saved as `path` with .png and .svg. Sizes are in inches."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(WIDTH, height))
+        figure = Figure(figsize=(width, height))
         figure.text(0.02, 1 - 0.32 / height, shorten(title, 68), fontsize=13, fontweight="bold")
         figure.text(0.02, 1 - 0.56 / height, shorten(subtitle, 105), fontsize=10, color=GREY)
-        bottom, top = 0.62, 1.0
-        box = (
-            left / WIDTH,
-            bottom / height,
-            1 - (left + right) / WIDTH,
-            1 - (bottom + top) / height,
-        )
-        yield figure.add_axes(box)
+        yield figure
         figure.savefig(
             f"{path}.png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
         )
@@ -70,6 +72,13 @@ def legend_above(axes: Axes, columns: int) -> None:
         "borderaxespad": 0.2,
     }
     axes.legend(ncols=columns, fontsize=9, handletextpad=0.4, columnspacing=1.4, **place)
+
+
+def ceiling_of(infinity: int, metrics: Iterable[int]) -> int:
+    """Where infinity is drawn. One that nobody counts to goes just above the finite metrics."""
+    if infinity < UNBOUNDED:
+        return infinity
+    return 4 * (max((each for each in metrics if each < infinity), default=0) * 9 // 32 + 1)
 
 
 def label_of(result: Result) -> str:

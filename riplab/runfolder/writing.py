@@ -79,6 +79,11 @@ class ForwardingWriter:
         )
 
 
+def open_log(folder: Path, node: str, names: Mapping[int, str]) -> tuple[RouterLog, Account]:
+    account = Account(line_writer(layout.account_path(folder, node)))
+    return RouterLog(line_writer(layout.log_path(folder, node)), names, account), account
+
+
 def line_writer(path: Path) -> Callable[[str], object]:
     """The file is made when the first line comes."""
 
@@ -101,12 +106,10 @@ class NodeRecord:
 
     def write(self, outputs: Sequence[Output], now: float) -> None:
         self._log.record(outputs, now)
-        self.account.record(outputs, now)
         for change in (each for each in outputs if isinstance(each, RouteChange)):
             self._route(str(change.prefix), [dotted(hop) for _, hop in change.paths], now)
 
     def crash(self, now: float) -> None:
-        self.account.state(now, cleared=True)
         for prefix in self._routes:
             self._route(prefix, [], now)
 

@@ -18,6 +18,7 @@ from riplab.model.plan import Plan
 from riplab.runfolder.writing import write_journal
 from riplab.running.jobs import Job
 from riplab.running.watcher import Watcher
+from riplab_router.settings import FAMILIES
 
 DEFAULT_SPEED, _SPEED_UNDER_LOAD = 30, 10
 _ROUTES_AT_FULL_SPEED = 600
@@ -28,9 +29,14 @@ _STAGGER_S = 0.047
 
 def default_speed(plan: Plan) -> float:
     """What two cores can usually hold. The cold start's work grows with the number of routes."""
-    routes = max(1, len(plan.topology.routers) * len(plan.topology.networks))
     fastest = _SPEED_UNDER_LOAD if plan.transfers else DEFAULT_SPEED
-    return max(1, round(fastest * min(1.0, _ROUTES_AT_FULL_SPEED / routes) ** 0.75))
+    if plan.topology.protocol in FAMILIES:  # they pass news on in fractions of a second
+        fastest = min(fastest, DEFAULT_SPEED // 2)
+    return max(1, round(fastest * min(1.0, _ROUTES_AT_FULL_SPEED / _routes(plan)) ** 0.75))
+
+
+def _routes(plan: Plan) -> int:
+    return max(1, len(plan.topology.routers) * len(plan.topology.networks))
 
 
 def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -> None:
@@ -84,7 +90,7 @@ def _run_wave(speeds: dict[Job, float], watcher: Watcher) -> dict[Job, RiplabErr
         list(_until_idle(labs, failures))
         for job in (job for job in labs if job not in failures):
             labs[job].call(Driver.run)
-            time.sleep(_STAGGER_S)
+            time.sleep(_STAGGER_S * min(7, 1 + _routes(job.plan) // 25))
         for job in _until_idle(labs, failures):
             watcher.finished(job)
     return failures

@@ -7,7 +7,10 @@ from typing import Any
 
 from riplab.model.topology import Topology
 from riplab.scenario.places import FaultError
-from riplab_router.settings import Settings, SettingsError
+from riplab.scenario.relations import with_relations
+from riplab.scenario.settings_values import RELATIONS
+from riplab.scenario.switches import KIND_SETTINGS
+from riplab_router.settings import FAMILIES, MOST_NEIGHBOURS, Settings, SettingsError
 
 # Past this an update needs IP fragments, which analysis does not join.
 _MOST_TEXT_ROUTERS = 80
@@ -15,12 +18,18 @@ _MOST_TEXT_ROUTERS = 80
 # `version` passes everywhere, so that a topology written for RIPv1 serves any protocol.
 _COMMON = {"protocol", "implementation", "version", "update", "timeout", "jitter", "phase"}
 _TEXT_ONLY = {"port", "keepalive"}
-_NOT_IN_RIP = _TEXT_ONLY
+_NOT_IN_RIP = _TEXT_ONLY | {"max_age", "pace", "relations"}
+_OF_BIRD = ("ospf", "babel")
 _SETTINGS = {
     "text": _TEXT_ONLY
     | {"command", "split_horizon", "triggered_updates", "infinity", "neighbours"},
+    "distance-table": KIND_SETTINGS | {"pace", "split_horizon", "infinity", "max_routes"},
+    "path-vector": KIND_SETTINGS | {"pace", "relations", "max_routes"},
+    "link-state": KIND_SETTINGS | {"pace", "paths", "max_age"},
+    "ospf": {"paths"},
+    "babel": set(),
 }
-_EVENTS = {"query": {"rip"}, "chat": {"text"}}
+_EVENTS = {"query": {"rip"}, "chat": {"text"}, "lose": {"rip", "text", *FAMILIES}}
 _NOT_IN_TEXT = {
     **dict.fromkeys(("ping", "trace", "poll", "fetch"), "carries chat, not IP packets"),
     "cost": "counts hops",
@@ -34,8 +43,9 @@ def check_settings(settings: Settings, written: Mapping[str, Any], first: Settin
             message = f"all routers need the same {key}; set it under `defaults`"
             raise SettingsError(message, key)
     _check_keys(written, settings.protocol)
-    if settings.protocol != "rip" and settings.implementation in ("frr", "bird"):
-        message = f"{settings.implementation} does not speak {settings.protocol}"
+    speakers = ("bird",) if settings.protocol in _OF_BIRD else ("riplab", "command")
+    if settings.protocol != "rip" and settings.implementation not in speakers:
+        message = f"{settings.implementation} does not speak {settings.protocol} here"
         raise SettingsError(message, "implementation", "protocol")
     if settings.protocol == "text" and settings.split_horizon == "poison":
         message = "the text protocol has no way to poison a route; use simple or none"
@@ -43,6 +53,8 @@ def check_settings(settings: Settings, written: Mapping[str, Any], first: Settin
 
 
 def check_change(keys: list[str], topology: Topology) -> None:
+    if fixed := RELATIONS.intersection(keys):
+        raise ValueError(f"{fixed.pop()} cannot change while the routers run")
     _check_keys(keys, topology.protocol)
     if topology.routes_to_routers and "neighbours" in keys:
         raise ValueError("the text protocol reads its neighbours only at the start")
@@ -51,23 +63,46 @@ def check_change(keys: list[str], topology: Topology) -> None:
 def check_event(kind: str, topology: Topology) -> None:
     protocol = topology.protocol
     if protocol not in _EVENTS.get(kind, {protocol}):
-        raise ValueError(f"{kind} needs `protocol: {min(_EVENTS[kind])}`")
+        choices = " or ".join(f"`protocol: {each}`" for each in sorted(_EVENTS[kind]))
+        raise ValueError(f"{kind} needs {choices}")
     if protocol == "text" and kind in _NOT_IN_TEXT:
         raise ValueError(f"there is no {kind} here, since the text protocol {_NOT_IN_TEXT[kind]}")
 
 
 def completed(topology: Topology) -> dict[str, Settings]:
     """The routers' settings, with what their protocol must be told of the topology."""
-    if not topology.routes_to_routers:
+    _check_costs(topology)
+    if topology.protocol == "rip":
         return dict(topology.routers)
-    _check_text_networks(topology)
-    return {router: _with_neighbours(router, topology) for router in topology.routers}
+    if topology.routes_to_routers:
+        _check_text_networks(topology)
+        return {router: _with_neighbours(router, topology) for router in topology.routers}
+    for router in topology.routers if topology.protocol in FAMILIES else ():
+        own = topology.networks_of[router]
+        if sum(len(each.members.keys() & topology.routers) for each in own) > MOST_NEIGHBOURS:
+            message = f"{router} has more than {MOST_NEIGHBOURS} networks and neighbours"
+            raise FaultError(message, "routers", router)
+    return {name: replace(each, version=2) for name, each in with_relations(topology).items()}
+
+
+def _check_costs(topology: Topology) -> None:
+    """The textbooks put a node at distance 0 from itself, as a LAN that costs nothing does."""
+    for name, network in topology.networks.items():
+        is_stub = len(network.members.keys() & topology.routers) == 1
+        if network.cost == 0 and not (is_stub and topology.protocol in FAMILIES):
+            message = (
+                "cost should be greater than or equal to 1; 0 is for a network with one router, "
+                f"in the protocols {', '.join(FAMILIES)}"
+            )
+            raise FaultError(message, "networks", name, "cost")
 
 
 def _check_keys(keys: Iterable[str], protocol: str) -> None:
     for key in keys:
         if key in _NOT_IN_RIP if protocol == "rip" else key not in _COMMON | _SETTINGS[protocol]:
-            raise SettingsError(f"{key} is no setting of the {protocol} protocol", key, "protocol")
+            written = sorted(RELATIONS) if key == "relations" else [key]
+            message = f"{' or '.join(written)} is no setting of the {protocol} protocol"
+            raise SettingsError(message, *written, "protocol")
 
 
 def _check_text_networks(topology: Topology) -> None:

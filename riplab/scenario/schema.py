@@ -35,7 +35,7 @@ class NetworkSection(Section):
         dict[str, SegmentSection], Field(max_length=MAX_MEMBERS), BeforeValidator(by_name)
     ] = Field({}, description="The parts that switches divide it into.")
     prefix: v.AddressText | None = None
-    cost: v.Metric = 1
+    cost: Annotated[int, Field(ge=0, le=255), BeforeValidator(v.read_number)] = 1
     loss: v.Fraction = Field(0, description="The share of frames that is lost.")
     delay: Annotated[v.Seconds, Field(le=10)] = Field(0, description="One way, in seconds.")
     mtu: int = Field(1500, ge=68, le=1500)

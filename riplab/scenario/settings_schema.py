@@ -85,7 +85,9 @@ class SettingsSection(LinkSection):
 
     key_kind = "setting"
 
-    protocol: Annotated[Literal["rip", "text"], WORD] = "rip"
+    protocol: Annotated[
+        Literal["rip", "text", "distance-table", "path-vector", "link-state", "ospf", "babel"], WORD
+    ] = "rip"
     command: Annotated[
         list[str],
         BeforeValidator(_command),
@@ -96,6 +98,9 @@ class SettingsSection(LinkSection):
     split_horizon: v.SplitHorizon = "poison"
     triggered_updates: bool = True
     hold_down: v.SecondsOrOff = Field(0, description="Seconds to ignore news of a lost network.")
+    hold_down_accepts: Annotated[Literal["nothing", "feasible", "level"], WORD] = Field(
+        "nothing", description="The offers that end a hold-down at once."
+    )
     update: v.Timer = Field(30, description="Seconds between regular updates.")
     timeout: v.Timer = Field(180, description="Seconds of silence that lose a route.")
     garbage: v.Seconds = Field(120, description="Seconds to announce a lost route.")
@@ -110,6 +115,15 @@ class SettingsSection(LinkSection):
     keepalive: Annotated[Literal["star", "receiver"], WORD] = Field(
         "star", description="What the text protocol sends when it has no route to announce."
     )
+    pace: Annotated[v.Seconds, Field(le=30)] = Field(
+        0.5, description="The least time between a router's announcements of changes."
+    )
+    max_age: Annotated[v.Timer, Field(ge=30, le=60_000)] = Field(
+        3600, description="Seconds that a link-state advertisement lives."
+    )
+    customers: v.Names = Field([], description="For the path-vector protocol's policy.")
+    peers: v.Names = []
+    providers: v.Names = []
     kind: Annotated[Literal["linux", "software-router", "l3-switch"], WORD] = Field(
         "linux", description="What forwards its packets."
     )

@@ -9,6 +9,8 @@ from riplab.scenario.places import FaultError
 from riplab.scenario.settings_schema import FilterSection, KeySection, LinkSection, SettingsSection
 from riplab_router.settings import Filter, Key, StaticRoute
 
+RELATIONS = {"customers", "peers", "providers"}
+
 
 class Surroundings(Protocol):
     """What the names in a router's settings stand for. Each method may raise ValueError."""
@@ -37,6 +39,12 @@ def written_values(section: SettingsSection, around: Surroundings) -> dict[str, 
     if "passive" in given:
         with at("passive"):
             values["passive"] = tuple(filter(None, map(around.interface, section.passive)))
+    for key in sorted(given & RELATIONS):
+        with at(key):
+            related = {int(around.neighbour(each)): key[:-1] for each in values.pop(key)}
+            if values.setdefault("relations", {}).keys() & related:
+                raise ValueError("a neighbour is one of a customer, a peer and a provider")
+            values["relations"] |= related
     if "static" in given:
         values["static"] = _static_routes(section, around)
     if "interfaces" in given:

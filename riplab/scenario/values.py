@@ -72,7 +72,7 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _number(value: Any) -> Any:
+def read_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"expected a number, not {describe(value)}")
     if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value.strip()):
@@ -84,7 +84,7 @@ def read_seconds(value: Any) -> Any:
     match = isinstance(value, str) and re.fullmatch(r"([\d.]+)\s*([a-z]+)", value.strip().lower())
     if match and match[2] in _SECONDS_PER_UNIT:
         return float(match[1]) * _SECONDS_PER_UNIT[match[2]]
-    return _number(value)
+    return read_number(value)
 
 
 def off_is_zero(value: Any) -> Any:
@@ -99,7 +99,7 @@ def random_is_none(value: Any) -> Any:
 def read_fraction(value: Any) -> Any:
     if isinstance(value, str) and (match := re.fullmatch(r"([\d.]+)\s*%", value.strip())):
         return float(match[1]) / 100
-    return _number(value)
+    return read_number(value)
 
 
 def _at_most_one(value: float) -> float:
@@ -147,8 +147,8 @@ Fraction = Annotated[
     BeforeValidator(read_fraction),
     AfterValidator(_at_most_one),
 ]
-Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(_number)]
-IndexBits = Annotated[int, Field(ge=0, le=16), BeforeValidator(_number)]
-Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_number)]
+Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(read_number)]
+IndexBits = Annotated[int, Field(ge=0, le=16), BeforeValidator(read_number)]
+Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(read_number)]
 SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(read_split_horizon)]
 Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(read_version)]

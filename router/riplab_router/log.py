@@ -4,17 +4,24 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
-from riplab_router.core import Chat, Ignored, Output, Problem, RouteChange
+from riplab_router.account import Account
+from riplab_router.core import Chat, Entry, Ignored, Output, Problem, RouteChange
 from riplab_router.ip import dotted
 
 _JSON = {None: "null", True: "true", False: "false"}
 
 
 class RouterLog:
-    def __init__(self, write: Callable[[str], object], names: Mapping[int, str]) -> None:
+    def __init__(
+        self,
+        write: Callable[[str], object],
+        names: Mapping[int, str],
+        account: Account | None = None,
+    ) -> None:
         """`names` gives the neighbours' names by address, where they are known."""
         self._write = write
         self._names = names
+        self._account = account
 
     def record(self, outputs: Iterable[Output], now: float) -> None:
         t, lines = round(now, 3), []
@@ -30,6 +37,8 @@ class RouterLog:
                 ends = {"from": self._name(each.source), "to": self._name(each.destination)}
                 told = {"t": t, "chat": each.words, **ends, "fate": each.fate}
                 lines.append(json.dumps(told) + "\n")
+            elif isinstance(each, Entry) and self._account:
+                self._account.record(each, now)
         if lines:
             self._write("".join(lines))
 
@@ -38,12 +47,16 @@ class RouterLog:
         also = tuple(self._name(each) for _, each in others) if others else ()
         cause = _cause(self._name(hop), also, network, self._name(speaker), offered, rule, reason)
         return (
-            f'{{"t": {t}, "prefix": "{prefix}", "metric": {metric or "null"}, '
-            f'"was": {was or "null"}, "usable": {_JSON[usable]}, {cause}\n'
+            f'{{"t": {t}, "prefix": "{prefix}", "metric": {_number(metric)}, '
+            f'"was": {_number(was)}, "usable": {_JSON[usable]}, {cause}\n'
         )
 
     def _name(self, address: int) -> str | None:
         return self._names.get(address) or _dotted(address) if address else None
+
+
+def _number(metric: int | None) -> int | str:
+    return "null" if metric is None else metric
 
 
 _dotted = lru_cache(maxsize=256)(dotted)

@@ -5,6 +5,10 @@ from random import Random
 from typing import NamedTuple
 
 from riplab_router.core import Core
+from riplab_router.families import wire
+from riplab_router.families.distance_table import DistanceTableCore
+from riplab_router.families.link_state import LinkStateCore
+from riplab_router.families.path_vector import PathVectorCore
 from riplab_router.rip import packet
 from riplab_router.rip.router import RipCore
 from riplab_router.settings import Settings
@@ -23,4 +27,7 @@ class Implementation(NamedTuple):
 CORES = {
     "rip": Implementation(RipCore, packet.is_update, packet.is_full),
     "text": Implementation(TextCore, lambda payload, _: messages.is_update(payload)),
+    "distance-table": Implementation(DistanceTableCore, wire.is_data),
+    "path-vector": Implementation(PathVectorCore, wire.is_data),
+    "link-state": Implementation(LinkStateCore, wire.is_data),
 }

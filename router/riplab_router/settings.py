@@ -12,10 +12,21 @@ SendMode = Literal["v1", "v2", "v2-broadcast", "none"]  # CO-1
 ReceiveMode = Literal["v1", "v2", "both", "none"]  # CO-2
 Algorithm = Literal["password", "md5", "sha1", "sha256", "sha384", "sha512"]
 
+FAMILIES = ("distance-table", "path-vector", "link-state")
+UNBOUNDED = 60_000  # the infinity of a protocol that never counts to it
+_HELLOS = {"update": 10, "timeout": 40, "jitter": 0}  # OSPF's timers
+
+MOST_NEIGHBOURS = 80  # so that a hello or a link-state advertisement fits one frame
+
 # Where a protocol's defaults differ from RIP's.
 PROTOCOL_DEFAULTS: Mapping[str, Mapping[str, Any]] = {
     "rip": {},
     "text": {"port": 6000, "update": 10, "timeout": 15, "jitter": 0, "split_horizon": "simple"},
+    "distance-table": {**_HELLOS, "port": 4301, "split_horizon": "none"},
+    "path-vector": {**_HELLOS, "port": 4302, "infinity": UNBOUNDED},
+    "link-state": {**_HELLOS, "port": 4303, "infinity": UNBOUNDED, "paths": 4},
+    "ospf": {**_HELLOS, "implementation": "bird", "infinity": UNBOUNDED},
+    "babel": {**_HELLOS, "implementation": "bird", "infinity": UNBOUNDED},
 }
 
 
@@ -63,6 +74,7 @@ class Settings:
     split_horizon: SplitHorizon = "poison"
     triggered_updates: bool = True
     hold_down: float = 0
+    hold_down_accepts: Literal["nothing", "feasible", "level"] = "nothing"
     update: float = 30
     timeout: float = 180
     garbage: float = 120
@@ -79,6 +91,10 @@ class Settings:
     keepalive: Literal["star", "receiver"] = "star"  # the text protocol's update with no routes
     paths: int = 1  # the most equal-cost next hops for one destination
     max_routes: int = 50_000
+    pace: float = 0.5  # the least time between two announcements of changes
+    max_age: float = 3600  # of a link-state advertisement
+    # Path vector's policy: "customer", "peer" or "provider", by the neighbour's address.
+    relations: Mapping[int, str] = field(default_factory=dict)
     kind: str = "linux"  # what forwards: the kernel, or else a software-router or an l3-switch
     arp_timeout: float = 300
     index_bits: int = 12

@@ -1,7 +1,7 @@
 """The interface between the one analysis and a protocol's messages."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from riplab.analysis.advertised import Change
@@ -19,10 +19,20 @@ class Summary(NamedTuple):
     remark: str = ""
     is_offer: bool = True  # whether its routes are the sender's own metrics
     routes: Sequence[tuple[str, int]] = ()
+    paths: Mapping[str, str] = {}  # by prefix
+
+
+class Kept(NamedTuple):
+    """A neighbour's last offer, with the cost of the link added."""
+
+    metric: int
+    path: list[str]
 
 
 class Reading(ABC):
     """Follows one run. Its caller moves `state` on."""
+
+    shows_metrics = True
 
     def __init__(self, state: NetworkState) -> None:
         self.changes: list[Change] = []  # of advertised metrics, until the caller clears it
@@ -72,6 +82,10 @@ class Reading(ABC):
     @abstractmethod
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
         """The last finite metric that `out` was offered through that next hop."""
+
+    def kept(self, router: str, prefix: str, t: float) -> dict[str, Kept]:
+        """By neighbour, in a protocol that keeps every offer."""
+        return {}
 
     @abstractmethod
     def expected(self, t: float) -> dict[str, dict[str, Best]]:

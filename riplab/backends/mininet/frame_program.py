@@ -8,15 +8,13 @@ from riplab.backends.base import echo_request
 from riplab.backends.frame_nodes import make_frame_core, wiring_of
 from riplab.model.events import Echo
 from riplab.model.topology import Topology
-from riplab.runfolder.layout import account_path, log_path
-from riplab.runfolder.writing import ForwardingWriter, NodeRecord, line_writer
-from riplab_router.account import COUNTERS_EVERY_S, Account
+from riplab.runfolder.writing import ForwardingWriter, NodeRecord, open_log
+from riplab_router.account import COUNTERS_EVERY_S
 from riplab_router.core import Output
 from riplab_router.ethernet.host import Host
 from riplab_router.ipswitch.router import SoftwareRouter
 from riplab_router.linux.frame_daemon import FrameDaemon
 from riplab_router.linux.offload import Offload
-from riplab_router.log import RouterLog
 
 
 class FrameProgram:
@@ -31,8 +29,7 @@ class FrameProgram:
     def serve(self, lab: Connection) -> None:
         """Lies dormant until the lab says "boot"."""
         name, folder = self._name, self._folder
-        log = RouterLog(line_writer(log_path(folder, name)), self._topology.node_at)
-        account = Account(line_writer(account_path(folder, name)))
+        log, account = open_log(folder, name, self._topology.node_at)
         self._record = NodeRecord(name, log, account, ForwardingWriter(folder, shared=True))
         self._offload = self._hardware()
         while (message := lab.recv()) == ("ready",):

@@ -30,6 +30,11 @@ _PERMANENT, _ON_LINK = 0x80, 253
 _LINKS_UP_WITHIN_S = 30
 
 _NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
+_LINK_LOCAL_IPV6 = {  # for Babel, without the waits and the chatter of a host
+    f"ipv6/conf/{scope}/{name}": value
+    for scope in ("all", "default")
+    for name, value in {"disable_ipv6": 0, "accept_dad": 0, "router_solicitations": 0}.items()
+}
 # A new namespace inherits the host's settings, so all that matter are set.
 _NODE_SYSCTLS = {
     **_NO_IPV6,
@@ -169,7 +174,8 @@ class LabNetwork(Mininet):
             # As on a LAN, sending to a neighbour that is unplugged is no error.
             return {name: 0 if "linkdown" in name else each for name, each in _NODE_SYSCTLS.items()}
         forwards = node in self.topology.routers and node not in self.topology.frame_nodes
-        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(forwards)}
+        ipv6 = _LINK_LOCAL_IPV6 if forwards and self.topology.protocol == "babel" else {}
+        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(forwards)} | ipv6
 
     def _attachment(self, link: LabLink) -> bytes:
         master = link.intf2.node.ifindex if link.attached else 0

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from riplab.backends.base import echo_request, make_core, say
 from riplab.model.events import Echo, Echoes
+from riplab.runfolder.writing import line_writer
+from riplab_router.account import Account
 from riplab_router.clock import Clock
 from riplab_router.core import Output
 from riplab_router.ip import dotted
@@ -24,10 +26,12 @@ def run_router(
     names: Mapping[int, str],
     seed: int,
     log_path: Path,
+    account_path: Path,
     lab: Connection,
 ) -> None:
     """Lies dormant until the lab sends its settings, so that booting takes no fork."""
-    log = RouterLog(log_path.open("a", buffering=1).write, names)
+    account = Account(line_writer(account_path))
+    log = RouterLog(log_path.open("a", buffering=1).write, names, account)
     _, settings, clock, booted = lab.recv()
     core = make_core(name, settings, seed, booted)
     daemon = Daemon(core, devices.get, clock, log)

@@ -26,18 +26,16 @@ class Recording:
         self.forwarding = ForwardingWriter(folder)
         # Kept until the end, since a thousand routers cannot each have a file open.
         self._lines: dict[str, list[str]] = defaultdict(list)
-        self.logs = {
-            router: RouterLog(self._lines[router].append, topology.node_at)
-            for router in topology.routers
-        }
         self._tables: dict[str, list[str]] = defaultdict(list)
-
-    def account(self, node: str) -> Account:
-        return Account(self._tables[node].append)
+        nodes = {**topology.routers, **topology.frame_nodes}
+        self._accounts = {node: Account(self._tables[node].append) for node in nodes}
+        self.logs = {
+            node: RouterLog(self._lines[node].append, topology.node_at, account)
+            for node, account in self._accounts.items()
+        }
 
     def of_frame_node(self, node: str) -> NodeRecord:
-        log = RouterLog(self._lines[node].append, self._topology.node_at)
-        return NodeRecord(node, log, self.account(node), self.forwarding)
+        return NodeRecord(node, self.logs[node], self._accounts[node], self.forwarding)
 
     def update(
         self, t: float, sender: Port, destination: int, port: int, payloads: list[bytes]

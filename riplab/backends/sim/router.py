@@ -66,8 +66,8 @@ class SimulatedRouter:
     def _hear_unicast(self, network: str, packet: ipv4.Packet) -> None:
         port, to_port = struct.unpack_from("!HH", packet.body)
         if to_port == self.core.port:
-            datagram = Send(network, packet.source, packet.destination, port, ())
-            self.hear(network, datagram, [packet.body[8:]])
+            heard = (packet.body[8:], network, packet.source, port, packet.destination)
+            self.perform(self.core.receive(*heard, self._agenda.now))
 
     def _install(self, prefix: Prefix, hops: tuple[tuple[str, int], ...]) -> None:
         routes = self._stack.routes

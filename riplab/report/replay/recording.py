@@ -15,7 +15,7 @@ from riplab.report.replay.changes import TableChange, logged_changes
 from riplab.report.replay.observed import observed_changes
 from riplab.report.replay.placement import is_link, place
 from riplab.report.replay.traffic import Excerpt, lost_updates, read_excerpt
-from riplab.report.style import label_of
+from riplab.report.style import ceiling_of, label_of
 from riplab.runfolder.reading import Run
 from riplab_router.settings import Settings
 
@@ -38,6 +38,7 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "notes": list(_notes(run, origin, len(kept), len(known), excerpt, unlogged)),
         "protocol": topology.protocol,
         "infinity": result["infinity"],
+        "ceiling": ceiling_of(result["infinity"], (each.metric or 0 for each in changes)),
         "focus": result["focus"],
         "origin": origin,
         "end": max([result["duration_s"], *(round(each.t, 3) for each in changes[-1:])]),
@@ -185,7 +186,7 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
     numbers = {prefix: number for number, prefix in enumerate(kept)}
     paths: dict[tuple[str, int, int], int] = {}
     body_numbers: dict[tuple[bytes, int], int] = {}
-    bodies: list[tuple[str, str, bool, int, list[tuple[int, int]]]] = []
+    bodies: list[tuple[object, ...]] = []
     reading = reading_for(NetworkState(topology))
     packets = []
     for message in excerpt.messages:
@@ -193,9 +194,10 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
         key = message.payload, message.source if reading.depends_on_sender(message) else 0
         if key not in body_numbers:
             body_numbers[key] = len(bodies)
-            title, remark, is_offer, routes = reading.summary(message)
+            title, remark, is_offer, routes, told = reading.summary(message)
             shown = [(numbers[prefix], metric) for prefix, metric in routes if prefix in numbers]
-            bodies.append((title, remark, is_offer, len(routes), shown))
+            ways = {prefix: path for prefix, path in told.items() if prefix in numbers}
+            bodies.append((title, remark, is_offer, len(routes), shown, ways))
         packets.append((message.frame, round(message.t, 3), path, body_numbers[key]))
     return {
         "carrier": reading.carrier,
@@ -206,7 +208,7 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
                 "sender": topology.name_of(source),
                 "addressee": topology.node_at.get(destination),
                 "source": str(IPv4Address(source)),
-                "destination": str(IPv4Address(destination)),
+                "destination": str(IPv4Address(destination)) if destination else "all",
             }
             for network, source, destination in paths
         ],

@@ -37,7 +37,7 @@ class Response:
             route, metric = routes.get(prefix), entry.metric + cost
             if is_multipath and route and self._is_another_path(route, entry, metric):
                 continue
-            verdict = rules.judge(route, metric, speaker, now, settings)
+            verdict = rules.judge(route, metric, speaker, now, settings, cost)
             if verdict is rules.IGNORE:
                 continue
             if route is None:

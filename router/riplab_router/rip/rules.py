@@ -21,19 +21,22 @@ STALE = Verdict("RS-8", "{speaker} offered {offered}, as good as a route that is
 LOSE = Verdict("RS-9", "{speaker}, the next hop, now says {offered}: unreachable")
 REVIVE = Verdict("RS-11", "{speaker} offered {offered} for a lost destination")
 HELD = Verdict("hold-down", "the destination was lost too recently")
+FEASIBLE = Verdict("feasible", "{speaker} offered {offered}, too near to lead back through here")
 
 
 def judge(
-    route: Route | None, metric: int, speaker: int, now: float, settings: Settings
+    route: Route | None, metric: int, speaker: int, now: float, settings: Settings, cost: int = 1
 ) -> Verdict:
-    """`metric` is the offer plus the cost of the network that it came over (RS-1)."""
+    """`metric` is the offer plus the `cost` of the network that it came over (RS-1)."""
     reachable = metric < settings.infinity
     if route is None:
         return ADD if reachable else IGNORE
     if not route.usable:
         if not reachable:
             return IGNORE  # RS-10: garbage collection runs on
-        return HELD if route.held else REVIVE
+        if route.held:
+            return FEASIBLE if is_feasible(metric - cost, route, settings) else HELD
+        return REVIVE
     if route.origin != "learned":
         return IGNORE
     if route.speaker == speaker:
@@ -45,3 +48,14 @@ def judge(
     if metric == route.metric:
         return STALE if now - route.since >= settings.timeout / 2 else TIE
     return IGNORE
+
+
+def is_feasible(offered: int, route: Route, settings: Settings) -> bool:
+    """Any path back through this router is longer than the best that it ever announced.
+
+    "feasible" is the condition of DUAL and Babel (RFC 8966 section 3.5.1). "level" also takes an
+    offer of just that metric, which two routers could take from each other at the same moment.
+    """
+    if settings.hold_down_accepts == "level":
+        return offered <= route.lowest
+    return settings.hold_down_accepts == "feasible" and offered < route.lowest

@@ -36,6 +36,7 @@ class Route:
     held: bool = False
     third_party: bool = False
     others: tuple[Path, ...] = ()
+    lowest: int = 0  # its best metric since it was new, or last sat out a hold-down
 
     def paths(self) -> list[Path]:
         return [Path(self.interface, self.next_hop, self.speaker, self.since), *self.others]
@@ -78,6 +79,8 @@ class Table:
     ) -> RouteChange:
         old = self.routes.get(route.prefix)
         self.routes[route.prefix] = route
+        is_continued = old and (old.usable or old.held) and old.lowest < route.metric
+        route.lowest = old.lowest if old and is_continued else route.metric
         return self._changed(route, old.metric if old else None, now, rule, reason, offered)
 
     def lose(

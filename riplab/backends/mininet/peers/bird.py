@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from ipaddress import IPv4Network
 
+from riplab.backends.mininet.peers.bird_families import babel, ospf
 from riplab.backends.mininet.peers.site import Site
 from riplab.model.topology import Network
 from riplab_router.settings import Filter, Key
@@ -23,7 +24,14 @@ def _lines(site: Site) -> Iterator[str]:
     yield "log stderr { warning, error, remote, auth, fatal, bug };"
     yield "protocol device {}"
     yield "protocol direct { ipv4; check link; }"
-    yield "protocol kernel { ipv4 { export where source != RTS_DEVICE; }; }"
+    # Babel keeps a lost route as an unreachable one, which the other protocols simply remove.
+    installed = "source != RTS_DEVICE && dest != RTD_UNREACHABLE"
+    yield f"protocol kernel {{ ipv4 {{ export where {installed}; }}; }}"
+    yield from {"rip": _rip, "ospf": ospf, "babel": babel}[settings.protocol](site)
+
+
+def _rip(site: Site) -> Iterator[str]:
+    settings = site.settings
     yield "protocol static { ipv4;"
     for route in settings.static:
         yield f"  route {route.to} via {route.via} {{"

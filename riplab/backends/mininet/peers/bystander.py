@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from riplab.backends.mininet.peers.bird_families import HELLOS_REMEMBERED
 from riplab.backends.mininet.tap import ALL_PROTOCOLS
 from riplab_router.core import Activity, TableRow
 from riplab_router.ip import Prefix
@@ -31,7 +32,7 @@ def is_listening(port: int) -> bool:
 
 
 def bystander_for(settings: Settings, devices: Mapping[str, str], booted: float) -> "Bystander":
-    kinds = {"rip": RipBystander, "text": TextBystander}
+    kinds = {"rip": RipBystander, "text": TextBystander, "babel": BabelBystander}
     return kinds.get(settings.protocol, Bystander)(settings, devices, booted)
 
 
@@ -79,6 +80,12 @@ class Bystander:
 
     def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
         pass
+
+
+class BabelBystander(Bystander):
+    def _confirmed_since(self, now: float) -> float:
+        """It shuns a mended link until the hellos that it missed are forgotten."""
+        return now - HELLOS_REMEMBERED * self._settings.update
 
 
 class TextBystander(Bystander):

@@ -1,7 +1,10 @@
 // The tables and counters that nodes keep beside their routes: a switch's, or a protocol's own.
 
 const MOST_ENTRIES_SHOWN = 24;
-const TABLE_TITLES = { l2: "layer 2 table", l3: "layer 3 table", arp: "ARP cache" };
+const TABLE_TITLES = {
+  l2: "layer 2 table", l3: "layer 3 table", arp: "ARP cache",
+  distances: "distance by each neighbour", map: "advertisements", dijkstra: "Dijkstra: distance and predecessor of those left, by iteration",
+};
 
 function accountCards(recording, node, { count }, time) {
   const account = recording.accounts.get(node);

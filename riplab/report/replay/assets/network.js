@@ -162,7 +162,7 @@ class NetworkView {
     return shown.filter(({ frame }) => frame % stride === 0).flatMap(({ t, path, body }) => {
       const network = this.recording.segmentOf(path.sender, path.network);
       const listeners = path.addressee ? [path.addressee] : network.members.filter((each) => each !== path.sender && routers.includes(each));
-      const text = body.isResponse ? body.routes.get(prefix) ?? "" : "?";
+      const text = body.isResponse ? this.recording.metricText(body.routes.get(prefix)) ?? "" : "?";
       return (listeners.length ? listeners : [undefined]).map((listener) => this.update(
         pointAlong(this.geometry.course(network, path.sender, listener), 0.15 + 0.7 * (1 - (t - time) / flight)), `${text}`));
     });

@@ -29,7 +29,7 @@ class PacketView {
       html("p", { class: "addresses" }, `${path.source} → ${path.destination}, ${recording.carrier}`),
       html("table", {}, html("tbody", {}, routes.map(([prefix, metric]) =>
         html("tr", { class: classes(prefix === subject && (isCause ? "changed" : "chosen"), metric >= recording.infinity && "lost") },
-          html("td", {}, recording.nameOf(prefix)), html("td", {}, prefix), html("td", {}, html("b", {}, metric)))))),
+          html("td", {}, recording.nameOf(prefix)), html("td", {}, body.paths[prefix] || prefix), html("td", {}, html("b", {}, recording.metricText(metric))))))),
       leftOut ? html("p", {}, `and ${leftOut} routes that this page does not keep`) : "",
       body.remark ? html("p", {}, body.remark) : "",
     ];

@@ -55,8 +55,8 @@ class Recording {
   }
 
   indexPackets(data, shift) {
-    const bodies = data.bodies.map(([title, remark, isResponse, size, shown]) => ({
-      title, remark, isResponse, size,
+    const bodies = data.bodies.map(([title, remark, isResponse, size, shown, paths]) => ({
+      title, remark, isResponse, size, paths,
       routes: new Map(shown.map(([number, metric]) => [data.destinations[number].prefix, metric])),
     }));
     this.packets = data.packets
@@ -72,6 +72,8 @@ class Recording {
   }
 
   nameOf(prefix) { return this.names.get(prefix) ?? prefix; }
+
+  metricText(metric) { return metric >= this.infinity && this.infinity > this.ceiling ? "∞" : metric; }
 
   countAt(time) { return countWhile(this.history, (item) => item.t <= time); }
 

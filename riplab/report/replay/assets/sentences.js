@@ -77,6 +77,7 @@ function routeSentence(recording, change, name, old) {
   }
   const believes = `${router} believes ${speaker}’s offer of ${offered} for ${name} and takes ${metric}`;
   if (circles) return `${believes}, but ${via}’s route runs through ${router}.`;
+  if (change.rule === "feasible") return `${believes} in spite of its hold-down, since an offer so low cannot lead back through ${router}.`;
   if (!old) return `${router} learns of ${name} from ${speaker}, which offers ${offered}, and takes ${metric}.`;
   if (old.state === "lost") return `${believes}, in place of the route that it lost.`;
   if (old.metric === metric) return `${believes}: as good as its route through ${old.via}, which is going stale.`;

@@ -42,7 +42,7 @@ class StaircaseView {
     const { width, height } = this.canvas.getBoundingClientRect();
     const em = rem();
     Object.assign(this, {
-      from: start, to: Math.max(end, start + 1), ceiling: recording.infinity,
+      from: start, to: Math.max(end, start + 1), ceiling: recording.ceiling,
       left: 2.2 * em, right: width - 1.6 * em, top: 2.5 * em, bottom: height - 1.5 * em,
     });
     const lines = () => recording.routers.map((router, i) => this.line(router, i, prefix, known));
@@ -72,8 +72,8 @@ class StaircaseView {
       const metric = recording.route(router, prefix, index + 1)?.metric;
       const [x, y] = [this.x(t).toFixed(1), (this.y(metric) + offset).toFixed(1)];
       if (isDrawing) path += `H${x}`;
-      if (metric) path += isDrawing ? `V${y}` : `M${x} ${y}`;
-      isDrawing = Boolean(metric);
+      if (metric != null) path += isDrawing ? `V${y}` : `M${x} ${y}`;
+      isDrawing = metric != null;
     }
     if (isDrawing) path += `H${this.x(recording.end).toFixed(1)}`;
     return svg("path", { class: classes("stairs", !isFew && "many"), d: path, stroke: recording.colourOf(router) });

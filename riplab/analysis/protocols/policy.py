@@ -1,0 +1,53 @@
+"""The shortest paths that customer, peer and provider policy permits, computed with networkx.
+
+A route first climbs from customer to provider, then crosses at most one peering, and then descends.
+Each router prefers the earliest of these stages that reaches it.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import networkx as nx
+
+from riplab.analysis import hearing
+from riplab.analysis.expected import Best
+from riplab.analysis.hearing import Channel
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+
+_SOURCE = ("the destination",)
+
+
+def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]]:
+    by_relation: dict[str, list[Channel]] = defaultdict(list)
+    for channel in sorted(hearing.channels(state, t), key=lambda each: -each.cost):
+        speaker = int(state.settings[channel.speaker].address)
+        by_relation[state.settings[channel.listener].relations[speaker]].append(channel)
+    origins: dict[str, dict[str, Best]] = defaultdict(dict)
+    for router in state.settings:
+        for network in hearing.live_networks(state, router):
+            cost = state.cost(Port(router, network.name))
+            origins[str(network.prefix)][router] = Best(cost, frozenset())
+    tables: dict[str, dict[str, Best]] = {router: {} for router in state.settings}
+    for prefix, routes in origins.items():
+        routes |= _spread(routes, by_relation["customer"])
+        routes |= _spread(routes, [each for each in by_relation["peer"] if each.speaker in routes])
+        routes |= _spread(routes, by_relation["provider"])
+        for router, best in routes.items():
+            tables[router][prefix] = best
+    return tables
+
+
+def _spread(routes: dict[str, Best], channels: list[Channel]) -> dict[str, Best]:
+    """To the routers that have no route yet. Of parallel channels, the last counts."""
+    graph: nx.DiGraph[Any] = nx.DiGraph()
+    graph.add_weighted_edges_from((_SOURCE, router, best.metric) for router, best in routes.items())
+    graph.add_weighted_edges_from(
+        (each.speaker, each.listener, each.cost) for each in channels if each.listener not in routes
+    )
+    before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE)
+    return {
+        router: Best(int(metric), frozenset(before[router]))
+        for router, metric in metrics.items()
+        if router is not _SOURCE and router not in routes
+    }
