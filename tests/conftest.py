@@ -1,3 +1,6 @@
+import fcntl
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -42,7 +45,12 @@ def thesis_on_sim(tmp_path_factory):
 
 
 def _thesis(tmp_path_factory, backend):
-    out = tmp_path_factory.mktemp(backend)
-    done = riplab("thesis", "--backend", backend, "--out", out)
-    assert done.returncode == 0, done.stdout + done.stderr
+    """Made once, by whichever worker first needs it."""
+    base = tmp_path_factory.getbasetemp()
+    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"thesis-{backend}"
+    with out.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not out.exists():
+            done = riplab("thesis", "--backend", backend, "--out", out)
+            assert done.returncode == 0, done.stdout + done.stderr
     return read_results(out)

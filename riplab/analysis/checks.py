@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 
 from riplab.analysis.measures import measure
 from riplab.analysis.phases import Phase, Timeline
+from riplab.analysis.spanning_tree import expected_tree, observed_tree, runs_spanning_tree
 from riplab.model.claims import Claim
 
 _NEAR_SHARE, _NEAR_AT_LEAST = 0.05, 1.0
@@ -26,19 +27,41 @@ def checks(timeline: Timeline) -> list[Check]:
         return [Check(claim="the run ends", expected="a whole run", measured=problem, passed=False)]
     stated = [_check(claim, measure(timeline, claim)) for claim in run.plan.claims]
     waited_for = [phase for phase in timeline.phases if phase.settled is not None]
-    return stated + [_converges(phase) for phase in waited_for if run.plan.topology.routers]
+    topology = run.plan.topology
+    tables = [_converges(phase) for phase in waited_for if topology.routers]
+    trees = [_spans(timeline, phase) for phase in waited_for if runs_spanning_tree(topology)]
+    return stated + tables + trees
+
+
+def _spans(timeline: Timeline, phase: Phase) -> Check:
+    seen = observed_tree(timeline.run, timeline.capture, phase.end)
+    wanted = expected_tree(timeline.state_in(phase))
+
+    def text(claims: Any) -> str:
+        return " and ".join(map(str, claims or ())) or "nobody"
+
+    wrong = [
+        f"{segment} has {text(seen.get(segment))}, should have {text(wanted.get(segment))}"
+        for segment in {**seen, **wanted}
+        if seen.get(segment) != wanted.get(segment)
+    ]
+    return _settles(phase, "the bridges agree on one tree", "the least-cost tree", wrong)
 
 
 def _converges(phase: Phase) -> Check:
-    wrong = phase.differences[:_DIFFERENCES_SHOWN]
-    if more := len(phase.differences) - len(wrong):
+    return _settles(phase, "the tables settle", "shortest paths", phase.differences)
+
+
+def _settles(phase: Phase, claim: str, expected: str, differences: list[str]) -> Check:
+    wrong = differences[:_DIFFERENCES_SHOWN]
+    if more := len(differences) - len(wrong):
         wrong.append(f"and {more} more")
     if not phase.settled:
         wrong.insert(0, f"not settled after {phase.end - phase.start:.0f} s")
     return Check(
-        claim=f"the tables settle after {phase.event}",
-        expected="shortest paths",
-        measured="; ".join(wrong) or "shortest paths",
+        claim=f"{claim} after {phase.event}",
+        expected=expected,
+        measured="; ".join(wrong) or expected,
         passed=not wrong,
     )
 
@@ -85,7 +108,8 @@ def _text(value: Any, unit: str) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {item}" for key, item in sorted(value.items())) or "empty"
     if isinstance(value, list | tuple):
-        return (" to " if unit else " ").join(_text(item, unit) for item in value) or "none"
+        between = " to " if unit else "; " if any(" " in str(item) for item in value) else " "
+        return between.join(_text(item, unit) for item in value) or "none"
     if isinstance(value, float):
         return f"{value:.{3 if 0 < abs(value) < 1 else 1}f}{unit}"
     return f"{value}{unit}"

@@ -8,12 +8,14 @@ from typing import Any
 
 from riplab.analysis import traffic_probes
 from riplab.analysis.accounts import Account
+from riplab.analysis.link_layers import ETHERNET, find_ipv4
 from riplab.analysis.phases import JUST_BEFORE_S, Timeline
+from riplab.analysis.spanning_tree import observed_tree
 from riplab.model.claims import Claim
 from riplab.model.events import Ping
 from riplab.runfolder.reading import Happening
 
-_IPV4_HEAD = struct.Struct("!12xHBxH2xH4xII")
+_IPV4_HEAD = struct.Struct("!BxH2xH8xI")
 
 
 class PhaseMeasures:
@@ -86,9 +88,10 @@ class FrameMeasures(PhaseMeasures):
         assert isinstance(sent.event, Ping)
         sizes: dict[str, list[int]] = {}
         for _, time_ns, segment, data, _, _ in self._timeline.capture:
-            if len(data) >= _IPV4_HEAD.size and self._run.protocol_time(time_ns) >= sent.t:
-                kind, first, length, fragment, _, destination = _IPV4_HEAD.unpack_from(data)
-                if kind == 0x0800 and fragment & 0x3FFF and destination == int(sent.event.target):
+            start, _ = find_ipv4(data, ETHERNET) or (len(data), "")
+            if len(data) >= start + 20 and self._run.protocol_time(time_ns) >= sent.t:
+                first, length, fragment, destination = _IPV4_HEAD.unpack_from(data, start)
+                if fragment & 0x3FFF and destination == int(sent.event.target):
                     sizes.setdefault(segment, []).append(length - 4 * (first & 15))
                     if not fragment & 0x2000:
                         return sizes[segment]
@@ -98,6 +101,20 @@ class FrameMeasures(PhaseMeasures):
         sent = self._single_ping()
         fate = self._timeline.probes.fate(sent.probe_number or 0, 0) if sent else None
         return [each for each in self._topology.segments if each in fate.segments] if fate else None
+
+    def tree(self) -> dict[str, str] | None:
+        if not self._topology.switches:
+            return None
+        tree = observed_tree(self._run, self._timeline.capture, self._phase.end)
+        return {segment: " and ".join(map(str, claims)) for segment, claims in tree.items()}
+
+    def frames_on(self) -> list[str] | None:
+        steps = self.journey().get("steps")
+        return steps and [each["what"] for each in steps if each["segment"] == self._claim.name]
+
+    def journey(self) -> dict[str, Any]:
+        """It holds the `JOURNEY_FIGURES`."""
+        return self._chosen(self._timeline.journeys)
 
     def _account(self) -> Account:
         return self._timeline.accounts.get(self._claim.node, Account())

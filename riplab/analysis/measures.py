@@ -13,7 +13,7 @@ from riplab.analysis.packets import REQUEST, RESPONSE, Message, entries
 from riplab.analysis.phases import Timeline
 from riplab.analysis.tables import Row, route_text
 from riplab.analysis.updates import Update, Updates
-from riplab.model.claims import FIGURES, FRAME_MEASURES, Claim
+from riplab.model.claims import FIGURES, FRAME_MEASURES, JOURNEY_FIGURES, Claim
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -26,6 +26,8 @@ def measure(timeline: Timeline, claim: Claim) -> Any:
         return None
     if claim.measure in (*FIGURES, "converged", "counted"):
         return figures(timeline, timeline.phases[claim.phase])[claim.measure]
+    if claim.measure in JOURNEY_FIGURES:
+        return FrameMeasures(timeline, claim).journey().get(claim.measure)
     measures = FrameMeasures if claim.measure in FRAME_MEASURES else _Measures
     return getattr(measures(timeline, claim), claim.measure)()
 

@@ -6,6 +6,8 @@ from array import array
 from collections import deque
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
+from typing import Any
 
 from riplab.analysis.accounts import Account, read_accounts
 from riplab.analysis.advertised import Change
@@ -13,6 +15,7 @@ from riplab.analysis.capture import Capture
 from riplab.analysis.chats import Chats
 from riplab.analysis.expected import Best, physical_groups
 from riplab.analysis.forwarding import Forwarding
+from riplab.analysis.journeys import journeys
 from riplab.analysis.packets import Message, PingPacket
 from riplab.analysis.probes import Probes
 from riplab.analysis.protocols import reading_for
@@ -88,6 +91,19 @@ class Timeline:
     @cached_property
     def accounts(self) -> dict[str, Account]:
         return read_accounts(self.run)
+
+    @cached_property
+    def journeys(self) -> list[dict[str, Any]]:
+        return journeys(self.run, self.capture)
+
+    def state_in(self, phase: Phase) -> NetworkState:
+        state = NetworkState(self.run.plan.topology)
+        openers = [each.event for each in self.run.happenings if each.event.opens_phase]
+        for event, _ in zip(
+            openers, takewhile(lambda each: each is not phase, self.phases), strict=False
+        ):
+            state.apply(event)
+        return state
 
     def _read(self) -> float:
         run, happenings = self.run, deque(self.run.happenings)

@@ -34,6 +34,8 @@ class Probes:
         self._topology = run.plan.topology
         self._sent = {each.probe_number: each for each in run.happenings if each.probe_number}
         self._fates: dict[tuple[int, int], Fate] = {}
+        networks = self._topology.networks.values()
+        self._broadcasts = {n.prefix.broadcast_address for n in networks if n.prefix.prefixlen < 31}
         self._answers: dict[int, dict[int, Message]] = {}
 
     def see_ping(self, packet: PingPacket) -> None:
@@ -112,6 +114,8 @@ class Probes:
             # The kernel rations these errors by the wall clock, so a stream cannot count on them.
             if outcome == "lost" and fate.refusal and not ping.every:
                 outcome = fate.refusal
+            if ping.target in self._broadcasts:  # which hosts do not answer
+                outcome = "broadcast"
             t = round(ping.sending_time(start, sequence), 3)
             outcomes.append({"t": t, "outcome": outcome, "frame": fate.frame})
         return outcomes

@@ -68,7 +68,9 @@ def analyse(run: Run) -> Result:
         "traces": traffic_probes.traces(run, timeline.probes),
         "polls": traffic_probes.polls(run, timeline.probes, timeline.accounts),
         "fetches": traffic_probes.fetches(run, timeline.probes),
+        "journeys": timeline.journeys,
         "switching": _switching(timeline),
+        "port_states": _port_states(timeline),
         "traffic": _traffic(timeline),
     }
 
@@ -139,6 +141,15 @@ def _switching(timeline: Timeline) -> dict[str, Any]:
         }
         for node, kind in timeline.run.plan.topology.frame_nodes.items()
     }
+
+
+def _port_states(timeline: Timeline) -> dict[str, list[tuple[float, str]]]:
+    states: dict[str, list[tuple[float, str]]] = {}
+    for node, account in timeline.accounts.items():
+        for t, _, segment, value in (each for each in account.changes if each.table == "ports"):
+            state = (value or "disabled").rpartition(" ")[2]
+            states.setdefault(f"{node}/{segment}", []).append((t, state))
+    return states
 
 
 def _switching_notes(timeline: Timeline) -> list[str]:

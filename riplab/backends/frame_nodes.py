@@ -2,6 +2,10 @@
 
 from riplab.backends.base import make_core
 from riplab.model.topology import Network, Port, Topology
+from riplab_router.bridges.hybrid.bridge import HybridBridge
+from riplab_router.bridges.source_routing import SourceRoutingBridge
+from riplab_router.bridges.station import Station
+from riplab_router.bridges.transparent import TransparentBridge
 from riplab_router.core import Interface
 from riplab_router.ethernet.core import FrameCore, Plug, Wiring
 from riplab_router.ethernet.learning import L2Switch
@@ -11,7 +15,12 @@ from riplab_router.ipswitch.router import SoftwareRouter
 from riplab_router.settings import Settings
 
 _ROUTERS = {"software-router": SoftwareRouter, "l3-switch": L3Switch}
-_SWITCHES = {"l2-switch": L2Switch}
+_SWITCHES = {
+    "l2-switch": L2Switch,
+    "transparent": TransparentBridge,
+    "source-routing": SourceRoutingBridge,
+    "hybrid": HybridBridge,
+}
 
 
 def make_frame_core(
@@ -21,13 +30,15 @@ def make_frame_core(
     wiring = wiring_of(node, topology)
     if settings:
         return _ROUTERS[settings.kind](settings, make_core(node, settings, seed, now), wiring, now)
+    if node in topology.stations:
+        return Station(topology.stations[node], wiring, now)
     return _SWITCHES[topology.switches[node].kind](topology.switches[node], wiring, now)
 
 
 def wiring_of(node: str, topology: Topology) -> Wiring:
     plugs = [
-        Plug(s.name, s.network, topology.mac(Port(node, s.name)), topology.networks[s.network].mtu)
-        for s in topology.segments_of[node]
+        Plug(name, network, topology.mac(Port(node, name)), topology.networks[network].mtu, ring)
+        for name, network, ring in ((s.name, s.network, s.ring) for s in topology.segments_of[node])
     ]
     networks = topology.networks_of.get(node, [])
     interfaces = [Interface(n.name, int(n.members[node]), Prefix.of(n.prefix)) for n in networks]
@@ -36,7 +47,8 @@ def wiring_of(node: str, topology: Topology) -> Wiring:
         for network in networks
         for port in known_without_arp(node, network, topology)
     }
-    return Wiring(plugs, interfaces, known, int(topology.hosts.get(node) or 0))
+    address = topology.switch_address(node) if node in topology.switches else b""
+    return Wiring(plugs, interfaces, known, int(topology.hosts.get(node) or 0), address)
 
 
 def known_without_arp(node: str, network: Network, topology: Topology) -> list[Port]:

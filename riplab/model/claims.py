@@ -21,6 +21,7 @@ RIP_MEASURES: dict[str, tuple[str, ...]] = {
     "bad_news_entries": ("router", "to"),
     "announced_lost_s": ("router", "to"),
 }
+JOURNEY_FIGURES = ("frames", "copies", "control_frames", "first_frame_s", "lasts_s")
 FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     "entries": ("node", "name"),
     "history": ("node", "name"),
@@ -31,6 +32,9 @@ FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     "fetch": (),
     "fragments": (),
     "segments_reached": (),
+    "tree": (),
+    "frames_on": ("name",),
+    **dict.fromkeys(JOURNEY_FIGURES, ()),
 }
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),
@@ -65,7 +69,7 @@ class Claim:
     step: int | None = None
     nth: int | None = None  # which of the phase's pings, or other probes of a kind
     node: str = ""
-    name: str = ""  # of a table or a counter
+    name: str = ""  # of a table, a counter or a segment
     router: str = ""
     neighbour: str = ""
     to: str = ""  # a prefix

@@ -27,10 +27,14 @@ class Plan:
 
     @property
     def needs_real_frames(self) -> bool:
-        """Simulated hosts have neither TCP nor fragments."""
+        """Simulated hosts have neither TCP nor fragments, and the simulator no kernel."""
         is_large = (isinstance(event, Ping) and event.size > 8 for event in self.events)
         is_narrow = (each.mtu != USUAL_MTU for each in self.topology.networks.values())
-        return bool(self.transfers) or any(is_large) or any(is_narrow)
+        return bool(self.transfers) or any(is_large) or any(is_narrow) or self.has_linux_bridges
+
+    @property
+    def has_linux_bridges(self) -> bool:
+        return any(each.kind == "linux" for each in self.topology.switches.values())
 
     @property
     def stepped(self) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
-from riplab_router.ethernet.settings import SwitchSettings
+from riplab_router.ethernet.settings import StationSettings, SwitchSettings
 from riplab_router.settings import Settings
 
 USUAL_MTU = 1500
@@ -30,6 +30,7 @@ class Segment:
     network: str
     members: tuple[str, ...]
     delay: float = 0
+    ring: int = 0  # its number, if it is source-routed
 
     @property
     def ports(self) -> list[Port]:
@@ -73,6 +74,7 @@ class Topology:
     hosts: Mapping[str, IPv4Address | None]  # with each one's default gateway
     networks: Mapping[str, Network]
     switches: Mapping[str, SwitchSettings] = field(default_factory=dict)
+    stations: Mapping[str, StationSettings] = field(default_factory=dict)  # among the hosts
 
     @property
     def nodes(self) -> list[str]:
@@ -83,7 +85,8 @@ class Topology:
     def frame_nodes(self) -> Mapping[str, str]:
         """The kind of each node that works on raw frames, with no help from Linux's IP stack."""
         routers = {name: each.kind for name, each in self.routers.items() if each.kind != "linux"}
-        return {name: each.kind for name, each in self.switches.items()} | routers
+        switches = {name: each.kind for name, each in self.switches.items()}
+        return switches | dict.fromkeys(self.stations, "station") | routers
 
     @cached_property
     def segments(self) -> Mapping[str, Segment]:
@@ -146,7 +149,16 @@ class Topology:
 
     @property
     def longest_round_trip(self) -> float:
-        return 2 * sum(sorted(each.delay for each in self.segments.values())[-16:])
+        delays = 2 * sum(sorted(each.delay for each in self.segments.values())[-16:])
+        return delays + max(map(self._longest_search, self.networks.values()), default=0)
+
+    def _longest_search(self, network: Network) -> float:
+        """Each hybrid bridge may hold a first frame, and ARP needs a search of its own."""
+        members = {member for each in network.divided_into for member in each.members}
+        holds = [
+            e.hold for name, e in self.switches.items() if name in members and e.kind == "hybrid"
+        ]
+        return (sum(holds) + 3 * max(holds, default=0)) * (1 if network.static_arp else 2)
 
     @cached_property
     def networks_of(self) -> Mapping[str, list[Network]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from riplab.analysis.result import Result
-from riplab.report import run_plots, switch_plots
+from riplab.report import bridge_plots, run_plots, switch_plots
 
 
 class Plot(NamedTuple):
@@ -26,6 +26,16 @@ _PLOTS = {
     "hit-rate": Plot(
         "Hit rate against hosts", switch_plots.has_hit_rates, switch_plots.draw_hit_rates
     ),
+    "storm": Plot(
+        "Copies of one frame against time", bridge_plots.has_storm, bridge_plots.draw_storm
+    ),
+    "ports": Plot(
+        "The states of the bridges' ports", bridge_plots.has_ports, bridge_plots.draw_ports
+    ),
+    "sequence": Plot(
+        "Each frame of a ping", bridge_plots.has_sequences, bridge_plots.draw_sequences
+    ),
+    "overhead": Plot("The cost of a search", bridge_plots.has_overhead, bridge_plots.draw_overhead),
 }
 
 

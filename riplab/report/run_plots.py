@@ -150,10 +150,11 @@ def draw_traffic(result: Result, path: Path) -> None:
 def draw_pings(result: Result, path: Path) -> None:
     origin = origin_of(result)
     rows: dict[str, list[float]] = {"looping": [], "lost": [], "answered": []}
-    for ping in result["pings"]:
+    pings = [e for e in result["pings"] if all(p["outcome"] != "broadcast" for p in e["packets"])]
+    for ping in pings:
         for packet in ping["packets"]:
             rows.get(packet["outcome"], rows["lost"]).append(packet["t"] - origin)
-    pairs = dict.fromkeys(f"{ping['from']} to {ping['to']}" for ping in result["pings"])
+    pairs = dict.fromkeys(f"{ping['from']} to {ping['to']}" for ping in pings)
     title = f"Pings from {', '.join(pairs)}"
     with style.plot(path, title, style.subtitle(result), 2.9, left=1.45) as axes:
         colours = (style.VERMILION, style.GREY, style.BLUE)

@@ -21,6 +21,7 @@ from riplab.running.watcher import Watcher
 from riplab_router.settings import FAMILIES
 
 DEFAULT_SPEED, _SPEED_UNDER_LOAD = 30, 10
+_SHORTEST_HOLD_WALL_S = 0.1
 _ROUTES_AT_FULL_SPEED = 600
 _ROUTERS_AT_ONCE, _LABS_AT_ONCE = 80, 28
 # Labs with the same timers would otherwise all want the processor at the same instant.
@@ -30,6 +31,9 @@ _STAGGER_S = 0.047
 def default_speed(plan: Plan) -> float:
     """What two cores can usually hold. The cold start's work grows with the number of routes."""
     fastest = _SPEED_UNDER_LOAD if plan.transfers else DEFAULT_SPEED
+    for switch in plan.topology.switches.values():
+        own_limit = {"linux": 1, "hybrid": round(switch.hold / _SHORTEST_HOLD_WALL_S)}
+        fastest = min(fastest, own_limit.get(switch.kind, fastest))
     if plan.topology.protocol in FAMILIES:  # they pass news on in fractions of a second
         fastest = min(fastest, DEFAULT_SPEED // 2)
     return max(1, round(fastest * min(1.0, _ROUTES_AT_FULL_SPEED / _routes(plan)) ** 0.75))

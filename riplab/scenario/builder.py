@@ -34,8 +34,8 @@ class Scenario:
         self._add("routers", name, settings)
         return self
 
-    def host(self, name: str, *, gateway: str | None = None) -> Self:
-        self._add("hosts", name, {"gateway": gateway} if gateway else {})
+    def host(self, name: str, *, gateway: str | None = None, **settings: Any) -> Self:
+        self._add("hosts", name, ({"gateway": gateway} if gateway else {}) | settings)
         return self
 
     def switch(self, name: str, **settings: Any) -> Self:

@@ -17,7 +17,7 @@ from riplab.scenario.schema import ClaimSection, ScenarioFile
 from riplab.scenario.secrets import replace_secrets, shorten_commands
 from riplab.scenario.sections import as_document, read_section
 from riplab.scenario.segments import check_segments, divided_networks
-from riplab.scenario.switches import switch_settings
+from riplab.scenario.switches import station_settings, switch_settings
 from riplab_router.settings import Settings
 
 
@@ -65,7 +65,8 @@ def _topology(file: ScenarioFile) -> Topology:
                 )
             sections[node] = (section, kind)
     routers, networks = dict.fromkeys(file.routers, Settings()), divided_networks(file)
-    bare = Topology(routers, dict.fromkeys(file.hosts), networks, switch_settings(file))
+    frame_nodes = (switch_settings(file, networks), station_settings(file))
+    bare = Topology(routers, dict.fromkeys(file.hosts), networks, *frame_nodes)
     for node, its_segments in bare.segments_of.items():
         if not its_segments:
             raise FaultError(f"{node} is not a member of any network", sections[node][0], node)

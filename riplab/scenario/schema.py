@@ -1,15 +1,15 @@
 """The shape of a scenario file. Shorthands are expanded here; names are looked up later."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from riplab.scenario import values as v
 from riplab.scenario.places import keyword
 from riplab.scenario.sections import Section, by_name
-from riplab.scenario.settings_schema import SettingsSection
-from riplab.scenario.switch_schema import SegmentSection, SwitchSection
+from riplab.scenario.settings_schema import WORD, SettingsSection
+from riplab.scenario.switch_schema import Discovery, SegmentSection, SwitchSection
 
 MAX_NODES = 5_000
 MAX_NETWORKS = 10_000
@@ -23,6 +23,9 @@ EVENT_KINDS = (
 
 class HostSection(Section):
     gateway: v.Name | None = Field(None, description="Default: the first router on its network.")
+    kind: Annotated[Literal["linux", "station"], WORD] = "linux"
+    discovery: Discovery = Field("all-routes", description="How a station finds its routes.")
+    ageing: Annotated[v.Timer, Field(ge=10)] = 300
 
 
 class NetworkSection(Section):
@@ -143,7 +146,7 @@ class ClaimSection(Section):
     step: v.Count | None = None
     nth: v.Count | None = Field(None, description="Which of the phase's probes. Default: the last.")
     node: v.Name | None = None
-    name: v.Name | None = Field(None, description="A table or a counter of the node.")
+    name: v.Name | None = Field(None, description="A table, a counter or a segment.")
     router: v.Name | None = None
     neighbour: v.Name | None = None
     to: v.Name | None = None

@@ -8,6 +8,8 @@ from riplab.scenario.names import at, find
 from riplab.scenario.places import FaultError
 from riplab.scenario.schema import NetworkSection, ScenarioFile
 
+_ON_RINGS = ("station", "source-routing")
+
 
 def divided_networks(file: ScenarioFile) -> dict[str, Network]:
     if not file.switches and all(n.members and not n.segments for n in file.networks.values()):
@@ -19,6 +21,7 @@ def divided_networks(file: ScenarioFile) -> dict[str, Network]:
             with at("members"):
                 listed = {find("node", each, nodes): ip for each, ip in section.members.items()}
             parts[name] = _written(name, section, nodes) or _star(name, section, listed, file)
+            parts[name] = _with_ring_numbers(parts[name], file)
             addressed[name] = section.model_copy(
                 update={"members": _with_addresses(listed, parts[name], file)}
             )
@@ -32,6 +35,10 @@ def divided_networks(file: ScenarioFile) -> dict[str, Network]:
 
 
 def check_segments(topology: Topology) -> None:
+    for station in topology.stations:
+        if [bool(each.ring) for each in topology.segments_of[station]] != [True]:
+            message = f"{station} is a station, so it belongs on one of a network's `segments`"
+            raise FaultError(message, "hosts", station)
     for switch in topology.switches:
         networks = sorted({each.network for each in topology.segments_of[switch]})
         if len(networks) > 1:
@@ -56,7 +63,7 @@ def _written(name: str, section: NetworkSection, nodes: dict[str, None]) -> tupl
             if len(set(members)) < len(members):
                 raise ValueError(f"a member of {part} is listed twice")
         delay = section.delay if written.delay is None else written.delay
-        segments.append(Segment(part, name, members, delay))
+        segments.append(Segment(part, name, members, delay, written.ring or 0))
     return tuple(segments)
 
 
@@ -73,6 +80,27 @@ def _star(
         for member in listed
         if member != switch
     )
+
+
+def _with_ring_numbers(parts: tuple[Segment, ...], file: ScenarioFile) -> tuple[Segment, ...]:
+    """A segment with a station or a source-routing bridge is a ring, whether it says so or not."""
+    sections = file.hosts | file.switches
+    kinds = {name: each.kind for name, each in sections.items()}
+    given = [each.ring for each in parts if each.ring]
+    free, numbered = (n for n in range(1, 4096) if n not in given), []
+    for segment in parts:
+        is_ring = any(kinds.get(each) in _ON_RINGS for each in segment.members)
+        ring = segment.ring or (next(free) if is_ring else 0)
+        if given.count(ring) > 1:
+            raise FaultError(f"two segments are ring {ring}", "segments", segment.name)
+        for member in segment.members if ring else ():
+            if kinds.get(member) not in (*_ON_RINGS, "hybrid"):
+                message = (
+                    f"{segment.name} is a ring, which {member} can reach only through a hybrid"
+                )
+                raise FaultError(message, "segments", segment.name)
+        numbered.append(replace(segment, ring=ring))
+    return tuple(numbered)
 
 
 def _with_addresses(

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from riplab.scenario import values as v
-from riplab.scenario.sections import Section
+from riplab.scenario.sections import Section, by_name
 from riplab.scenario.settings_schema import WORD
+
+PortCost = Annotated[int, Field(ge=1, le=65535)]
+Discovery = Annotated[Literal["all-routes", "single-then-all", "single-route"], WORD]
 
 
 class SegmentSection(Section):
@@ -15,6 +18,7 @@ class SegmentSection(Section):
     delay: Annotated[v.Seconds, Field(le=10)] | None = Field(
         None, description="Default: the network's."
     )
+    ring: int | None = Field(None, ge=1, le=4095, description="Its number, if it is source-routed.")
 
     @classmethod
     def expand(cls, written: Any) -> Any:
@@ -26,6 +30,21 @@ class SwitchSection(Section):
 
     key_kind = "setting"
 
-    kind: Annotated[Literal["l2-switch"], WORD] = "l2-switch"
+    kind: Annotated[
+        Literal["l2-switch", "transparent", "source-routing", "hybrid", "linux"], WORD
+    ] = "l2-switch"
     index_bits: v.IndexBits = 12
     invalidate: bool = Field(True, description="Forget the addresses on a port that goes down.")
+    ageing: Annotated[v.Timer, Field(ge=10)] = 300
+    spanning_tree: bool = True
+    priority: int = Field(32768, ge=0, le=65535, description="The lowest bridge is the root.")
+    cost: PortCost = 19
+    costs: Annotated[dict[str, PortCost], BeforeValidator(by_name)] = {}
+    hello: Annotated[v.Timer, Field(le=10)] = 2
+    max_age: Annotated[v.Timer, Field(ge=6, le=40)] = 20
+    forward_delay: Annotated[v.Timer, Field(ge=4, le=30)] = 15
+    largest_frame: int = Field(1500, ge=516, le=65535)
+    discovery: Discovery = "all-routes"
+    hold: Annotated[v.Interval, Field(le=60)] = Field(
+        0.5, description="Seconds that a hybrid bridge holds a search."
+    )

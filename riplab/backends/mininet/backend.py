@@ -12,11 +12,13 @@ from riplab.backends.base import OverloadError, query_payload
 from riplab.backends.mininet import node_programs, transfer
 from riplab.backends.mininet.children import Child
 from riplab.backends.mininet.frame_program import FrameProgram
+from riplab.backends.mininet.linux_bridge import run_linux_bridge
 from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.peers.installed import require
 from riplab.backends.mininet.recorder import Recorder
 from riplab.backends.mininet.routers import dormant_router
 from riplab.backends.mininet.wire import Wire
+from riplab.errors import CannotRunError
 from riplab.model.events import Chat, Echoes, Fetch, Lose, Query
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
@@ -30,6 +32,8 @@ from riplab_router.rip.packet import PORT
 class MininetBackend:
     def __init__(self, plan: Plan, folder: Path, speed: float, seed: int) -> None:
         require(plan)
+        if plan.has_linux_bridges and speed != 1:
+            raise CannotRunError("a Linux bridge's timers follow the wall clock; use --speed 1")
         self.state = NetworkState(plan.topology)
         self.network = LabNetwork(plan.topology)
         self.network.start()
@@ -169,6 +173,8 @@ class MininetBackend:
             self._streams.pop().kill()
         self._check_helpers()
         self._recorder.kill()
+        for router in self._routers.values():
+            router.freeze()
 
     def _check_helpers(self) -> None:
         for helper in (self._wire, self._recorder):
@@ -193,7 +199,13 @@ class MininetBackend:
     def _dormant(self, name: str) -> Child:
         if kind := self.state.topology.frame_nodes.get(name):
             ports = self.network.segments_by_device(name)
-            program = FrameProgram(name, self.state.topology, ports, self.folder, self._seed)
-            return Child(f"{kind} {name}", program.serve, self.network[name].namespace)
+            place = (name, self.state.topology, ports, self.folder)
+            is_kernel = kind == "linux"
+            work = (
+                partial(run_linux_bridge, *place)
+                if is_kernel
+                else FrameProgram(*place, self._seed).serve
+            )
+            return Child(f"{kind} {name}", work, self.network[name].namespace)
         log = log_path(self.folder, name)
         return dormant_router(self.network, name, log, self._home, self.clock.speed, self._seed)

@@ -59,6 +59,11 @@ class Child:
         self.tell(*message)
         return self.answer()
 
+    def freeze(self) -> None:
+        """It writes nothing more. Ending it would take locks that other labs need."""
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.pid, signal.SIGSTOP)
+
     def kill(self) -> None:
         if not self._has_ended:
             os.kill(self.pid, signal.SIGKILL)

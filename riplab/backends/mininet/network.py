@@ -19,7 +19,7 @@ from riplab.backends.frame_nodes import known_without_arp
 from riplab.backends.mininet.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
 from riplab.model.state import NetworkState
-from riplab.model.topology import Network, Port, Topology
+from riplab.model.topology import USUAL_MTU, Network, Port, Topology
 from riplab_router.linux import netlink
 
 # The ends of a veth need different indexes, or Linux reports carrier loss up to 1 s late.
@@ -27,7 +27,7 @@ _FIRST_PORT_INDEX = 100_000
 FIRST_BRIDGE_INDEX = 1_000_000
 _UP_AND_PROMISCUOUS = 0x101
 _PERMANENT, _ON_LINK = 0x80, 253
-_LINKS_UP_WITHIN_S = 30
+_LINKS_UP_WITHIN_S, _HEADROOM = 30, 128
 
 _NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
 _LINK_LOCAL_IPV6 = {  # for Babel, without the waits and the chatter of a host
@@ -158,7 +158,9 @@ class LabNetwork(Mininet):
         """Part a link from its bridge. Returns the two loose ends, for a process to join."""
         link = self.link_at[port]
         loose, bridged = f"wire{link.ifindex}", f"wire{link.ifindex}b"
-        pair = self._compile("link", "add", kind="veth", ifname=loose, peer=bridged, state="up")
+        mtu = max(USUAL_MTU, self._mtu(port))
+        ends = {"ifname": loose, "mtu": mtu, "peer": {"ifname": bridged, "mtu": mtu}}
+        pair = self._compile("link", "add", kind="veth", state="up", **ends)
         self._execute(self._kernel, [pair])
         link.bridged_ifindex = socket.if_nametoindex(bridged)
         requests = [
@@ -168,6 +170,11 @@ class LabNetwork(Mininet):
         ]
         self._execute(self._kernel, requests)
         return link.intf2.name, loose
+
+    def _mtu(self, port: Port) -> int:
+        """Between switches there is room for routing information, and for a frame in an RR."""
+        network = self.topology.network_at(port)
+        return network.mtu + _HEADROOM * bool(network.divided_into)
 
     def _sysctls(self, node: str) -> dict[str, int]:
         if self.topology.routes_to_routers:
@@ -203,10 +210,13 @@ class LabNetwork(Mininet):
             peer = {
                 "ifname": inner.name,
                 "address": inner.mac,
-                "mtu": self.topology.network_at(link.port).mtu,
+                "mtu": self._mtu(link.port)
+                if link.port.node in self.topology.frame_nodes
+                else self.topology.network_at(link.port).mtu,
                 "net_ns_fd": inner.node.namespace.descriptor,
             }
             outer = {"ifname": link.intf2.name, "index": link.ifindex, "state": "up"}
+            outer["mtu"] = max(USUAL_MTU, self._mtu(link.port))
             master = link.intf2.node.ifindex
             requests.append(
                 self._compile("link", "add", kind="veth", peer=peer, master=master, **outer)

@@ -1,5 +1,6 @@
 """The lab's outermost process: `python -m` this module, with a socket to the caller."""
 
+import contextlib
 import os
 import select
 import signal
@@ -15,6 +16,8 @@ def main() -> None:
     caller = Connection(int(sys.argv[1]))
     # The caller decides what a Ctrl-C at a shared terminal means.
     signal.signal(signal.SIGINT, lambda *_: None)
+    with contextlib.suppress(PermissionError):  # its timers should not wait behind other work
+        os.setpriority(os.PRIO_PROCESS, 0, -10)
     try:
         namespaces.leave_the_host()
     except OSError as error:

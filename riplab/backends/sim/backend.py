@@ -25,7 +25,7 @@ from riplab_router.ip import Prefix
 from riplab_router.ipswitch.router import SoftwareRouter
 from riplab_router.rip.packet import PORT
 
-NO_REAL_FRAMES = "`fetch`, `mtu` and a ping's `size` need real frames, which the simulator has not"
+NO_REAL_FRAMES = "`fetch`, `mtu`, a ping's `size` and a switch of the kind linux need real frames"
 
 
 def check_simulable(plan: Plan) -> None:

@@ -70,14 +70,23 @@ def _spread(distances: NDArray[np.float64]) -> _Points:
     centred = squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
     axes = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))
-    # The nudge parts nodes that the scaling puts in one place.
-    points: _Points = axes[:, 1] + 1j * axes[:, 0] + 0.002 * np.exp(2.4j * np.arange(count))
-    weights = np.divide(1, squares, out=np.zeros_like(squares), where=squares > 0)
-    for _ in range(min(300, max(5, 2_000_000 // count**2))):
+    start, nudge = axes[:, 1] + 1j * axes[:, 0], np.exp(2.4j * np.arange(count))
+    # A small nudge parts nodes that the scaling puts in one place. A tangle needs a shake.
+    points, stress = _relax(start + 0.002 * nudge, distances)
+    for shake in (1, 1j, -1, -1j) if stress > count / 20 and count <= 30 else ():
+        other, less = _relax(start + shake * nudge, distances)
+        if less < 0.9 * stress:
+            points, stress = other, less
+    return points
+
+
+def _relax(points: _Points, distances: NDArray[np.float64]) -> tuple[_Points, float]:
+    weights = np.divide(1, distances**2, out=np.zeros_like(distances), where=distances > 0)
+    for _ in range(min(300, max(5, 2_000_000 // len(points) ** 2))):
         apart = points[:, None] - points
         wanted = points + apart * (distances / np.maximum(np.abs(apart), 1e-9))
         points = (points + 3 * (weights * wanted).sum(1) / weights.sum(1)) / 4
-    return points
+    return points, float((weights * (np.abs(points[:, None] - points) - distances) ** 2).sum())
 
 
 def _upright(

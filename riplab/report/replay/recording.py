@@ -115,7 +115,9 @@ def _notes(
         yield f"The tables of {', '.join(unlogged)} cannot be seen from outside."
     elif unlogged:
         names = ", ".join(unlogged[:5]) + (", ..." if len(unlogged) > 5 else "")
-        yield f"No log from {names}: next hops come from the kernel, and metrics from the capture."
+        shows = reading_for(NetworkState(run.plan.topology)).shows_metrics
+        metrics = "metrics from the capture" if shows else "metrics are not read"
+        yield f"No log from {names}: next hops come from the kernel, and {metrics}."
 
 
 def _drawing(topology: Topology) -> dict[str, Any]:

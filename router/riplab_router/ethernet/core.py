@@ -31,6 +31,7 @@ class Wiring(NamedTuple):
     interfaces: Sequence[Interface] = ()  # named for their networks
     known: Mapping[int, bytes] = {}  # permanent ARP entries
     gateway: int = 0
+    address: bytes = b""  # a switch's own, as opposed to its ports'
 
 
 class FrameCore:

@@ -2,7 +2,7 @@
 
 const MOST_ENTRIES_SHOWN = 24;
 const TABLE_TITLES = {
-  l2: "layer 2 table", l3: "layer 3 table", arp: "ARP cache",
+  l2: "layer 2 table", l3: "layer 3 table", arp: "ARP cache", bdl: "BDL", lte: "LTE", ports: "port states",
   distances: "distance by each neighbour", map: "advertisements", dijkstra: "Dijkstra: distance and predecessor of those left, by iteration",
 };
 
