@@ -378,15 +378,18 @@ def test_it_agrees_on_one_tree_with_the_kernels_bridges(real):
 
 
 def test_linux_hosts_find_each_other_by_arp_across_hybrid_bridges(real):
-    """The station's ARP runs on protocol time, and gives up before these slow bridges are done."""
+    """The station's ARP runs on protocol time, and gives up before these slow bridges are done.
+    It fragments its last ping to fit S, but nothing tells Linux to do the same with the reply.
+    """
     result = real["arp"]
     assert result.failures() == []
     assert [each["packets"][0]["outcome"] for each in result["pings"]] == [
         *["answered"] * 2,
         "lost",
         "answered",
-        "answered",
+        "lost",
     ]
+    assert result["switching"]["S"]["counters"]["dropped: larger than the largest frame"] == 1
     assert tshark(result.folder / "capture.pcapng", "frame.number", only="arp.opcode == 2")
 
 

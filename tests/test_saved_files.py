@@ -172,7 +172,7 @@ def test_the_schema_accepts_the_examples_and_shorthands():
         "event: []",
         "events: [{dwon: a}]",
         "  b: {members: [r1], cots: 2}",
-        "  b: {members: [r1], cost: 0}",
+        "  b: {members: [r1], cost: -1}",
         "  b: {members: [r1], delay: 11}",
     ],
 )

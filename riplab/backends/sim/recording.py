@@ -62,6 +62,8 @@ class Recording:
                 lines.clear()
 
     def close(self) -> None:
+        if self._capture.file.closed:
+            return
         self.flush()
         self._capture.file.close()
         self.forwarding.file.close()

@@ -1,7 +1,7 @@
 """The routing table and the timers of its routes (RFC 2453 section 3.8)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from riplab_router.core import Activity, RouteChange, TableRow
@@ -36,7 +36,8 @@ class Route:
     held: bool = False
     third_party: bool = False
     others: tuple[Path, ...] = ()
-    lowest: int = 0  # its best metric since it was new, or last sat out a hold-down
+    # Its best metric since it was new, or last sat out a hold-down: history, not identity.
+    lowest: int = field(default=0, compare=False)
 
     def paths(self) -> list[Path]:
         return [Path(self.interface, self.next_hop, self.speaker, self.since), *self.others]
