@@ -286,14 +286,11 @@ def test_the_result_says_where_the_table_ran(real, thesis_on_mininet):
 def test_hits_and_misses_are_those_of_the_thesiss_table_run_on_the_capture(thesis_on_mininet):
     result = thesis_on_mininet["ipswitch", "l3-static"]
     fields = ("frame.number", "ip.dst", "arp.src.proto_ipv4")
-    ours = (
-        "eth.src != {0} && eth.src != {1} && (eth.dst == {0} || eth.dst == {1} || eth.dst.ig == 1)"
-    )
-    only = ours.format("02:00:c0:00:02:01", "02:00:c6:33:64:01")
+    # An entry is made when an ARP packet comes in, and when a routed packet goes out.
+    from_switch = "eth.src in {02:00:c0:00:02:01, 02:00:c6:33:64:01}"
+    only = f"(arp && !({from_switch})) || (ip && {from_switch})"
     queues, missed = defaultdict(lambda: deque(maxlen=4)), []
-    rows = tshark(
-        result.folder / "capture.pcapng", *fields, only=f"{only} && !(eth.dst.ig == 1 && ip)"
-    )
+    rows = tshark(result.folder / "capture.pcapng", *fields, only=only)
     for frame, destination, asker in rows:
         address = destination or asker
         queue = queues[int(address.rpartition(".")[2].split(",")[0]) % 4]
@@ -304,7 +301,7 @@ def test_hits_and_misses_are_those_of_the_thesiss_table_run_on_the_capture(thesi
     ends = [*starts[1:], result["traces"][0]["frames"][0]]
     modelled = [sum(a <= frame < b for frame in missed) for a, b in zip(starts, ends, strict=True)]
     counted = [poll["lookups"]["cianet"]["misses"] for poll in result["polls"]]
-    # The kernel's copy follows within a millisecond, which a reply can beat.
+    # On a busy machine, the kernel can forward one packet while Python evicts for another.
     assert counted == pytest.approx(modelled, rel=0.1, abs=3)
 
 

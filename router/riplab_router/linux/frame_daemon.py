@@ -77,6 +77,9 @@ class FrameDaemon:
     def _transmit(self, outputs: Sequence[Output]) -> list[Output]:
         """Returns the rest."""
         rest: list[Output] = []
+        if self._offload and (gone := [o for o in outputs if type(o) is Shortcut and not o.port]):
+            # Before the frame leaves, or its reply could use an entry that the table has lost.
+            self._offload.apply(gone)
         for output in outputs:
             if type(output) is Transmit:
                 try:
