@@ -151,6 +151,7 @@ class MininetBackend:
             self._routers[chat.source].tell("say", int(chat.target), chat.words)
 
     def activities(self) -> list[Activity]:
+        self._check_wall_clock()  # first, since a step also looks like lateness
         running = [self._routers[router] for router in self._running]
         for router in running:
             router.tell("status")
@@ -177,14 +178,21 @@ class MininetBackend:
             router.freeze()
 
     def _check_helpers(self) -> None:
+        self._check_wall_clock()
         for helper in (self._wire, self._recorder):
             lag, missed = helper.ask("status")
             self._note_lag(lag)
             if missed:
                 raise OverloadError(f"the {helper.name} missed {missed} frames or route events")
+
+    def _check_wall_clock(self) -> None:
         # The capture is stamped by the wall clock, so a step in that would shift every figure.
+        before = self.now()
         by_wall_clock = (time.time_ns() - self._epoch_ns) / 1e9 * self.clock.speed
-        self._note_lag(abs(by_wall_clock - self.now()))
+        step = max(before - by_wall_clock, by_wall_clock - self.now())
+        if self.strict and step > LAG_TOLERANCE:
+            raise OverloadError(f"the wall clock was stepped by {step / self.clock.speed:.2g} s")
+        self._note_lag(step)
 
     def _note_lag(self, lag: float) -> None:
         self._worst_lag = max(self._worst_lag, lag)

@@ -13,7 +13,7 @@ from typing import Any
 from riplab.backends.mininet.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
 
-_PATIENCE_S = 30
+_PATIENCE_S, _URGENT = 30, -10
 _LOG_LINES_SHOWN = 12
 
 
@@ -82,6 +82,13 @@ class Child:
         return RiplabError(message)
 
 
+def hurry_session() -> None:
+    """Where that is allowed, so that its timers do not wait behind other work."""
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, 0, _URGENT)
+        Path("/proc/self/autogroup").write_text(str(_URGENT))  # most kernels rank whole sessions
+
+
 class _LastWords(str):
     pass
 
@@ -94,6 +101,7 @@ def _live(
 ) -> None:
     try:
         os.setsid()  # out of reach of the terminal's signals
+        hurry_session()
         Path("/proc/thread-self/comm").write_bytes(name.encode()[:15])
         if namespace:
             namespace.move_in()

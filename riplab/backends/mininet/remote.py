@@ -98,6 +98,10 @@ class RemoteLab(Sandbox):
         *,
         interactive: bool = False,
     ) -> None:
+        if sys.platform == "linux":
+            from riplab.backends.mininet.limits import check_limits
+
+            check_limits(plan.topology)
         build = partial(_build_lab, plan, folder.absolute(), speed, seed)
         super().__init__(build, progress, interactive=interactive)
 

@@ -1,6 +1,5 @@
 """The lab's outermost process: `python -m` this module, with a socket to the caller."""
 
-import contextlib
 import os
 import select
 import signal
@@ -8,6 +7,7 @@ import sys
 from multiprocessing.connection import Connection
 
 from riplab.backends.mininet import diagnosis, namespaces
+from riplab.backends.mininet.children import hurry_session
 from riplab.backends.mininet.server import serve
 from riplab.errors import CannotRunError
 
@@ -16,8 +16,8 @@ def main() -> None:
     caller = Connection(int(sys.argv[1]))
     # The caller decides what a Ctrl-C at a shared terminal means.
     signal.signal(signal.SIGINT, lambda *_: None)
-    with contextlib.suppress(PermissionError):  # its timers should not wait behind other work
-        os.setpriority(os.PRIO_PROCESS, 0, -10)
+    if os.getsid(0) == os.getpid():  # an interactive lab is in the user's own session
+        hurry_session()
     try:
         namespaces.leave_the_host()
     except OSError as error:
