@@ -1,0 +1,172 @@
+"""Each parser that we wrote, with sound inputs to start from. It may refuse, but never crash."""
+
+import contextlib
+import functools
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from ruamel.yaml import YAML
+
+from riplab import BadInputError, load
+from riplab.analysis.capture import Capture
+from riplab.analysis.protocols.records import records_of
+from riplab.analysis.survey import survey
+from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.running.batch import simulate
+from riplab.running.jobs import Job
+from riplab.scenario.builder import make_plan
+from riplab_router.protocols import CORES
+from riplab_router.settings import Key, Settings
+
+DATA = Path(__file__).parent / "data"
+FRAME_NODES = [
+    ("ipswitch", "l3-detour", "r2"),
+    ("bridges", "spanning-tree", "b1"),
+    *(("bridges", "source-routing", node) for node in ("b12", "to1")),
+    ("bridges", "hybrid", "PH1"),
+]
+
+
+class Target(NamedTuple):
+    seeds: Callable
+    feed: Callable
+
+
+def _capture(lab, scratch):
+    simulate(Job(make_plan(lab), scratch / "run", "seed"))
+    return scratch / "run" / "capture.pcapng"
+
+
+def _varied_frames(lab, scratch):
+    frames = {
+        (len(each.data), each.data[12:16]): each.data for each in Capture(_capture(lab, scratch))
+    }
+    return list(frames.values())
+
+
+def message_seeds(scratch):
+    labs = [load("ring:3").configure(protocol=name) for name in CORES]
+    labs.append(load("ring:3").configure(keys=["secret"]))
+    return [frame[42:] for lab in labs for frame in _varied_frames(lab, scratch)]
+
+
+@functools.cache
+def _topology(*target):
+    return make_plan(load(*target)).topology
+
+
+def feed_message(data, _):
+    records_of(data)
+    interfaces = wiring_of("r1", _topology("ring:3")).interfaces
+    keyed = Settings(keys=(Key(1, "md5", b"secret"),))
+    for settings in (*(Settings.of(protocol=name) for name in CORES), keyed):
+        core = CORES[settings.protocol].make(settings, Random(0), 0)
+        core.set_interfaces(interfaces, 0)
+        core.receive(data, "net1", interfaces[0].address + 1, core.port, interfaces[0].address, 0)
+        core.tick(31)
+
+
+def frame_seeds(scratch):
+    return [f for *target, _ in FRAME_NODES for f in _varied_frames(load(*target), scratch)]
+
+
+def feed_frame(data, _):
+    for *target, node in FRAME_NODES:
+        topology = _topology(*target)
+        core = make_frame_core(node, topology, topology.routers.get(node), 0, 0)
+        ports = [each.name for each in topology.segments_of[node]]
+        core.set_ports(ports, 0)
+        for port in ports:
+            core.receive(data, port, 0)
+        core.tick(13)
+
+
+def capture_seeds(scratch):
+    ours = _capture(load("chain:2").configure(password="x"), scratch).read_bytes()[:1500]
+    frame = next(iter(Capture(scratch / "run" / "capture.pcapng"))).data
+    header = bytes.fromhex("d4c3b2a1 02000400 00000000 00000000 ffff0000 01000000")
+    return [ours, header + (bytes(8) + len(frame).to_bytes(4, "little") * 2 + frame) * 3]
+
+
+def feed_capture(data, scratch):
+    (scratch / "input.pcap").write_bytes(data)
+    with contextlib.suppress(BadInputError):
+        survey([scratch / "input.pcap"])
+
+
+def _file(sample, *more):
+    def feed(data, scratch):
+        path = scratch / sample.relative_to(DATA)
+        if not path.exists():
+            shutil.copytree(DATA, scratch, dirs_exist_ok=True)
+        path.write_bytes(data)
+        with contextlib.suppress(BadInputError):
+            make_plan(load(path))
+
+    return Target(lambda _: [sample.read_bytes(), *more], feed)
+
+
+_SWITCHED = b"""{
+"switches": {"t": {"kind": "transparent", "costs": {"a": 4}}, "p": {"kind": "hybrid"}},
+"hosts": {"h": {}, "s": {"kind": "station"}}, "routers": {"r": {"kind": "l3-switch"}},
+"networks": {"n": {"segments": {"a": ["h", "t", "p", "r"],
+  "b": {"members": ["p", "s"], "ring": 1}}}},
+"events": [{"poll": {"from": "h", "to": ["s"]}}, {"down": "t/a"}, {"stop": "t"}]}"""
+_ODD_VALUES = [
+    *(None, True, -1, 0, 0.5, 1, 16, 255, 70000, 1e308, 10**30, "", "x", "é/", "r1", "t", "h", "a"),
+    *("r1/a", "t/b", "default", "0.0.0.0/0", "10.0.0.1/32", "10.0.1.1", "::1", "text", "hybrid"),
+    *(
+        [],
+        [[]],
+        ["r1"],
+        ["h", "h"],
+        {},
+        {"": {}},
+        {"kind": "l3-switch"},
+        {"protocol": "link-state"},
+    ),
+]
+
+
+def _places(value):
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from _places(value[key])
+
+
+@functools.cache
+def _sound_scenarios():
+    texts = [(DATA / "format-1" / "scenario.yaml").read_bytes(), _SWITCHED]
+    return [json.dumps(YAML(typ="safe", pure=True).load(text)) for text in texts]
+
+
+def feed_values(data, scratch):
+    """Bytes seldom get past YAML. Here each pair of them puts an odd value in a sound scenario."""
+    document = json.loads(_sound_scenarios()[len(data) % 2])
+    for place, value in zip(data[0:6:2], data[1:6:2], strict=False):
+        places = list(_places(document))
+        holder, key = places[place % len(places)]
+        holder[key] = json.loads(json.dumps(_ODD_VALUES[value % len(_ODD_VALUES)]))
+    (scratch / "values.json").write_text(json.dumps(document))
+    with contextlib.suppress(BadInputError):
+        make_plan(load(scratch / "values.json"))
+
+
+TARGETS = {
+    "values": Target(lambda _: [b"ab", b"abc"], feed_values),
+    "messages": Target(message_seeds, feed_message),
+    "frames": Target(frame_seeds, feed_frame),
+    "captures": Target(capture_seeds, feed_capture),
+    "scenarios": _file(DATA / "campus.yaml", _SWITCHED),
+    **{
+        kind: _file(DATA / "imports" / f"cities.{kind}")
+        for kind in ("csv", "edges", "gml", "graphml")
+    },
+    "lab.conf": _file(DATA / "imports" / "kathara" / "lab.conf"),
+    "startup": _file(DATA / "imports" / "kathara" / "r1.startup"),
+}

@@ -1,0 +1,42 @@
+"""What users stored with format 1 opens whole. Never regenerate these files."""
+
+import json
+import shutil
+
+from support import DATA, only_result, riplab
+
+STORED = DATA / "format-1"
+
+
+def as_far_as(old, new):
+    """The new value without the keys that later releases added."""
+    if isinstance(old, dict):
+        return {key: as_far_as(value, new[key]) for key, value in old.items()}
+    if isinstance(old, list):
+        return [as_far_as(*pair) for pair in zip(old, new, strict=True)]
+    return new
+
+
+def test_the_run_folder_gives_its_result_again(tmp_path):
+    shutil.copytree(STORED / "run", tmp_path / "run", ignore=shutil.ignore_patterns("result.json"))
+    assert riplab("analyze", tmp_path / "run").returncode == 0
+    old = json.loads((STORED / "run" / "result.json").read_bytes())
+    assert as_far_as(old, only_result(tmp_path)) == old
+    assert (tmp_path / "run" / "replay.html").exists()
+
+
+def test_the_scenario_runs_as_it_did(tmp_path):
+    done = riplab("run", STORED / "scenario.yaml", "--backend", "sim", "--out", tmp_path)
+    assert done.returncode == 0
+    assert riplab("compare", STORED / "run", tmp_path).returncode == 0
+
+
+def test_the_run_folders_own_scenario_runs(tmp_path):
+    done = riplab("run", STORED / "run" / "scenario.json", "--backend", "sim", "--out", tmp_path)
+    assert (done.returncode, len(only_result(tmp_path)["phases"])) == (0, 8)
+
+
+def test_the_baseline_still_judges_a_sweep(tmp_path):
+    for name, options, status in (("same", (), 0), ("slow", ("--set", "timeout=90"), 1)):
+        riplab("sweep", STORED / "scenario.yaml", "--seeds", 5, *options, "--out", tmp_path / name)
+        assert riplab("compare", STORED / "baseline", tmp_path / name).returncode == status
