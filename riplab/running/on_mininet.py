@@ -94,7 +94,8 @@ def _run_wave(speeds: dict[Job, float], watcher: Watcher) -> dict[Job, RiplabErr
         list(_until_idle(labs, failures))
         for job in (job for job in labs if job not in failures):
             labs[job].call(Driver.run)
-            time.sleep(_STAGGER_S * min(7, 1 + _routes(job.plan) // 25))
+            weight = min(7, 1 + _routes(job.plan) // 25)
+            time.sleep(_STAGGER_S * weight * 2 ** min(job.repeats, 4))
         for job in _until_idle(labs, failures):
             watcher.finished(job)
     return failures

@@ -62,9 +62,8 @@ class MininetBackend:
             if isinstance(event, Lose):
                 self._splice(event.port)
         self._recorder.answer()
-        for name, child in self._routers.items():
-            if name in topology.frame_nodes or topology.routers[name].implementation != "riplab":
-                child.ask("ready")
+        for child in self._routers.values():
+            child.ask("ready")
 
     def begin(self) -> int:
         self.clock, self._epoch_ns = Clock(time.monotonic(), self.clock.speed), time.time_ns()

@@ -32,7 +32,9 @@ def run_router(
     """Lies dormant until the lab sends its settings, so that booting takes no fork."""
     account = Account(line_writer(account_path))
     log = RouterLog(log_path.open("a", buffering=1).write, names, account)
-    _, settings, clock, booted = lab.recv()
+    while (message := lab.recv()) == ("ready",):
+        lab.send("ready")
+    _, settings, clock, booted = message
     core = make_core(name, settings, seed, booted)
     daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()
