@@ -3,6 +3,7 @@
 import pytest
 
 from bench import number
+from riplab.backends.mininet import requests
 from riplab_router.ip import Prefix
 from riplab_router.linux import netlink
 
@@ -45,3 +46,47 @@ def test_we_read_pyroute2s_route_address_and_link():
     assert netlink.read_address(address) == (3, number("10.1.2.3"), 20)
     link = compiled("link", index=4, ifname="eth9", kind="bridge", flags=0x10041)
     assert netlink.read_link(link) == (4, "eth9", True)
+
+
+def decoded(request):
+    from pyroute2.netlink.rtnl.marshal import MarshalRtnl
+
+    (message,) = MarshalRtnl().parse(request)
+    return message
+
+
+MAC, ONE, TWO = bytes.fromhex("020000000001"), number("10.0.0.1"), number("10.0.0.2")
+DATA = ("linkinfo", "data")
+
+
+@pytest.mark.parametrize(
+    ("request_", "fields"),
+    [
+        (
+            requests.add_bridge("br1", 9, learns=False),
+            {"ifname": "br1", "index": 9, "flags": 0x101, ("linkinfo", "kind"): "bridge"}
+            | {(*DATA, "br_ageing_time"): 0, (*DATA, "br_mcast_snooping"): 0},
+        ),
+        (
+            requests.add_veth("port1", 1628, requests.far_end("r1-eth0", 620, MAC), 7, 9),
+            {"ifname": "port1", "mtu": 1628, "index": 7, "master": 9, "state": "up"}
+            | {
+                (*DATA, "VETH_INFO_PEER", "ifname"): "r1-eth0",
+                (*DATA, "VETH_INFO_PEER", "mtu"): 620,
+            }
+            | {(*DATA, "VETH_INFO_PEER", "address"): "02:00:00:00:00:01"},
+        ),
+        (requests.set_up(7, False), {"index": 7, "flags": 0, "change": 1}),
+        (requests.set_master(7, 0), {"index": 7, "master": 0, "change": 0}),
+        (requests.add_address(3, ONE, 20), {"index": 3, "local": "10.0.0.1", "prefixlen": 20}),
+        (requests.add_default_route(TWO), {"dst_len": 0, "gateway": "10.0.0.2"}),
+        (
+            requests.add_direct_route(3, TWO, ONE),
+            {"dst": "10.0.0.2", "dst_len": 32, "prefsrc": "10.0.0.1", "oif": 3, "scope": 253},
+        ),
+    ],
+    ids=["bridge", "veth", "down", "detach", "address", "default", "direct"],
+)
+def test_pyroute2_reads_the_requests_that_build_a_network(request_, fields):
+    message = decoded(request_)
+    assert {name: message.get(name) for name in fields} == fields

@@ -12,6 +12,7 @@ from typing import Any
 
 from riplab.backends.mininet.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
+from riplab_router.clock import Clock
 
 _PATIENCE_S, _URGENT = 30, -10
 _LOG_LINES_SHOWN = 12
@@ -87,6 +88,14 @@ def hurry_session() -> None:
     with contextlib.suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _URGENT)
         Path("/proc/self/autogroup").write_text(str(_URGENT))  # most kernels rank whole sessions
+
+
+def await_boot(lab: Connection) -> tuple[Any, Clock, float]:
+    """A node's program lies dormant here. Returns its settings, the clock, and when it was due."""
+    while (message := lab.recv()) == ("ready",):
+        lab.send("ready")
+    _, settings, clock, booted = message
+    return settings, clock, booted
 
 
 class _LastWords(str):

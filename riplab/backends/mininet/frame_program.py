@@ -6,6 +6,7 @@ from pathlib import Path
 
 from riplab.backends.base import echo_request
 from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.backends.mininet.children import await_boot
 from riplab.model.events import Echo
 from riplab.model.topology import Topology
 from riplab.runfolder.writing import ForwardingWriter, NodeRecord, open_log
@@ -32,9 +33,7 @@ class FrameProgram:
         log, account = open_log(folder, name, self._topology.node_at)
         self._record = NodeRecord(name, log, account, ForwardingWriter(folder, shared=True))
         self._offload = self._hardware()
-        while (message := lab.recv()) == ("ready",):
-            lab.send("ready")
-        _, settings, self._clock, booted = message
+        settings, self._clock, booted = await_boot(lab)
         self._core = make_frame_core(name, self._topology, settings, self._seed, booted)
         self._daemon = FrameDaemon(
             self._core, self._ports, self._clock, self._record.write, self._offload

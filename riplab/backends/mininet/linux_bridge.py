@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from pyroute2 import IPRoute
-
+from riplab.backends.mininet.children import await_boot
 from riplab.model.topology import Topology
 from riplab.runfolder.writing import open_log
 from riplab_router.core import Activity, Entry
@@ -20,6 +19,8 @@ def run_linux_bridge(
     name: str, topology: Topology, ports: Mapping[str, str], folder: Path, lab: Connection
 ) -> None:
     """`ports` are by device. Lies dormant until the lab says "boot"."""
+    from pyroute2 import IPRoute  # a quarter of a second, which other labs are spared
+
     settings, (_, account) = topology.switches[name], open_log(folder, name, {})
     indexes = {socket.if_nametoindex(device): port for device, port in ports.items()}
     kernel = IPRoute()
@@ -43,9 +44,7 @@ def run_linux_bridge(
     for index, port in indexes.items():
         kernel.link("set", index=index, master=bridge)
         kernel.brport("set", index=index, cost=settings.costs.get(port, settings.cost))
-    while (message := lab.recv()) == ("ready",):
-        lab.send("ready")
-    _, _, clock, last_change = message
+    _, clock, last_change = await_boot(lab)
     kernel.link("set", index=bridge, state="up")
     states: dict[str, str] = {}
     while True:

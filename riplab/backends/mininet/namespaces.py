@@ -58,9 +58,14 @@ def cover_with_scratch(*folders: str) -> None:
 def set_sysctls(values: Mapping[str, int]) -> None:
     """Of the current network namespace, which after `leave_the_host` is never the host's."""
     for name, value in values.items():
-        path = Path("/proc/sys/net", name)
-        if not name.startswith("ipv6/") or path.exists():
-            path.write_text(str(value))
+        try:
+            setting = os.open(f"/proc/sys/net/{name}", os.O_WRONLY)
+        except FileNotFoundError:
+            if name.startswith("ipv6/"):  # the kernel has none
+                continue
+            raise
+        os.write(setting, b"%d" % value)
+        os.close(setting)
 
 
 class NetworkNamespace:

@@ -9,13 +9,12 @@ import socket
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from typing import Any
 
 from mininet.net import Mininet
 from mininet.topo import Topo
-from pyroute2 import IPBatch
 
 from riplab.backends.frame_nodes import known_without_arp
+from riplab.backends.mininet import requests
 from riplab.backends.mininet.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
 from riplab.model.state import NetworkState
@@ -25,8 +24,7 @@ from riplab_router.linux import netlink
 # The ends of a veth need different indexes, or Linux reports carrier loss up to 1 s late.
 _FIRST_PORT_INDEX = 100_000
 FIRST_BRIDGE_INDEX = 1_000_000
-_UP_AND_PROMISCUOUS = 0x101
-_PERMANENT, _ON_LINK = 0x80, 253
+_LOOPBACK_INDEX = 1
 _LINKS_UP_WITHIN_S, _HEADROOM = 30, 128
 
 _NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
@@ -95,7 +93,6 @@ class LabNetwork(Mininet):
 
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
-        self._requests = IPBatch()
         self._kernel = netlink.Netlink()
         Mininet.inited = True  # Mininet.init() would try to raise the host's sysctls
         super().__init__(
@@ -133,17 +130,16 @@ class LabNetwork(Mininet):
         return {intf.name: intf.link.port.network for intf in self[node].intfList()}
 
     def rewire(self, ports: Iterable[Port], state: NetworkState) -> None:
-        requests = []
+        batch = []
         for port in ports:
             link = self.link_at[port]
             if link.attached != state.is_attached(port):
                 link.attached = not link.attached
-                requests.append(self._attachment(link))
+                batch.append(self._attachment(link))
             if link.carrier != state.has_carrier(port):
                 link.carrier = not link.carrier
-                change = "up" if link.carrier else "down"
-                requests.append(self._compile("link", "set", index=link.ifindex, state=change))
-        self._execute(self._kernel, requests)
+                batch.append(requests.set_up(link.ifindex, link.carrier))
+        self._execute(self._kernel, batch)
 
     def routes(self, node: str) -> list[netlink.KernelRoute]:
         with self[node].namespace.visited(), closing(netlink.Netlink()) as kernel:
@@ -159,16 +155,15 @@ class LabNetwork(Mininet):
         link = self.link_at[port]
         loose, bridged = f"wire{link.ifindex}", f"wire{link.ifindex}b"
         mtu = max(USUAL_MTU, self._mtu(port))
-        ends = {"ifname": loose, "mtu": mtu, "peer": {"ifname": bridged, "mtu": mtu}}
-        pair = self._compile("link", "add", kind="veth", state="up", **ends)
+        pair = requests.add_veth(loose, mtu, requests.far_end(bridged, mtu))
         self._execute(self._kernel, [pair])
         link.bridged_ifindex = socket.if_nametoindex(bridged)
-        requests = [
-            self._compile("link", "set", index=link.bridged_ifindex, state="up"),
+        batch = [
+            requests.set_up(link.bridged_ifindex),
             self._attachment(link),
-            self._compile("link", "set", index=link.ifindex, master=0),
+            requests.set_master(link.ifindex, 0),
         ]
-        self._execute(self._kernel, requests)
+        self._execute(self._kernel, batch)
         return link.intf2.name, loose
 
     def _mtu(self, port: Port) -> int:
@@ -186,84 +181,50 @@ class LabNetwork(Mininet):
 
     def _attachment(self, link: LabLink) -> bytes:
         master = link.intf2.node.ifindex if link.attached else 0
-        return self._compile("link", "set", index=link.bridged_ifindex, master=master)
+        return requests.set_master(link.bridged_ifindex, master)
 
-    def _bridges_and_links(self) -> list[bytes]:
-        # A promiscuous bridge shows the capture each frame that it carries, once.
-        requests = [
-            self._compile(
-                "link",
-                "add",
-                kind="bridge",
-                ifname=f"br{bridge.ifindex - FIRST_BRIDGE_INDEX}",
-                index=bridge.ifindex,
-                flags=_UP_AND_PROMISCUOUS,
-                change=_UP_AND_PROMISCUOUS,
-                br_mcast_snooping=0,
-                # Between switches it learns nothing, so that it is the shared medium they expect.
-                **({} if bridge.segment.name == bridge.segment.network else {"br_ageing_time": 0}),
-            )
-            for bridge in self.switches
-        ]
-        for link in self.links:
-            inner = link.intf1
-            peer = {
-                "ifname": inner.name,
-                "address": inner.mac,
-                "mtu": self._mtu(link.port)
-                if link.port.node in self.topology.frame_nodes
-                else self.topology.network_at(link.port).mtu,
-                "net_ns_fd": inner.node.namespace.descriptor,
-            }
-            outer = {"ifname": link.intf2.name, "index": link.ifindex, "state": "up"}
-            outer["mtu"] = max(USUAL_MTU, self._mtu(link.port))
-            master = link.intf2.node.ifindex
-            requests.append(
-                self._compile("link", "add", kind="veth", peer=peer, master=master, **outer)
-            )
-        return requests
-
-    def _node_setup(self, host: LabHost) -> list[bytes]:
+    def _bridges_and_links(self) -> Iterator[bytes]:
+        for bridge in self.switches:
+            # Between switches it learns nothing, so that it is the shared medium they expect.
+            learns = bridge.segment.name == bridge.segment.network
+            name = f"br{bridge.ifindex - FIRST_BRIDGE_INDEX}"
+            yield requests.add_bridge(name, bridge.ifindex, learns=learns)
         topology = self.topology
-        requests = [self._compile("link", "set", index=1, state="up")]
-        for intf in host.intfList():
-            index = socket.if_nametoindex(intf.name)
-            network = topology.network_at(intf.link.port)
-            length = network.prefix.prefixlen
-            requests.append(self._compile("link", "set", index=index, state="up"))
-            if host.name in topology.frame_nodes:
-                continue
-            requests.append(
-                self._compile("addr", "add", index=index, address=intf.ip, prefixlen=length)
-            )
-            requests += [
-                self._compile(
-                    "neigh",
-                    "add",
-                    ifindex=index,
-                    dst=str(topology.address(other)),
-                    lladdr=topology.mac(other).hex(":"),
-                    state=_PERMANENT,
-                )
-                for other in known_without_arp(host.name, network, topology)
-            ]
+        for link in self.links:
+            inner, outer, port = link.intf1, link.intf2, link.port
+            is_linux = port.node not in topology.frame_nodes
+            mtu = topology.network_at(port).mtu if is_linux else self._mtu(port)
+            namespace = inner.node.namespace.descriptor
+            peer = requests.far_end(inner.name, mtu, topology.mac(port), namespace)
+            outer_mtu = max(USUAL_MTU, self._mtu(port))
+            yield requests.add_veth(outer.name, outer_mtu, peer, link.ifindex, outer.node.ifindex)
+
+    def _node_setup(self, host: LabHost) -> Iterator[bytes]:
+        topology = self.topology
+        indexes = {intf.link.port: socket.if_nametoindex(intf.name) for intf in host.intfList()}
+        yield from map(requests.set_up, (_LOOPBACK_INDEX, *indexes.values()))
+        if host.name in topology.frame_nodes:
+            return
+        for port, index in indexes.items():
+            network = topology.network_at(port)
+            yield requests.add_address(index, int(topology.address(port)), network.prefix.prefixlen)
+            for other in known_without_arp(host.name, network, topology):
+                address = int(topology.address(other))
+                yield netlink.replace_neighbour(index, address, topology.mac(other))
             if topology.routes_to_routers and host.name in topology.routers:
-                requests += self._ways_to_neighbours(host.name, network, index)
-        if host.name not in topology.frame_nodes and (gateway := topology.hosts.get(host.name)):
-            requests.append(self._compile("route", "add", dst="0.0.0.0/0", gateway=str(gateway)))
-        return requests
+                yield from self._ways_to_neighbours(host.name, network, index)
+        if gateway := topology.hosts.get(host.name):
+            yield requests.add_default_route(int(gateway))
 
     def _ways_to_neighbours(self, router: str, network: Network, index: int) -> Iterator[bytes]:
         """Each router is known by its first address, whichever network it is reached over."""
         topology = self.topology
-        own = str(topology.first_address(router))
+        own = int(topology.first_address(router))
         for other in network.ports:
             if other.node != router and other.node in topology.routers:
-                known_as, mac = str(topology.first_address(other.node)), topology.mac(other)
-                way = {"dst": f"{known_as}/32", "oif": index, "prefsrc": own, "scope": _ON_LINK}
-                yield self._compile("route", "add", **way)
-                entry = {"ifindex": index, "dst": known_as, "lladdr": mac.hex(":")}
-                yield self._compile("neigh", "replace", state=_PERMANENT, **entry)
+                known_as = int(topology.first_address(other.node))
+                yield requests.add_direct_route(index, known_as, own)
+                yield netlink.replace_neighbour(index, known_as, topology.mac(other))
 
     def _await_links(self) -> None:
         """The kernel brings links into service in the background."""
@@ -278,14 +239,9 @@ class LabNetwork(Mininet):
             list(news.pending())
         news.close()
 
-    def _compile(self, subject: str, action: str, **details: Any) -> bytes:
-        self._requests.reset()
-        getattr(self._requests, subject)(action, **details)
-        return bytes(self._requests.batch)
-
     @staticmethod
-    def _execute(kernel: netlink.Netlink, requests: list[bytes]) -> None:
-        for error in kernel.execute(requests):
+    def _execute(kernel: netlink.Netlink, batch: Iterable[bytes]) -> None:
+        for error in kernel.execute(list(batch)):
             raise OSError(error, os.strerror(error))
 
 

@@ -8,6 +8,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from riplab.backends.base import echo_request, make_core, say
+from riplab.backends.mininet.children import await_boot
 from riplab.model.events import Echo, Echoes
 from riplab.runfolder.writing import line_writer
 from riplab_router.account import Account
@@ -32,9 +33,7 @@ def run_router(
     """Lies dormant until the lab sends its settings, so that booting takes no fork."""
     account = Account(line_writer(account_path))
     log = RouterLog(log_path.open("a", buffering=1).write, names, account)
-    while (message := lab.recv()) == ("ready",):
-        lab.send("ready")
-    _, settings, clock, booted = message
+    settings, clock, booted = await_boot(lab)
     core = make_core(name, settings, seed, booted)
     daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()

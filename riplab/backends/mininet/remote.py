@@ -107,7 +107,7 @@ class RemoteLab(Sandbox):
 
 
 def _build_lab(plan: Plan, folder: Path, speed: float, seed: int, progress: Progress) -> Driver:
-    # Mininet and pyroute2 are loaded only inside, where they cannot touch the host.
+    # Mininet is loaded only inside, where it cannot touch the host.
     from riplab.backends.mininet.backend import MininetBackend
 
     return Driver(plan, MininetBackend(plan, folder, speed, seed), folder, progress)

@@ -109,7 +109,7 @@ class Netlink:
 
     def dump(self, kind: int) -> list[Message]:
         family = socket.AF_UNSPEC if kind == GET_LINK else socket.AF_INET
-        self._socket.send(_message(kind, _DUMP, bytes([family]) + bytes(15)))
+        self._socket.send(request(kind, _DUMP, bytes([family]) + bytes(15)))
         found: list[Message] = []
         while True:
             for message in _split(self._socket.recv(65536)):
@@ -183,11 +183,11 @@ def delete_route(route: KernelRoute) -> bytes:
 
 def replace_neighbour(ifindex: int, address: int, mac: bytes) -> bytes:
     body = _neighbour(ifindex, address) + struct.pack("=HH6s2x", 10, 2, mac)
-    return _message(_NEW_NEIGHBOUR, _CREATE_OR_REPLACE, body)
+    return request(_NEW_NEIGHBOUR, _CREATE_OR_REPLACE, body)
 
 
 def delete_neighbour(ifindex: int, address: int) -> bytes:
-    return _message(_DELETE_NEIGHBOUR, 0, _neighbour(ifindex, address))
+    return request(_DELETE_NEIGHBOUR, 0, _neighbour(ifindex, address))
 
 
 def _neighbour(ifindex: int, address: int) -> bytes:
@@ -212,7 +212,7 @@ def _write_hops(hops: tuple[tuple[int, int], ...]) -> bytes:
     return _ATTRIBUTE.pack(4 + 16 * len(hops), _MULTIPATH) + b"".join(many)
 
 
-def _message(kind: int, flags: int, body: bytes) -> bytes:
+def request(kind: int, flags: int, body: bytes) -> bytes:
     return _HEADER.pack(_HEADER.size + len(body), kind, _REQUEST | flags, 0, 0) + body
 
 

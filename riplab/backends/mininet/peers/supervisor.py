@@ -7,6 +7,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from riplab.backends.mininet.children import await_boot
 from riplab.backends.mininet.namespaces import cover_with_scratch
 from riplab.backends.mininet.peers.bystander import bystander_for, is_listening
 from riplab.backends.mininet.peers.launchers import LAUNCHERS, SCRATCH
@@ -40,9 +41,7 @@ class Supervisor:
         SCRATCH.chmod(0o777)  # FRR changes to a user of its own
         self._launcher = LAUNCHERS[settings.implementation](self._processes, speed, self._home)
         self._launcher.prepare()
-        while (message := lab.recv()) == ("ready",):
-            lab.send("ready")
-        self._attend(lab, *message[1:])
+        self._attend(lab, *await_boot(lab))
 
     def _attend(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
         launcher, processes = self._launcher, self._processes
