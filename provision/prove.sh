@@ -49,8 +49,10 @@ step_boot() {
 #!/bin/sh
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
 uname -r
-$as_user '. /etc/profile.d/riplab.sh && cd /vagrant && sh lab run count-to-infinity --backend mininet'
-echo "riplab exited with \$?"
+{
+    $as_user '. /etc/profile.d/riplab.sh && cd /vagrant && sh lab run count-to-infinity --backend mininet'
+    echo "riplab exited with \$?"
+} 2>&1 | cat # not a terminal, so the log has plain lines
 echo o >/proc/sysrq-trigger
 sleep 60
 GUEST
