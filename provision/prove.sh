@@ -48,6 +48,7 @@ step_boot() {
     cat >"$root/guest" <<GUEST
 #!/bin/sh
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
+mkdir -p /dev/shm && mount -t tmpfs shm /dev/shm
 uname -r
 {
     $as_user '. /etc/profile.d/riplab.sh && cd /vagrant && sh lab run count-to-infinity --backend mininet'

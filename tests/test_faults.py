@@ -59,6 +59,14 @@ def test_a_full_disk(short, tmp_path, backend, pages):
     assert (again.returncode == 0) == (pages == 25)
 
 
+def test_a_machine_without_shared_memory(tmp_path):
+    needs_namespaces()
+    script = 'mount -t tmpfs -o ro none /dev/shm && exec "$@"'
+    before = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    done = riplab("sweep", "ring:3", "--seeds", 40, "--out", tmp_path, before=before)
+    assert (done.returncode, "40 runs" in done.stdout) == (0, True)
+
+
 def test_a_read_only_output_folder(short, tmp_path):
     (tmp_path / "out").mkdir(0o555)
     done = riplab("run", short, "--out", "out", before=AS_A_USER, cwd=tmp_path)

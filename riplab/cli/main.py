@@ -91,5 +91,5 @@ def main() -> None:
         print(f"riplab: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
     except OSError as error:
-        print(f"riplab: {error.filename or 'cannot write'}: {error.strerror}", file=sys.stderr)
+        print(f"riplab: {error.filename or 'cannot go on'}: {error.strerror}", file=sys.stderr)
         sys.exit(3)

@@ -27,7 +27,7 @@ def in_parallel(
 ) -> Iterator[tuple[Item, Outcome]]:
     """Yields each item with its outcome, as they are done."""
     workers = min(cores(), len(items))
-    if workers < 2:
+    if workers < 2 or not _has_semaphores():
         yield from ((item, work(item)) for item in items)
         return
     others = set(multiprocessing.active_children())
@@ -47,6 +47,15 @@ def in_parallel(
     finally:
         pool.shutdown(cancel_futures=True)
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _has_semaphores() -> bool:
+    """A pool needs them, and they need /dev/shm, which small containers and machines may lack."""
+    try:
+        multiprocessing.Semaphore()
+    except OSError:
+        return False
+    return True
 
 
 def _start_worker(scratch: str) -> None:
