@@ -1,12 +1,11 @@
 """riplab analyze beside tshark, on 500,000 RIP packets: python -m benchmarks.captures"""
 
 import json
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.table import RIPLAB, print_table, timed
 from riplab.runfolder.layout import CAPTURE
 from riplab.runfolder.writing import CaptureWriter
 from riplab_router.ethernet import ipv4
@@ -38,24 +37,16 @@ def write_capture(folder: Path) -> None:
     capture.file.close()
 
 
-def timed(*command: str | Path) -> tuple[float, bytes]:
-    began = time.perf_counter()
-    output = subprocess.run(command, check=True, capture_output=True).stdout
-    return time.perf_counter() - began, output
-
-
 def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         write_capture(Path(scratch))
         path, fields = Path(scratch, CAPTURE), ("-eip.src", "-erip.ip", "-erip.metric")
         peer, lines = timed("tshark", "-n", "-r", path, "-Tfields", *fields)
-        ours, printed = timed(
-            sys.executable, "-m", "riplab", "analyze", path, "--json", f"--out={scratch}/out"
-        )
+        ours, printed = timed(*RIPLAB, "analyze", path, "--json", f"--out={scratch}/out")
     counted = sum(each["messages"] for each in json.loads(printed)["runs"][0]["routers"].values())
-    print(f"tshark  {peer:6.1f} s, {len(lines.splitlines()):,} packets")
-    print(f"riplab  {ours:6.1f} s, {counted:,} packets, with plots: {peer / ours:.1f} times faster")
-    return int(counted != PACKETS)
+    row = (f"{peer:.1f} s", f"{ours:.1f} s", f"{peer / ours:.1f}")
+    print_table(("tshark", "riplab", "Times faster"), [row])
+    return int(not counted == len(lines.splitlines()) == PACKETS)
 
 
 if __name__ == "__main__":

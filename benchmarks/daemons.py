@@ -16,6 +16,7 @@ from pathlib import Path
 
 from benchmarks.machines import DAEMONS, Machine, wait_until
 from benchmarks.sandbox import enter_sandbox
+from benchmarks.table import print_table
 from riplab_router.ip import Prefix
 from riplab_router.linux import netlink
 from riplab_router.rip import packet
@@ -137,12 +138,15 @@ def main() -> None:
     subprocess.run(["mount", "-t", "tmpfs", "scratch", "/var/tmp"], check=True)  # FRR litters there
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch).chmod(0o755)
-        for measure, title in [WORK[name] for name in sys.argv[1:] or WORK]:
-            figures = {daemon: measure(daemon, Path(scratch)) for daemon in DAEMONS}
-            print(title)
-            for daemon, figure in figures.items():
-                ratio = figures["riplab"] / figure
-                print(f"  {daemon:<8}{figure:>10.5g}   ours is {ratio:.3g} of it", flush=True)
+        rows = [
+            (title, *(_rounded(measure(daemon, Path(scratch))) for daemon in DAEMONS))
+            for measure, title in [WORK[name] for name in sys.argv[1:] or WORK]
+        ]
+    print_table(("Work", "riplab", "FRR", "BIRD"), rows)
+
+
+def _rounded(figure: float) -> str:
+    return f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
 
 
 if __name__ == "__main__":

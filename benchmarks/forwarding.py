@@ -20,6 +20,7 @@ from statistics import median
 
 from benchmarks.machines import Machine
 from benchmarks.sandbox import enter_sandbox
+from benchmarks.table import print_table
 from riplab.backends.mininet.children import Child
 from riplab.backends.mininet.frame_program import FrameProgram
 from riplab.backends.mininet.namespaces import set_sysctls
@@ -121,10 +122,11 @@ def main() -> None:
     enter_sandbox()
     rounds = [{name: _throughput(each) for name, each in _PLANES.items()} for _ in range(_ROUNDS)]
     rates = {name: median(each[name] for each in rounds) for name in _PLANES}
-    names = list(rates)
+    names, rows = list(rates), []
     for peer, ours in zip(names[::2], names[1::2], strict=True):
-        print(f"{peer:<28}{rates[peer]:>7,.0f} Mbit/s")
-        print(f"{ours:<28}{rates[ours]:>7,.0f} Mbit/s   {rates[ours] / rates[peer]:.2f} of it")
+        figures = (f"{rates[ours]:,.0f}", peer, f"{rates[peer]:,.0f}")
+        rows.append((ours, *figures, f"{rates[ours] / rates[peer]:.2f}"))
+    print_table(("Ours", "Mbit/s", "Peer", "Mbit/s", "Ratio"), rows)
 
 
 if __name__ == "__main__":

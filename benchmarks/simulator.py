@@ -15,6 +15,7 @@ from pathlib import Path
 
 import networkx as nx
 
+from benchmarks.table import RIPLAB, print_table, timed
 from riplab import load
 from riplab.backends.sim.backend import run_simulation
 from riplab.scenario.builder import make_plan
@@ -81,29 +82,23 @@ def run_whole(side: int, folder: Path) -> float:
         f"--event=down net1 after={FAILURE_S}",
         f"--event=ping r1 r2 after={END_S - FAILURE_S}",
     ]
-    command = [sys.executable, "-m", "riplab", "run", f"grid:{side}", "--backend=sim", *events]
-    began = time.perf_counter()
-    subprocess.run([*command, f"--out={folder / str(side)}"], check=True, capture_output=True)
-    return time.perf_counter() - began
+    command = [*RIPLAB, "run", f"grid:{side}", "--backend=sim", *events]
+    return timed(*command, f"--out={folder / str(side)}")[0]
 
 
 def main() -> int:
-    all_right = True
+    all_right, rows = True, []
     with tempfile.TemporaryDirectory() as scratch:
         program = build_ns3(Path(scratch))
         for side in [int(each) for each in sys.argv[1:]] or [10, 14]:
             expected = shortest_paths(side)
             (peer, peer_tables), (ours, our_tables) = run_ns3(program, side), run_ours(side)
             whole = run_whole(side, Path(scratch))
-            print(f"{side}x{side} grid, {len(expected):,} routes")
-            for name, seconds, tables in (
-                ("ns-3", peer, peer_tables),
-                ("riplab", ours, our_tables),
-            ):
-                wrong = len({route for route, _ in expected.items() ^ tables.items()})
-                all_right &= not wrong
-                print(f"  {name:<22}{seconds:6.2f} s  {peer / seconds:4.1f}x  {wrong} routes wrong")
-            print(f"  {'whole `riplab run`':<22}{whole:6.2f} s  {peer / whole:4.1f}x")
+            all_right &= expected == peer_tables == our_tables
+            times = (f"{each:.1f} s ({peer / each:.1f} times its speed)" for each in (ours, whole))
+            rows.append((f"{side}x{side}", f"{peer:.1f} s", *times))
+    whole_run = "Whole `riplab run`: capture, analysis, plots and replay"
+    print_table(("Grid", "ns-3, no capture", "riplab, no capture", whole_run), rows)
     return int(not all_right)
 
 

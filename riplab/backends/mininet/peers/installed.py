@@ -51,7 +51,10 @@ def obstacle(implementation: str) -> str | None:
     missing = [] if all(map(program, _PROGRAMS[implementation])) else [_PACKAGES[implementation]]
     missing += [] if faketime_library() else ["libfaketime"]
     if missing:
-        remedy = f"on Debian, from the checkout: sh provision/packages.sh {' '.join(missing)}"
+        remedy = (
+            f"on Debian: sudo apt install {' '.join(missing)}, which also starts the daemon's "
+            "service; a checkout's provision/packages.sh installs them with it off"
+        )
         return f"{' and '.join(missing)} must be installed ({remedy})"
     if implementation == "frr" and not _is_real_root():
         return "FRR will not start without real root: run this with sudo, or use bird"
