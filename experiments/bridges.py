@@ -171,6 +171,8 @@ def hybrid_overhead() -> Scenario:
         bounds = {"at_least": 3 * hops - 1, "at_most": 6 * hops - 1}
         lab.expect(f"{hops} hops: control frames", "control_frames", **first, **bounds)
         waits = hops * (hold + delay)
-        lab.expect("each hop holds the first frame", "first_frame_s", **first, near=waits)
+        # Each hold starts when the last has ended, so on Mininet their lateness adds up.
+        once = {"at_least": waits - 0.1, "at_most": waits + max(1, hops * hold / 2)}
+        lab.expect("each hop holds the first frame once", "first_frame_s", **first, **once)
         lab.expect("a later ping costs no more than itself", "frames", **later, equals=2 * hops + 2)
     return lab

@@ -76,7 +76,7 @@ def metrics_of(phase):
 
 def test_every_thesis_variant(thesis_on_mininet, thesis_on_sim):
     for key, simulated in thesis_on_sim.items():
-        is_triggered = key[0] == "link-failure" or key[1] == "poison-triggered"
+        is_triggered = key[0] in ("link-failure", "ipswitch") or key[1] == "poison-triggered"
         assert_same_course(thesis_on_mininet[key], simulated, is_triggered)
         assert thesis_on_mininet[key]["phases"][-1]["tables"] == simulated["phases"][-1]["tables"]
 

@@ -10,8 +10,11 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from riplab import load
+from riplab.backends.base import OverloadError
 from riplab.backends.mininet.limits import check_limits
 from riplab.errors import CannotRunError
+from riplab.running.jobs import Job
+from riplab.running.on_mininet import is_worth_repeating, slow_down
 from riplab.scenario.builder import make_plan
 from support import (
     RIPLAB,
@@ -167,3 +170,10 @@ def test_the_limit_that_a_large_network_needs_is_named_before_it_starts(tmp_path
     (tmp_path / "proc/sys/user/max_net_namespaces").write_text("50\n")
     with pytest.raises(CannotRunError, match=r"sysctl -w user\.max_net_namespaces=202"):
         check_limits(make_plan(load("ring:100")).topology, tmp_path)
+
+
+def test_a_run_at_real_time_is_tried_again_but_not_for_ever(tmp_path):
+    job, stall, speeds = Job(None, tmp_path, "slow"), OverloadError("timers were late"), [1]
+    while is_worth_repeating(job, speeds[-1], stall):
+        speeds.append(slow_down(job, speeds[-1], stall))
+    assert speeds == [1, 1, 1, 1]

@@ -22,7 +22,7 @@ from riplab_router.settings import FAMILIES
 
 DEFAULT_SPEED, _SPEED_UNDER_LOAD = 30, 10
 _SHORTEST_HOLD_WALL_S = 0.1
-_ROUTES_AT_FULL_SPEED = 600
+_ROUTES_AT_FULL_SPEED, _REPEATS_AT_REAL_TIME = 600, 3
 _ROUTERS_AT_ONCE, _LABS_AT_ONCE = 80, 28
 # Labs with the same timers would otherwise all want the processor at the same instant.
 _STAGGER_S = 0.047
@@ -50,7 +50,7 @@ def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -
         repeats = {}
         for wave in _waves(list(speeds)):
             for job, error in _run_wave({job: speeds[job] for job in wave}, watcher).items():
-                if isinstance(error, OverloadError) and speeds[job] > 1:
+                if is_worth_repeating(job, speeds[job], error):
                     repeats[job] = slow_down(job, speeds[job], error)
                     watcher.note(f"{job.label}: {error}; repeating at speed {repeats[job]:g}")
                 else:
@@ -58,11 +58,17 @@ def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -
         speeds = repeats
 
 
-def slow_down(job: Job, speed: float, error: OverloadError) -> float:
+def is_worth_repeating(job: Job, speed: float, error: BaseException) -> bool:
+    """At real time it cannot be slowed, but another lab's teardown can stall it for a second."""
+    return isinstance(error, OverloadError) and (speed > 1 or job.repeats < _REPEATS_AT_REAL_TIME)
+
+
+def slow_down(job: Job, speed: float, error: BaseException) -> float:
     """A little at first, since the cause is often a passing stall."""
-    job.notes.append(f"At speed {speed:g} {error}, so the run was repeated more slowly.")
+    how = " more slowly" * (speed > 1)
+    job.notes.append(f"At speed {speed:g} {error}, so the run was repeated{how}.")
     job.repeats += 1
-    return max(1, round(speed * (2 / 3 if job.repeats == 1 else 1 / 2), 1))
+    return max(min(1, speed), round(speed * (2 / 3 if job.repeats == 1 else 1 / 2), 1))
 
 
 def _waves(jobs: list[Job]) -> Iterator[list[Job]]:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from riplab.analysis.phases import Timeline
-from riplab.backends.base import OverloadError
 from riplab.backends.driver import Driver
 from riplab.backends.mininet.remote import RemoteLab
 from riplab.backends.sim.backend import Simulator
@@ -14,7 +13,7 @@ from riplab.runfolder.layout import SCENARIO
 from riplab.runfolder.reading import read_run
 from riplab.runfolder.writing import write_journal, write_json
 from riplab.running.jobs import Job
-from riplab.running.on_mininet import default_speed, slow_down
+from riplab.running.on_mininet import default_speed, is_worth_repeating, slow_down
 
 
 class Session:
@@ -55,7 +54,7 @@ class Session:
                 return action()
             except BaseException as error:
                 self._hang_up()
-                if not isinstance(error, OverloadError) or self._speed <= 1:
+                if not is_worth_repeating(self.job, self._speed, error):
                     write_journal(self.job.folder, "failed", problem=str(error) or "interrupted")
                     self._end()
                     raise

@@ -4,12 +4,20 @@ import os
 import select
 import signal
 import sys
+import types
 from multiprocessing.connection import Connection
 
 from riplab.backends.mininet import diagnosis, namespaces
 from riplab.backends.mininet.children import hurry_session
 from riplab.backends.mininet.server import serve
 from riplab.errors import CannotRunError
+
+
+def _spare_mininet_distutils() -> None:
+    """It wants one class, for Open vSwitch, and importing that is a third of a lab's start-up."""
+    for name in ("distutils", "distutils.version"):
+        sys.modules[name] = types.ModuleType(name)
+    vars(sys.modules["distutils.version"])["StrictVersion"] = None
 
 
 def main() -> None:
@@ -27,6 +35,7 @@ def main() -> None:
     lab = os.fork()
     if lab == 0:
         namespaces.become_init()
+        _spare_mininet_distutils()
         serve(caller)
         os._exit(0)
     # Whichever goes first, the caller or the lab, takes everything with it.
