@@ -58,13 +58,15 @@ def both(tmp_path_factory):
 def assert_same_course(real, simulated, has_triggered_updates=False):
     subjects = {(c["router"], c["prefix"]) for c in real["changes"] + simulated["changes"]}
     assert {s: real.metrics(*s) for s in subjects} == {s: simulated.metrics(*s) for s in subjects}
+    # Each triggered update sets off the next, so the lateness of three routers can add up.
+    slack = 1 + 3 * real["lag_s"] * has_triggered_updates
     for ours, theirs in zip(real["phases"], simulated["phases"], strict=True):
         if has_triggered_updates:
             assert (metrics_of(ours), ours["converged"]) == (metrics_of(theirs), True)
         else:
             assert ours["tables"] == theirs["tables"]
         for figure in ("convergence_s", "forwarding_s", "loop_s"):
-            assert ours[figure] == pytest.approx(theirs[figure], rel=0.02, abs=1), figure
+            assert ours[figure] == pytest.approx(theirs[figure], rel=0.02, abs=slack), figure
 
 
 def metrics_of(phase):

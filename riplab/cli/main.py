@@ -23,6 +23,7 @@ from riplab.cli import (
     sweep,
 )
 from riplab.errors import RiplabError
+from riplab.memory import collect_seldom
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -84,6 +85,7 @@ def main() -> None:
         signal.signal(interruption, signal.default_int_handler)
     # Our matrices are tiny, and OpenBLAS's idle threads would compete with the routers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_seldom()
     _prepare_streams()
     try:
         app(prog_name="riplab")

@@ -12,6 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
 
 from riplab.errors import RiplabError
+from riplab.memory import collect_seldom
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -60,6 +61,7 @@ def _has_semaphores() -> bool:
 
 def _start_worker(scratch: str) -> None:
     tempfile.tempdir = scratch
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, args=[scratch], daemon=True).start()
 
