@@ -195,6 +195,8 @@ def test_programs_on_one_machine_pass_a_message_on_and_print_no_control_codes(tm
         holder.bind(("127.0.0.1", 0))
         port = holder.getsockname()[1]
         first, _, _ = start(2, [3]), start(3, [2, 4]), start(4, [3])
+        # A listed neighbour has a route before it has a socket.
+        wait_until(lambda: "on UDP port" in printed(4), "the last one listens")
         wait_until(lambda: "+ 127.0.0.4             2  127.0.0.3" in printed(2), "a route is new")
         first.stdin.write("127.0.0.4 Olá; \x1b[2Jfim\n".encode())
         first.stdin.flush()
