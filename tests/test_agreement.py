@@ -60,13 +60,17 @@ def assert_same_course(real, simulated, has_triggered_updates=False):
     assert {s: real.metrics(*s) for s in subjects} == {s: simulated.metrics(*s) for s in subjects}
     # Each triggered update sets off the next, so the lateness of three routers can add up.
     slack = 1 + 3 * real["lag_s"] * has_triggered_updates
+    # A kernel route waits for the sender, the receiver and the recorder; a packet for one.
+    route_slack = max(slack, 3 * real["lag_s"])
+    slacks = {"convergence_s": slack, "forwarding_s": route_slack, "loop_s": route_slack}
     for ours, theirs in zip(real["phases"], simulated["phases"], strict=True):
         if has_triggered_updates:
             assert (metrics_of(ours), ours["converged"]) == (metrics_of(theirs), True)
         else:
             assert ours["tables"] == theirs["tables"]
-        for figure in ("convergence_s", "forwarding_s", "loop_s"):
-            assert ours[figure] == pytest.approx(theirs[figure], rel=0.02, abs=slack), figure
+        for figure, allowed in slacks.items():
+            expected = pytest.approx(theirs[figure], rel=0.02, abs=allowed)
+            assert ours[figure] == expected, (real["variant"], figure, real["lag_s"])
 
 
 def metrics_of(phase):
