@@ -1,5 +1,6 @@
 """Each benchmark prints its figures as a Markdown table, which docs/performance.md takes over."""
 
+import shlex
 import subprocess
 import sys
 import time
@@ -16,5 +17,9 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 def timed(*command: str | Path) -> tuple[float, bytes]:
     began = time.perf_counter()
-    output = subprocess.run(command, check=True, capture_output=True).stdout
-    return time.perf_counter() - began, output
+    done = subprocess.run(command, check=False, capture_output=True)
+    seconds = time.perf_counter() - began
+    if done.returncode:
+        sys.stderr.buffer.write(done.stdout + done.stderr)
+        sys.exit(f"{shlex.join(map(str, command))} exited with {done.returncode}")
+    return seconds, done.stdout
