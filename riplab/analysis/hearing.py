@@ -1,6 +1,7 @@
 """Which router can tell which other about a prefix, worked out from the scenario alone."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from ipaddress import IPv4Network
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ def live_networks(state: NetworkState, router: str) -> list[Network]:
     return [each for each in own if state.has_carrier(Port(router, each.name))]
 
 
+@lru_cache(maxsize=4096)
 def classful(prefix: IPv4Network) -> IPv4Network:
     first_byte = prefix.network_address.packed[0]
     length = 8 if first_byte < 128 else 16 if first_byte < 192 else 24

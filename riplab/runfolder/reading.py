@@ -93,8 +93,9 @@ def read_manifest(folder: Path) -> Manifest:
     return _read_json(folder / layout.MANIFEST, _manifest)
 
 
-def read_run(folder: Path) -> Run:
-    run = Run(folder, read_manifest(folder), _read_json(folder / layout.SCENARIO, resolve))
+def read_run(folder: Path, plan: Plan | None = None) -> Run:
+    """Whoever has just made the run may give its `plan`, which saves resolving it again."""
+    run = Run(folder, read_manifest(folder), plan or _read_json(folder / layout.SCENARIO, resolve))
     state = NetworkState(run.plan.topology)
 
     def read(record: Any) -> None:

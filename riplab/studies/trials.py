@@ -34,7 +34,7 @@ def trials(
 def _measure(job: Job, backend: str) -> Timeline:
     if backend == "sim":
         simulate(job)
-    run = read_run(job.folder)
+    run = read_run(job.folder, job.plan)
     if run.problem:
         raise RiplabError(f"the run with seed {job.seed} failed: {run.problem}")
     return Timeline(run)

@@ -1,11 +1,13 @@
 """RIPv1 carries no masks, so both sides must guess them alike (RFC 2453 section 3.7)."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from riplab_router.core import Interface
 from riplab_router.ip import DEFAULT, Prefix
 
 
+@lru_cache(maxsize=4096)
 def natural_network(address: int) -> Prefix:
     """The class A, B or C network of an address (AD-1)."""
     first_byte = address >> 24
