@@ -24,8 +24,9 @@ def link_failure(failure: str, implementation: str) -> Scenario:
         )
         terms = {"router": "r2", "to": "net1", "phase": 1, "at_least": 81, "at_most": 121}
         lab.expect("r2 says 16 for 120 s, then nothing", "announced_lost_s", **terms)
-    if (implementation, failure) == ("frr", "silent"):
-        # Its triggered updates repeat the poisoned routes, so only their timing tells them apart.
+    if implementation != "riplab" and failure == "silent":
+        # Only timing tells. FRR's triggered updates repeat the poisoned routes, and BIRD's wait
+        # 0.1 s, in which a regular one may take their place (RFC 2453 section 3.10.1).
         claim = "r2 says so in a triggered update"
         terms = {"router": "r2", "neighbour": "r1", "to": "net1", "phase": 1}
         lab.retract(claim).expect(claim, "silence_s", at_most=183, **terms)

@@ -3,9 +3,11 @@
 import pytest
 
 from riplab import BadInputError, Scenario, load
+from riplab.analysis.result import analyse
+from riplab.runfolder.reading import read_run
 from riplab.scenario.builder import make_plan
 from riplab_router.rip import sending
-from support import NET1, needs_namespaces, needs_peers, riplab, run_together, tshark
+from support import NET1, ROOT, needs_namespaces, needs_peers, riplab, run_together, tshark
 
 PEERS = ("frr", "bird")
 NET4, OUTSIDE = "192.168.4.0/24", "198.51.100.0/24"
@@ -203,6 +205,16 @@ def test_the_thesis_includes_the_comparison_where_it_can(thesis_on_mininet, thes
     assert any(
         "Left out: interop" in note for each in thesis_on_sim.values() for note in each["notes"]
     )
+
+
+def test_a_regular_update_may_take_the_place_of_birds_triggered_one():
+    """In this run, frame 77 is a regular update that fell due just as the route timed out."""
+    run = read_run(ROOT / "tests" / "data" / "bird-regular-update")
+    said = {each["claim"]: each["measured"] for each in analyse(run)["checks"]}
+    assert said["r2 says so in a triggered update"] == "default net1 net2 net3 net4"
+
+    run.plan = make_plan(load("interop", "silent-bird"))
+    assert [each for each in analyse(run)["checks"] if not each["passed"]] == []
 
 
 def test_a_router_that_fills_a_zero_field_fails_the_payload_comparison(monkeypatch, simulate):
