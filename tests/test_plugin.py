@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -105,6 +106,7 @@ def test_lose_begins_with_the_next_event(tmp_path, backend):
     with Lab(backend=backend, out=tmp_path) as lab:
         net = lab.start("count-to-infinity", variant="triangle", garbage=30)
         net.lose("r1/net6")
+        time.sleep(0.3)  # a slow caller: nine protocol seconds, in which r1 sends an update
         assert net.down("r1/net1").convergence_s == pytest.approx(169, abs=1)
 
 

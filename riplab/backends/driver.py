@@ -72,13 +72,15 @@ class Driver:
         self._state.apply(event)
         self._perform(event)
 
-    def play_out(self, event: Event | None) -> None:
-        """Play an event and see it through, leaving the files fit to analyse."""
-        if event:
+    def play_out(self, *together: Event) -> None:
+        """Play events and see the last through, leaving the files fit to analyse."""
+        if together:
+            self._t = max(self._t, self.backend.now())  # the slot passed while the caller thought
+        for event in together:
             self.play(event)
-        if isinstance(event, events.Probe):
+        if together and isinstance(together[-1], events.Probe):
             self.await_answer()
-        elif not isinstance(event, events.Lose):
+        else:
             self.settle()
         self.backend.flush()
 

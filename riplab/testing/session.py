@@ -8,7 +8,7 @@ from riplab.backends.driver import Driver
 from riplab.backends.mininet.remote import RemoteLab
 from riplab.backends.sim.backend import Simulator
 from riplab.errors import RiplabError
-from riplab.model.events import Event
+from riplab.model.events import Event, Lose
 from riplab.runfolder.layout import SCENARIO
 from riplab.runfolder.reading import read_run
 from riplab.runfolder.writing import write_journal, write_json
@@ -20,7 +20,8 @@ class Session:
     def __init__(self, job: Job, backend: str, speed: float | None) -> None:
         self.job, self._backend = job, backend
         self._speed = 1 if backend == "sim" else speed or default_speed(job.plan)
-        self._events: list[Event] = []
+        self._played: list[list[Event]] = []
+        self._waiting: list[Event] = []
         self._lab: Driver | RemoteLab | None = None
         self._is_over = False
 
@@ -28,8 +29,13 @@ class Session:
         self._perform(lambda: None)
 
     def play(self, event: Event) -> None:
-        self._perform(lambda: self._call(Driver.play_out, event))
-        self._events.append(event)
+        """A loss waits for the next event, so that no time passes between the two."""
+        self._refuse_if_over()
+        self._waiting.append(event)
+        if not isinstance(event, Lose):
+            together, self._waiting = self._waiting, []
+            self._perform(lambda: self._call(Driver.play_out, *together))
+            self._played.append(together)
 
     def timeline(self) -> Timeline:
         """The analysis of the run so far."""
@@ -43,10 +49,12 @@ class Session:
         finally:
             self._end()
 
-    def _perform(self, action: Callable[[], None]) -> None:
-        """A lab that lagged starts again more slowly, and goes through its events once more."""
+    def _refuse_if_over(self) -> None:
         if self._is_over:
             raise RiplabError("this network's run has ended")
+
+    def _perform(self, action: Callable[[], None]) -> None:
+        """A lab that lagged starts again more slowly, and goes through its events once more."""
         while True:
             try:
                 if self._lab is None:
@@ -71,9 +79,9 @@ class Session:
             self._lab = RemoteLab(job.plan, job.folder, self._speed, job.seed)
             self._lab.read()
         self._call(Driver.start)
-        self._call(Driver.play_out, None)
-        for event in self._events:
-            self._call(Driver.play_out, event)
+        self._call(Driver.play_out)
+        for together in self._played:
+            self._call(Driver.play_out, *together)
 
     def _call(self, function: Callable[..., None], *arguments: Any) -> None:
         if isinstance(self._lab, RemoteLab):
@@ -92,5 +100,5 @@ class Session:
     def _end(self) -> None:
         self._hang_up()
         self._is_over = True
-        events = [event.document for event in self._events]
+        events = [event.document for together in self._played for event in together]
         write_json(self.job.folder / SCENARIO, {**self.job.plan.document, "events": events})
