@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -135,6 +136,20 @@ def descendants(pid):
                     found[child] = Path(f"/proc/{child}/comm").read_text().strip()
                 found |= descendants(child)
     return found
+
+
+@contextmanager
+def suspended(pids):
+    def signal_all(number):
+        for pid in pids:
+            with suppress(ProcessLookupError):
+                os.kill(pid, number)
+
+    signal_all(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        signal_all(signal.SIGCONT)
 
 
 def is_alive(pid):

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import pytest
 
@@ -25,6 +25,7 @@ from support import (
     only_result,
     read_results,
     riplab,
+    suspended,
     wait_until,
 )
 
@@ -98,11 +99,7 @@ def test_an_interruption_at_any_stage_leaves_nothing_and_no_false_result(
 
 def test_a_lab_that_was_suspended_is_repeated(short, tmp_path):
     with live_run(tmp_path / "out", short, "--speed", 20) as run:
-        processes = [run.process.pid, *descendants(run.process.pid)]
-        for number in (signal.SIGSTOP, signal.SIGCONT):
-            for pid in processes:
-                with suppress(ProcessLookupError):
-                    os.kill(pid, number)
+        with suspended([run.process.pid, *descendants(run.process.pid)]):
             # Starting Python a few times takes well over the protocol second that is allowed.
             for _ in range(3):
                 riplab("--help")

@@ -2,7 +2,9 @@
 
 import csv
 import json
+import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,7 +12,18 @@ import pytest
 from data.broken_router import FAULTS
 from riplab.grading.grade import Exam
 from riplab.grading.syllabi import syllabus_of
-from support import DATA, RIPLAB, ROOT, needs_namespaces, needs_peers, riplab, tshark
+from support import (
+    DATA,
+    RIPLAB,
+    ROOT,
+    descendants,
+    needs_namespaces,
+    needs_peers,
+    riplab,
+    suspended,
+    tshark,
+    wait_until,
+)
 
 BROKEN = [(protocol, rule) for protocol, faults in FAULTS.items() for rule in faults]
 UNHARMED = {"rip": "OUT-9", "text": "JOIN-1"}
@@ -45,6 +58,19 @@ def test_our_router_gets_full_marks(ours, protocol):
     assert not_passed(result) == {}
     assert (status, result["score"]) == (0, len(syllabus_of(protocol).checks))
     assert result["speed"] > 1
+
+
+def test_a_check_during_which_the_machine_stalled_is_made_again(tmp_path):
+    """Suspended across its timeout, a sound router seems to give a route up at once."""
+    needs_namespaces()
+    out = tmp_path / "out"
+    log = out / "rules" / "TM-3" / "subject.jsonl"
+    command = [*RIPLAB, "grade", "--out", out, "--rules", "TM-3", "--speed", "40"]
+    with subprocess.Popen([*command, "--", *RIPLAB, "router"], cwd=tmp_path) as grader:
+        wait_until(lambda: log.exists() and "200.1.1.0" in log.read_text(), "it has the route")
+        with suspended(descendants(grader.pid)):
+            time.sleep(200 / 40)
+    assert not_passed(json.loads((out / "grade.json").read_bytes())) == {}
 
 
 def test_the_frames_named_prove_the_verdict(ours):

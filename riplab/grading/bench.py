@@ -2,7 +2,9 @@
 
 import contextlib
 import json
+import math
 import select
+import shutil
 import socket
 import struct
 import time
@@ -61,7 +63,9 @@ class Bench:
 
     def begin(self, folder: Path, number: int) -> None:
         """Start a check's own capture. `number` is for prefixes that no other check uses."""
+        shutil.rmtree(folder, ignore_errors=True)  # of an attempt that stalled
         folder.mkdir(parents=True)
+        self.has_stalled, self._looked = False, self.now()
         self.folder, self.number = folder, number
         self.heard: list[Datagram] = []  # from the subject
         self.evidence: list[int] = []
@@ -79,6 +83,7 @@ class Bench:
         """Start the subject afresh, and wait until it listens."""
         self.stop()
         self.heard.clear()
+        self._looked = math.inf  # until it listens, a stall does it no harm
         self.settings = replace(self._topology.routers[SUBJECT], **changes)
         self.log = self._boot(SUBJECT, self.settings)
         give_up = time.monotonic() + _STARTS_WITHIN_WALL_S
@@ -87,7 +92,7 @@ class Bench:
                 port, patience = self.settings.port, _STARTS_WITHIN_WALL_S
                 raise BreakdownError(f"it did not open UDP port {port} within {patience} s")
             self.wait(_POLL_WALL_S * self._clock.speed)
-        self.started = self.now()
+        self.started = self._looked = self.now()
         self.until(lambda: self.heard, 3 * self.slack)
         self.wait(self.slack / 2)
 
@@ -126,6 +131,10 @@ class Bench:
             if subject.connection in ready:
                 with self._breakdowns():
                     subject.answer()
+            self._await_network_lock()
+            unexplained = self.now() - self._looked - wait * self._clock.speed
+            self.has_stalled |= unexplained > self.slack / 2
+            self._looked = max(self._looked, self.now())
         return value
 
     def cite(self, *datagrams: Any) -> None:
@@ -165,6 +174,14 @@ class Bench:
         log = self.log if router == SUBJECT else self.folder / f"{router}.jsonl"
         lines = log.read_text().split("\n")[:-1] if log and log.exists() else []
         return [json.loads(line) for line in lines]
+
+    def _await_network_lock(self) -> None:
+        """All namespaces share one lock, which a router needs to join a group or to add a route.
+
+        Leaving a group takes it too, even one that was never joined.
+        """
+        with socket.socket(type=socket.SOCK_DGRAM) as probe, contextlib.suppress(OSError):
+            probe.setsockopt(socket.IPPROTO_IP, socket.IP_DROP_MEMBERSHIP, bytes(8))
 
     def _keep_alive(self) -> None:
         """For crafted neighbours that must go on speaking."""

@@ -19,6 +19,7 @@ from riplab.runfolder.layout import CAPTURE
 
 _FIRST_FRAMES, _LAST_FRAMES = 6, 10
 _PROBE = "start-up"
+_ATTEMPTS = 3  # at a check that is not passed while the machine stalls
 
 
 class Examiner:
@@ -62,13 +63,19 @@ class Examiner:
         bench: Bench = self._syllabus.bench(self._plan, speed)
         running_with: Any = None
         for number, check in enumerate(share, 1):
-            bench.begin(self._folder / "rules" / check.rule, number)
-            must_start = check.fresh or not bench.is_running or check.settings != running_with
-            verdict = self._judge(bench, check, partial(bench.start, **check.settings), must_start)
-            running_with = check.settings
-            if verdict["verdict"] != "pass" or check is share[-1] or check.fresh:
-                bench.stop()  # what one check did to it must not count against the next
-            bench.end()
+            start = partial(bench.start, **check.settings)
+            for _ in range(_ATTEMPTS):
+                bench.begin(self._folder / "rules" / check.rule, number)
+                must_start = check.fresh or not bench.is_running or check.settings != running_with
+                verdict = self._judge(bench, check, start, must_start)
+                running_with = check.settings
+                if verdict["verdict"] != "pass" or check is share[-1] or check.fresh:
+                    bench.stop()  # what one check did to it must not count against the next
+                bench.end()
+                if verdict["verdict"] == "pass" or not bench.has_stalled:
+                    break
+            else:
+                verdict["finding"] += "; but the machine stalled in each attempt, so grade it again"
             examiner.send(verdict)
         examiner.recv()
 
