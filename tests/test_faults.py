@@ -17,6 +17,7 @@ from riplab.running.jobs import Job
 from riplab.running.on_mininet import is_worth_repeating, slow_down
 from riplab.scenario.builder import make_plan
 from support import (
+    NET1,
     RIPLAB,
     descendants,
     is_alive,
@@ -122,6 +123,43 @@ def test_a_step_of_the_wall_clock_is_noticed(short, tmp_path, monkeypatch):
         stepped.unlink()  # the kernel's stamps never moved
         assert run.finish().returncode == 0
     assert only_result(tmp_path)["speed"] < 20
+
+
+def run_with_r1_woken_late(folder, events, kind="linux"):
+    """As if the scheduler kept r1 waiting for 0.1 s after each of the lab's commands."""
+    needs_namespaces()
+    (folder / "sitecustomize.py").write_text(
+        "import pathlib, select, time\n"
+        "true_select = select.select\n"
+        "def late_select(*arguments):\n"
+        "    ready = true_select(*arguments)\n"
+        "    name = pathlib.Path('/proc/thread-self/comm').read_text()\n"
+        "    time.sleep(0.1 * (3 in ready[0] and name.endswith(' r1\\n')))\n"
+        "    return ready\n"
+        "select.select = late_select\n"
+    )
+    (folder / "diamond.yaml").write_text(
+        f"routers: {{r1: {{kind: {kind}}}, r2: {{}}, r3: {{}}}}\n"
+        f"networks: {{net1: [r1, r2], net2: [r1, r3], net3: [r2, r3]}}\nevents: {events}\n"
+    )
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+    options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": path}}
+    done = riplab("run", "diamond.yaml", "--backend", "mininet", "--speed", 5, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return only_result(folder)
+
+
+@pytest.mark.parametrize("kind", ["linux", "l3-switch"])
+def test_a_late_speaker_is_not_overtaken(tmp_path, kind):
+    result = run_with_r1_woken_late(tmp_path, "[speak: [r1, r2]]", kind)
+    # RFC 2453 3.9.2: of two equal offers, the first stays.
+    assert result["steps"][-1]["tables"]["r3"][NET1]["via"] == ["r1"]
+    assert result["lag_s"] >= 0.1 * result["speed"]
+
+
+def test_a_late_change_of_settings_counts_as_lag(tmp_path):
+    result = run_with_r1_woken_late(tmp_path, "[speak: r2, cost: {network: net2, to: 3}]")
+    assert result["lag_s"] >= 0.1 * result["speed"]
 
 
 def test_both_cores_busy(short, tmp_path):

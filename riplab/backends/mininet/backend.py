@@ -96,7 +96,7 @@ class MininetBackend:
         self._routers[router] = self._dormant(router)
 
     def configure(self, router: str) -> None:
-        self._routers[router].tell("configure", self.state.settings[router])
+        self._routers[router].tell("configure", self.state.settings[router], self.now())
 
     def rewire(self, ports: Iterable[Port]) -> None:
         started = self.now()
@@ -111,7 +111,10 @@ class MininetBackend:
         self._routers[router].ask("prepare")
 
     def send_update(self, router: str) -> None:
-        self._routers[router].tell("send")
+        """Waits until it is out, or the next speaker could overtake a late one."""
+        started = self.now()
+        self._routers[router].ask("send")
+        self._note_lag(self.now() - started)
 
     def ping(self, ping: Echoes, number: int) -> None:
         namespace = self.network[ping.source].namespace

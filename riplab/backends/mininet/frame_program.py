@@ -70,13 +70,15 @@ class FrameProgram:
                 self._ping(event.schedule(start), number)
             case ("rows",), SoftwareRouter() as router:
                 lab.send(router.routing.rows())
-            case ("configure", settings), SoftwareRouter() as router:
+            case ("configure", settings, due), SoftwareRouter() as router:
                 daemon.perform(router.carry(router.routing.configure(settings, now), now))
+                daemon.worst_lag = max(daemon.worst_lag, self._clock.now() - due)
             case ("prepare",), SoftwareRouter() as router:
                 self._prepared = router.routing.announce(now)
                 lab.send("prepared")
             case ("send",), SoftwareRouter() as router:
                 daemon.perform(router.carry(self._prepared, now))
+                lab.send("sent")
 
     def _ping(self, schedule: Iterator[tuple[float, Echo]], number: int) -> None:
         def send(echo: Echo) -> None:

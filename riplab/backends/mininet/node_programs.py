@@ -45,8 +45,9 @@ def run_router(
                 lab.send((core.activity(), daemon.worst_lag))
             case ("rows",):
                 lab.send(core.rows())
-            case ("configure", new_settings):
+            case ("configure", new_settings, due):
                 daemon.perform(core.configure(new_settings, clock.now()))
+                daemon.worst_lag = max(daemon.worst_lag, clock.now() - due)
             case ("prepare",):
                 prepared = core.announce(clock.now())
                 lab.send("prepared")
@@ -54,6 +55,7 @@ def run_router(
                 daemon.perform(say(core, destination, words, clock.now()))
             case ("send",):
                 daemon.perform(prepared)
+                lab.send("sent")
 
     daemon.watch(lab.fileno(), obey)
     daemon.run(booted)

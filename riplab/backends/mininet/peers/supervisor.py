@@ -56,7 +56,7 @@ class Supervisor:
             processes.read(ready, clock.now())
             bystander.look(clock.now())
             match lab.recv() if lab.fileno() in ready else None:
-                case ("configure", changed):
+                case ("configure", changed, _):
                     launcher.change_costs(replace(site, settings=changed))
                 case ("say", destination, words):
                     processes.type(f"{dotted(destination)} {words}")
