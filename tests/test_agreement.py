@@ -57,6 +57,9 @@ def both(tmp_path_factory):
 
 def assert_same_course(real, simulated, has_triggered_updates=False):
     subjects = {(c["router"], c["prefix"]) for c in real["changes"] + simulated["changes"]}
+    if has_triggered_updates:
+        # A failure spares or breaks such a route, depending on which of its equal paths won.
+        subjects -= routes_by_another_next_hop(real, simulated)
     assert {s: real.metrics(*s) for s in subjects} == {s: simulated.metrics(*s) for s in subjects}
     # Each triggered update sets off the next, so the lateness of three routers can add up.
     slack = 1 + 3 * real["lag_s"] * has_triggered_updates
@@ -73,6 +76,16 @@ def assert_same_course(real, simulated, has_triggered_updates=False):
             assert ours[figure] == expected, (real["variant"], figure, real["lag_s"])
 
 
+def routes_by_another_next_hop(real, simulated):
+    return {
+        (router, prefix)
+        for ours, theirs in zip(real["phases"], simulated["phases"], strict=True)
+        for router, table in ours["tables"].items()
+        for prefix, row in table.items()
+        if row["via"] != theirs["tables"][router].get(prefix, row)["via"]
+    }
+
+
 def metrics_of(phase):
     """Between equal paths, a race of triggered updates decides the next hop."""
     return {
@@ -85,6 +98,17 @@ def test_every_thesis_variant(thesis_on_mininet, thesis_on_sim):
         is_triggered = key[0] in ("link-failure", "ipswitch") or key[1] == "poison-triggered"
         assert_same_course(thesis_on_mininet[key], simulated, is_triggered)
         assert thesis_on_mininet[key]["phases"][-1]["tables"] == simulated["phases"][-1]["tables"]
+
+
+def test_a_tie_excuses_only_its_own_route(simulate):
+    def triangle(first_to_speak, second):
+        lab = load("triangle").configure(jitter=0, triggered_updates=False)
+        lab.configure("r2", phase=5).configure(first_to_speak, phase=10)
+        return simulate(lab.configure(second, phase=20))
+
+    # r2 is one hop from both ends of net6, and keeps the offer that it hears first.
+    differing = routes_by_another_next_hop(triangle("r1", "r3"), triangle("r3", "r1"))
+    assert differing == {("r2", "192.168.6.0/24")}
 
 
 @pytest.mark.parametrize("name", [name for name in SCENARIOS if not name.startswith("free")])

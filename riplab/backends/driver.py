@@ -19,7 +19,7 @@ Progress = Callable[[float, str], None]
 
 _SLOT_OFFSET_S = 1.0
 _LOOK_AHEAD_S = 0.5  # asking the routers whether they have settled takes real time
-# Routers boot in turn, so that who answers whose first request is no race.
+# Routers boot in turn, so that answers to first requests race only if a router is late.
 _BOOT_GAP_S, _BOOT_SPREAD_S = 0.4, 4.0
 _SPEAK_GAP_S, _STEP_S = 0.5, 5.0
 _PROBE_WAIT_S = 2.0
