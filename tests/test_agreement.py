@@ -30,9 +30,9 @@ def with_defaults(seed):
 def impaired(**options):
     lab = load("chain:2").configure(jitter=0, triggered_updates=False)
     lab.configure("r1", phase=10).configure("r2", phase=20)
-    lab.router("r3", phase=25).host("h").network("far", ["r2", "r3"], **options).network(
-        "lan", ["r3", "h"]
-    )
+    # r2's update takes 4 s, and may wait a second each for r2, the wire both ways, and r3.
+    lab.router("r3", phase=29).host("h")
+    lab.network("far", ["r2", "r3"], **options).network("lan", ["r3", "h"])
     return lab.ping("h1", "h", every=1).cost("net1", 3)
 
 
@@ -129,7 +129,8 @@ def test_delay_holds_up_the_news(both):
     for result in both["slow"]:
         # r1 speaks 9 s after the event and r2 19 s after it; then the link takes 4 s.
         line = next(each for each in reversed(result.log("r3")) if each.get("metric") == 5)
-        assert line["t"] - result["phases"][1]["t"] == pytest.approx(19 + 4, abs=1)
+        late_by = line["t"] - result["phases"][1]["t"] - (19 + 4)
+        assert -0.1 < late_by < 0.1 + 4 * result["lag_s"]
 
 
 def test_loss_takes_its_share_of_pings(both):

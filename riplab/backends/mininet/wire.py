@@ -17,6 +17,7 @@ from riplab.backends.impairment import Impairment
 from riplab.backends.mininet.tap import ALL_PROTOCOLS, frames_dropped
 from riplab.model.topology import Port, Topology
 from riplab_router.clock import Clock
+from riplab_router.linux.arrival import stamp_arrivals, wall_seconds_since
 
 
 class Wire:
@@ -28,6 +29,7 @@ class Wire:
         self._sockets: list[socket.socket] = []
         self._delayed: list[tuple[float, int, socket.socket, bytes]] = []
         self._order = itertools.count()
+        self._last_arrival: dict[socket.socket, float] = {}
         self._worst_lag = 0.0
         self._missed = 0
 
@@ -39,13 +41,12 @@ class Wire:
                 key.data()
             while self._delayed and self._delayed[0][0] <= self._clock.now():
                 due, _, to, frame = heapq.heappop(self._delayed)
-                _send(to, frame)
-                self._worst_lag = max(self._worst_lag, self._clock.now() - due)
+                self._send(to, frame, due)
 
     def _obey(self, command: tuple[Any, ...]) -> tuple[float, int]:
         match command:
             case ("clock", clock):
-                self._clock = clock
+                self._clock, self._last_arrival = clock, {}
             case ("join", port, node_side, bridge_side):
                 self._join(port, self._open(node_side), self._open(bridge_side))
             case ("lose", event):
@@ -56,6 +57,7 @@ class Wire:
     def _open(self, device: str) -> socket.socket:
         end = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
         end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        stamp_arrivals(end)
         end.bind((device, ALL_PROTOCOLS))
         end.setblocking(False)
         self._sockets.append(end)
@@ -70,23 +72,28 @@ class Wire:
         self._selector.register(bridge_side, selectors.EVENT_READ, outward)
 
     def _into_network(self, end: socket.socket, to: socket.socket, impairment: Impairment) -> None:
-        for frame in _pending(end):
-            if not impairment.drops_frame(frame, self._clock.now()):
-                _send(to, frame)
+        for frame, arrived in self._pending(end):
+            if not impairment.drops_frame(frame, arrived):
+                self._send(to, frame, arrived)
 
     def _out_of_network(self, end: socket.socket, to: socket.socket, delay: float) -> None:
-        for frame in _pending(end):
-            heapq.heappush(self._delayed, (self._clock.now() + delay, next(self._order), to, frame))
+        for frame, arrived in self._pending(end):
+            heapq.heappush(self._delayed, (arrived + delay, next(self._order), to, frame))
 
+    def _pending(self, end: socket.socket) -> list[tuple[bytes, float]]:
+        """Each frame with its time of arrival, so that its wait here is part of its delay."""
+        frames = []
+        with contextlib.suppress(OSError):  # there is no more, or the link is down
+            while True:
+                frame, ((_, _, stamp),), _, _ = end.recvmsg(65536, 64)
+                waited = max(0, wall_seconds_since(stamp)) * self._clock.speed
+                # Two clocks are read, so a frame could seem to precede the one before it.
+                arrived = max(self._clock.now() - waited, self._last_arrival.get(end, 0))
+                self._last_arrival[end] = arrived
+                frames.append((frame, arrived))
+        return frames
 
-def _pending(end: socket.socket) -> list[bytes]:
-    frames = []
-    with contextlib.suppress(OSError):  # there is no more, or the link is down
-        while True:
-            frames.append(end.recv(65536))
-    return frames
-
-
-def _send(end: socket.socket, frame: bytes) -> None:
-    with contextlib.suppress(OSError):  # the link is down
-        end.send(frame)
+    def _send(self, end: socket.socket, frame: bytes, due: float) -> None:
+        with contextlib.suppress(OSError):  # the link is down
+            end.send(frame)
+        self._worst_lag = max(self._worst_lag, self._clock.now() - due)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from riplab_router.core import Send
 from riplab_router.ip import dotted
+from riplab_router.linux.arrival import stamp_arrivals, wall_seconds_since
 
-_IP_PKTINFO, _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 8, 33, 35
+_IP_PKTINFO, _SO_RCVBUFFORCE = 8, 33
 _PACKET_INFO = struct.Struct("=i4s4s")
 _BUFFER_BYTES = 1 << 23
 # A default socket buffer holds about 160 full messages, so a long update pauses for its readers.
@@ -35,7 +36,7 @@ class UdpPort:
         udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
         with contextlib.suppress(PermissionError):  # only real root may exceed rmem_max
             udp.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER_BYTES)
-        udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        stamp_arrivals(udp)
         udp.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
         udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_LOOP, 0)
         udp.bind(("0.0.0.0", port))
@@ -64,8 +65,7 @@ class UdpPort:
             except BlockingIOError:
                 return
             (_, _, stamp), (_, _, info) = control
-            seconds, nanoseconds = struct.unpack("@ll", stamp)
-            waited = time.time() - seconds - nanoseconds / 1e9
+            waited = wall_seconds_since(stamp)
             ifindex, _, destination = _PACKET_INFO.unpack(info)
             sender = int.from_bytes(socket.inet_aton(source))
             yield Datagram(payload, ifindex, sender, port, int.from_bytes(destination), waited)
