@@ -25,6 +25,7 @@ from riplab.scenario.builder import make_plan
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 RIPLAB = [sys.executable, "-P", "-m", "riplab"]
+AS_A_USER = ["unshare", "--map-user=1000", "--map-group=1000"]
 NET1 = "192.168.1.0/24"
 
 

@@ -17,6 +17,7 @@ from riplab.running.jobs import Job
 from riplab.running.on_mininet import is_worth_repeating, slow_down
 from riplab.scenario.builder import make_plan
 from support import (
+    AS_A_USER,
     NET1,
     RIPLAB,
     descendants,
@@ -38,7 +39,6 @@ networks: {net1: [r1], net2: [r1, r2], net3: [r2]}
 events: [down: net1]
 expect: {measure: convergence_s, near: 12}
 """
-AS_A_USER = ["unshare", "--map-user=1000", "--map-group=1000"]
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from riplab.scenario.builder import make_plan
 from riplab_router.core import Entry, Transmit
 from riplab_router.ethernet.hash_table import HashTable
 from riplab_router.ipswitch.l3_switch import L3Switch
-from support import needs_namespaces, only_result, riplab, run_together, tshark
+from support import needs_namespaces, riplab, run_together, tshark
 
 OWN, PEER, GATEWAY, BEYOND = "20.0.0.6", "20.0.0.5", "30.0.0.7", "40.0.0.1"
 MACS = {PEER: "02:aa:00:00:00:05", GATEWAY: "02:aa:00:00:00:07", OWN: "02:00:14:00:00:06"}
@@ -310,18 +310,6 @@ def test_the_simulator_says_what_it_left_out(thesis_on_sim):
     assert any("Left out: ipswitch static-router, l2-switch, l3-static" in each for each in notes)
     done = riplab("run", "ipswitch", "--variant", "l3-static", "--backend", "sim")
     assert (done.returncode, "need real frames" in done.stderr) == (2, True)
-
-
-def test_it_runs_as_an_ordinary_user_and_the_shell_shows_its_tables(tmp_path):
-    needs_namespaces()
-    lines = "ping h1 h3\nping h1 h3\ntable r1\n"
-    options = ("--set", "kind=l3-switch", "--speed", 30, "--out", tmp_path)
-    as_user = ["unshare", "--map-user=1000", "--map-group=1000"]
-    done = riplab("shell", "chain:2", *options, input=lines, before=as_user)
-    words = " ".join(done.stdout.split())
-    assert "h3 r2 on net2" in words
-    assert "hits 3 misses 1" in words
-    assert only_result(tmp_path)["switching"]["r1"]["hardware"] == "nftables"
 
 
 def test_a_switch_that_caches_nothing_fails_the_claim(monkeypatch, simulate):

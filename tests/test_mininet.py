@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from support import (
+    AS_A_USER,
     DATA,
     descendants,
     inside,
@@ -42,8 +43,7 @@ def test_a_users_scenario_converges_through_every_kind_of_event(tmp_path):
 
 def test_doctor_starts_a_lab_without_privileges():
     needs_namespaces()
-    as_a_user = ["unshare", "--map-user=1000", "--map-group=1000"]
-    done = riplab("doctor", before=as_a_user, env={"PATH": "/usr/bin:/bin"})
+    done = riplab("doctor", before=AS_A_USER, env={"PATH": "/usr/bin:/bin"})
     assert (done.returncode, "a ping crossed both" in done.stdout) == (0, True), done.stdout
 
 

@@ -5,12 +5,21 @@ import re
 import pexpect
 import pytest
 
-from support import NET1, RIPLAB, needs, needs_namespaces, only_result, riplab
+from support import (
+    AS_A_USER,
+    NET1,
+    RIPLAB,
+    needs,
+    needs_namespaces,
+    only_result,
+    riplab,
+    wait_until,
+)
 
 
 class Terminal:
-    def __init__(self, *arguments):
-        command = [*RIPLAB, "shell", *map(str, arguments)]
+    def __init__(self, *arguments, before=()):
+        command = [*before, *RIPLAB, "shell", *map(str, arguments)]
         self.tty = pexpect.spawn(
             command[0], command[1:], encoding="utf-8", timeout=120, dimensions=(50, 140)
         )
@@ -36,8 +45,8 @@ def terminal(tmp_path):
     needs_namespaces()
     opened = []
 
-    def start(*arguments):
-        opened.append(Terminal(*arguments, "--speed", 30, "--out", tmp_path))
+    def start(*arguments, **options):
+        opened.append(Terminal(*arguments, "--speed", 30, "--out", tmp_path, **options))
         return opened[0]
 
     yield start
@@ -87,6 +96,23 @@ def test_a_setting_changed_live_brings_on_a_loop_that_watch_shows(terminal, tmp_
     assert shell.leave() == 0
     (loop,) = only_result(tmp_path)["phases"][2]["loops"]
     assert (loop["prefix"], sorted(loop["routers"])) == (NET1, ["r1", "r2"])
+
+
+def test_a_layer_3_switch_of_an_ordinary_user_shows_its_tables(terminal, tmp_path):
+    # The clock runs on between commands, and an ARP entry that expired would cost another miss.
+    settings = ("--set", "kind=l3-switch", "--set", "arp_timeout=36000")
+    shell = terminal("chain:2", *settings, before=AS_A_USER)
+
+    def shows(words):
+        return words in " ".join(shell.type("table r1").split())
+
+    shell.type("ping h1 h3")
+    wait_until(lambda: shows("hits 1 misses 1 "), "the request has missed and its reply has hit")
+    shell.type("ping h1 h3")
+    wait_until(lambda: shows("hits 3 misses 1 "), "both ways have hit")
+    assert shows("h3 r2 on net2")
+    assert shell.leave() == 0
+    assert only_result(tmp_path)["switching"]["r1"]["hardware"] == "nftables"
 
 
 def test_commands_can_be_piped_in(tmp_path):
