@@ -2,7 +2,6 @@
 
 import os
 import socket
-import struct
 import subprocess
 import sys
 import time
@@ -15,7 +14,7 @@ from riplab.backends.mininet.tap import ALL_PROTOCOLS
 from riplab.backends.mininet.wire import Wire
 from riplab.scenario.builder import make_plan
 from riplab_router.clock import Clock
-from riplab_router.linux.arrival import stamp_arrivals
+from riplab_router.linux.arrival import arrival_ns, stamp_arrivals
 from support import needs, needs_namespaces, suspended, wait_until
 
 DELAY, STALL = 4, 7
@@ -42,9 +41,8 @@ def is_stamping():
         stamp_arrivals(udp)
         udp.bind(("127.0.0.1", 0))
         udp.sendto(b"", udp.getsockname())
-        sent = time.time()
-        seconds, nanoseconds = struct.unpack("@ll", udp.recvmsg(1, 64)[1][0][2])
-        return seconds + nanoseconds / 1e9 < sent
+        sent = time.time_ns()
+        return arrival_ns(udp.recvmsg(1, 64)[1][0][2]) < sent
 
 
 def lag_after_a_stall(sender, receiver):

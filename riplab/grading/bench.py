@@ -6,7 +6,6 @@ import math
 import select
 import shutil
 import socket
-import struct
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -28,12 +27,12 @@ from riplab.model.topology import Port
 from riplab.runfolder.writing import CaptureWriter
 from riplab_router.clock import Clock
 from riplab_router.ip import dotted
+from riplab_router.linux.arrival import arrival_ns, stamp_arrivals
 
 T = TypeVar("T")
 
 _MOST_FRAMES = 3000  # in one check; a sound router sends a few dozen
 _STARTS_WITHIN_WALL_S, _POLL_WALL_S, _LATE_BY_WALL_S = 20, 0.02, 0.25
-_SO_TIMESTAMPNS = 35
 
 
 @dataclass(frozen=True)
@@ -258,7 +257,7 @@ def _mac_of(address: str) -> str:
 def _tap(bridge: str) -> socket.socket:
     tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
     tap.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
-    tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    stamp_arrivals(tap)
     tap.bind((bridge, ALL_PROTOCOLS))
     return tap
 
@@ -269,5 +268,4 @@ def _pending(tap: socket.socket, most: int) -> Iterator[tuple[int, bytes]]:
             frame, ((_, _, stamp),), _, _ = tap.recvmsg(65535, 64, socket.MSG_DONTWAIT)
         except BlockingIOError:
             return
-        seconds, nanoseconds = struct.unpack("@ll", stamp)
-        yield seconds * 10**9 + nanoseconds, frame
+        yield arrival_ns(stamp), frame

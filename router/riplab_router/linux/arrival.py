@@ -1,4 +1,4 @@
-"""How long a packet waited to be read, by the kernel's timestamp."""
+"""When a packet arrived, by the kernel's timestamp."""
 
 import socket
 import struct
@@ -12,6 +12,10 @@ def stamp_arrivals(receiver: socket.socket) -> None:
     receiver.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
 
 
-def wall_seconds_since(stamp: bytes) -> float:
+def arrival_ns(stamp: bytes) -> int:
     seconds, nanoseconds = struct.unpack("@ll", stamp)
-    return float(time.time() - seconds - nanoseconds / 1e9)
+    return int(seconds * 10**9 + nanoseconds)
+
+
+def wall_seconds_since(stamp: bytes) -> float:
+    return time.time() - arrival_ns(stamp) / 1e9
