@@ -40,9 +40,11 @@ def needs(program):
 
 
 def shared_capture(name):
-    """Public captures from real routers, which are kept beside the checkout."""
-    path = ROOT.parent / "shared" / "captures" / name
-    return path if path.exists() else missing(f"the public capture ../shared/captures/{name}")
+    """Public captures from real routers. A clone has none, so not even CI must have them."""
+    if not (folder := os.environ.get("RIPLAB_CAPTURES")):
+        pytest.skip(f"needs the public capture {name}; name its folder in RIPLAB_CAPTURES")
+    path = Path(folder, name)
+    return path if path.exists() else missing(f"the public capture {name} in {folder}")
 
 
 @functools.cache
