@@ -65,6 +65,7 @@ def _lacks(settings: Settings, written: Mapping[str, Any]) -> Iterator[tuple[str
     is_frr, shortest = settings.implementation == "frr", _SHORTEST_TIMER[settings.implementation]
     lacking = {
         "hold_down": (settings.hold_down, "has no hold-down"),
+        "hold_down_forwards": (settings.hold_down_forwards, "has no hold-down"),
         "triggered_updates": (not settings.triggered_updates, "cannot do without them"),
         "jitter": ("jitter" in written, "has its own, which cannot be set"),
         "phase": (settings.phase is not None, "chooses its own"),

@@ -101,6 +101,7 @@ class SettingsSection(LinkSection):
     hold_down_accepts: Annotated[Literal["nothing", "feasible", "level"], WORD] = Field(
         "nothing", description="The offers that end a hold-down at once."
     )
+    hold_down_forwards: bool = Field(False, description="A held route goes on forwarding.")
     update: v.Timer = Field(30, description="Seconds between regular updates.")
     timeout: v.Timer = Field(180, description="Seconds of silence that lose a route.")
     garbage: v.Seconds = Field(120, description="Seconds to announce a lost route.")

@@ -41,11 +41,12 @@ class RouteChange(NamedTuple):
     speaker: int = 0
     offered: int | None = None
     other_paths: tuple[tuple[str, int], ...] = ()  # further interfaces and next hops, as good
+    held_forwards: bool = False  # it is unusable, but packets follow it until its hold-down ends
 
     @property
     def paths(self) -> tuple[tuple[str, int], ...]:
         """What the forwarding table needs. It has connected networks by itself."""
-        forwards = self.usable and self.next_hop
+        forwards = (self.usable or self.held_forwards) and self.next_hop
         return ((self.interface, self.next_hop), *self.other_paths) if forwards else ()
 
 

@@ -43,12 +43,13 @@ class RouterLog:
             self._write("".join(lines))
 
     def _change(self, change: RouteChange, t: float) -> str:
-        prefix, metric, usable, network, hop, was, rule, reason, speaker, offered, others = change
+        prefix, metric, usable, network, hop, was, rule, reason, speaker, offered = change[:10]
+        others, forwards = change.other_paths, '"forwards": true, ' * change.held_forwards
         also = tuple(self._name(each) for _, each in others) if others else ()
         cause = _cause(self._name(hop), also, network, self._name(speaker), offered, rule, reason)
         return (
             f'{{"t": {t}, "prefix": "{prefix}", "metric": {_number(metric)}, '
-            f'"was": {_number(was)}, "usable": {_JSON[usable]}, {cause}\n'
+            f'"was": {_number(was)}, "usable": {_JSON[usable]}, {forwards}{cause}\n'
         )
 
     def _name(self, address: int) -> str | None:

@@ -113,6 +113,7 @@ class Settings:
     wire_infinity: int = 16
     # For stepping through an example: speak only when told to, and let no route expire.
     manual: bool = False
+    hold_down_forwards: bool = False
 
     def __post_init__(self) -> None:
         if self.jitter >= self.update:

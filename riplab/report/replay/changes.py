@@ -25,6 +25,7 @@ class TableChange(NamedTuple):
     offered: int | None = None
     rule: str = ""
     reason: str = ""
+    forwards: bool = False  # it is lost, but packets follow it during its hold-down
 
 
 def logged_changes(run: Run, router: str, prefixes: Collection[str]) -> list[TableChange]:
@@ -70,4 +71,5 @@ def _change(router: str, prefix: str, record: Any) -> TableChange:
         via=record["via"],
         offered=record["offered"],
         reason=record["reason"],
+        forwards=record.get("forwards", False),
     )

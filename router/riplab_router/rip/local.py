@@ -24,6 +24,8 @@ def reconcile(table: Table, interfaces: Sequence[Interface], now: float) -> list
                 reason = next(filter(None, reasons), "fewer paths are allowed")
                 kept = kept[: table.settings.paths]
                 changes.append(table.keep_paths(route, kept, now, "TM-4", reason))
+        elif route.held_forwards and (why := _why_stop(route, interfaces, table.settings)):
+            changes.append(table.stop_forwarding(route, now, why))
     for prefix, route in wanted.items():
         old = table.routes.get(prefix)
         if old:
@@ -51,6 +53,19 @@ def _local_routes(table: Table, interfaces: Sequence[Interface], now: float) -> 
 def _why_lost(
     route: Route, path: Path, interfaces: Sequence[Interface], settings: Settings
 ) -> str | None:
+    too_far = "its metric is no longer below infinity" * (route.metric >= settings.infinity)
+    return _why_dead(route, path, interfaces, settings) or too_far or None
+
+
+def _why_stop(route: Route, interfaces: Sequence[Interface], settings: Settings) -> str | None:
+    if not settings.hold_down_forwards:
+        return "held routes no longer forward"
+    return _why_dead(route, route.paths()[0], interfaces, settings)
+
+
+def _why_dead(
+    route: Route, path: Path, interfaces: Sequence[Interface], settings: Settings
+) -> str | None:
     on_link = [each for each in interfaces if each.name == path.interface]
     if not on_link:
         return "its link went down"
@@ -60,4 +75,4 @@ def _why_lost(
         return "its next hop is no longer on a connected network"
     if not policy.passes(route.prefix, settings.on(path.interface).imports):
         return "the import filter no longer lets it in"
-    return "its metric is no longer below infinity" if route.metric >= settings.infinity else None
+    return None

@@ -38,6 +38,7 @@ class Route:
     others: tuple[Path, ...] = ()
     # Its best metric since it was new, or last sat out a hold-down: history, not identity.
     lowest: int = field(default=0, compare=False)
+    held_forwards: bool = False
 
     def paths(self) -> list[Path]:
         return [Path(self.interface, self.next_hop, self.speaker, self.since), *self.others]
@@ -87,12 +88,22 @@ class Table:
     def lose(
         self, route: Route, now: float, rule: str, reason: str, offered: int | None = None
     ) -> RouteChange:
-        """TM-4: stop forwarding, and keep the entry to spread the bad news."""
+        """TM-4: stop forwarding, and keep the entry to spread the bad news.
+
+        With `hold_down_forwards`, a route that a neighbour withdrew or let time out goes on
+        forwarding while it is held. One that this router itself knows to be dead does not.
+        """
         route.others = ()
         previous = route.metric
         route.metric, route.usable, route.since = self.settings.infinity, False, now
         route.held = self.settings.hold_down > 0
+        route.held_forwards = route.held and self.settings.hold_down_forwards and rule != "TM-4"
         return self._changed(route, previous, now, rule, reason, offered)
+
+    def stop_forwarding(self, route: Route, now: float, reason: str) -> RouteChange:
+        """The hold-down runs on."""
+        route.held_forwards, self._last_change = False, now
+        return self._noted(route, route.metric, "held", reason)
 
     def keep_paths(
         self,
@@ -126,7 +137,7 @@ class Table:
                 )
                 changes.append(change._replace(speaker=silent.speaker))
             elif route.held:
-                route.held = False
+                route.held, route.held_forwards, self._last_change = False, False, now
                 changes.append(self._noted(route, route.metric, "hold-down", "hold-down is over"))
             else:
                 del self.routes[route.prefix]
@@ -193,10 +204,11 @@ class Table:
             route.speaker,
             offered,
             tuple((path.interface, path.next_hop) for path in route.others) if route.others else (),
+            route.held_forwards,
         )
 
     def _noted(self, route: Route, metric: int | None, rule: str, reason: str) -> RouteChange:
-        """The end of a dead route's timer, which is no news for the neighbours."""
+        """A change to a dead route, which is no news for the neighbours."""
         self.touch(route.prefix)
         return RouteChange(
             route.prefix, metric, False, route.interface, route.next_hop, route.metric, rule, reason

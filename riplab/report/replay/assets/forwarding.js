@@ -22,7 +22,7 @@ function nextHops(recording, prefix, count) {
   for (const router of recording.routers) {
     const route = covering
       .map((each) => recording.route(router, each, count))
-      .find((each) => each?.state === "usable" && recording.fault(router, each.network, count) !== "down");
+      .find((each) => each?.forwards && recording.fault(router, each.network, count) !== "down");
     if (!route) continue;
     const crosses = [router, route.via ?? router].every((end) => recording.works(end, route.network, count));
     hops.set(router, { route, crosses });

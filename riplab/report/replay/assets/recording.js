@@ -20,8 +20,8 @@ class Recording {
     this.names = new Map(data.destinations.map(({ prefix, name }) => [prefix, name]));
     this.events = data.events.map((event) => ({ ...event, t: shift(event.t) }));
     this.changes = data.changes.map(
-      ([t, router, prefix, state, metric, via, network, speaker, offered, rule, reason]) =>
-        ({ t: shift(t), router, prefix, state, metric, via, network, speaker, offered, rule, reason }),
+      ([t, router, prefix, state, metric, via, network, speaker, offered, rule, reason, forwards]) =>
+        ({ t: shift(t), router, prefix, state, metric, via, network, speaker, offered, rule, reason, forwards: forwards || state === "usable" }),
     );
     this.accounts = new Map(data.accounts.map(([node, changes, counts]) => [node, {
       changes: changes.map(([t, table, key, value]) => ({ kind: "entry", t: shift(t), node, table, key, value })),
@@ -132,7 +132,8 @@ class Recording {
     if (route.state === "lost") {
       if (this.unlogged.includes(route.router)) return undefined;
       const isReleased = route.rule === "hold-down";
-      const loss = (isReleased && this.route(route.router, route.prefix, route.index)) || route;
+      let loss = route;
+      while (["hold-down", "held"].includes(loss.rule)) loss = this.route(loss.router, loss.prefix, loss.index) ?? { t: loss.t };
       return running(timers.hold && !isReleased ? "hold" : "garbage", loss.t);
     }
     if (!route.speaker || time < this.excerpt[0] || time > this.excerpt[1]) return undefined;

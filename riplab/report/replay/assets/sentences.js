@@ -48,6 +48,7 @@ function reasonedSentence(recording, { router, state, metric, via, prefix, index
 
 function lossSentence(recording, { router, speaker, offered, metric, rule, reason }, name) {
   if (rule === "hold-down") return `${router}’s hold-down for ${name} is over, so it listens to offers again.`;
+  if (rule === "held") return `${router} stops forwarding by its held route to ${name}, because ${reason}.`;
   if (rule === "TM-3") return `${router} has heard nothing of ${name} from ${speaker} for too long. The route times out and goes to ${metric}.`;
   if (offered == null) return `${router} marks ${name} unreachable (${metric})${reason ? `, because ${reason}` : ""}.`;
   if (offered < recording.infinity) {
@@ -59,6 +60,7 @@ function lossSentence(recording, { router, speaker, offered, metric, rule, reaso
 function fallbackSentence(recording, { router, prefix, index }) {
   const route = nextHops(recording, prefix, index + 1).get(router)?.route;
   if (!route?.via) return "";
+  if (route.prefix === prefix) return ` During the hold-down, packets still go to ${route.via}.`;
   const wider = route.prefix === "0.0.0.0/0" ? "default route" : `route to ${recording.nameOf(route.prefix)}`;
   return ` Packets now follow its ${wider}, through ${route.via}.`;
 }

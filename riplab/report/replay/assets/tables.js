@@ -59,7 +59,7 @@ class TablesView {
     const old = isChange && recording.route(router, prefix, last.index);
     const isRecent = route && route.t === last?.t;
     const timer = route && recording.timer(route, count, time);
-    const via = route?.state === "usable" ? route.via ?? "direct" : "–";
+    const via = route?.forwards ? route.via ?? "direct" : "–";
     return html("tr", { class: classes(route?.state ?? "none", isChosen && "chosen", isChange ? "changed" : isRecent && "recent") },
       html("td", { title: prefix }, recording.nameOf(prefix)),
       html("td", {}, old && old.metric !== route?.metric && html("small", {}, `${old.metric ?? "?"}→`), html("b", {}, route ? route.metric ?? "?" : "–")),
