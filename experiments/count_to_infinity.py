@@ -40,16 +40,16 @@ def no_split_horizon() -> Scenario:
         r2=[2, 4, 6, 8, 10, 12, 14, 16],
         r3=[3, 5, 7, 9, 11, 13, 15, 16],
     )
-    lab.expect("the count takes eight periods", "convergence_s", near=239)
+    lab.expect("the count takes eight periods", "convergence_s", near=239, within=0)
     lab.expect("packets circle between r1 and r2", "looping_routers", equals=["r1", "r2"])
-    return lab.expect("the loop lasts until r2 reaches 16", "loop_s", near=200)
+    return lab.expect("the loop lasts until r2 reaches 16", "loop_s", near=200, within=0)
 
 
 @experiment.variant("split-horizon")
 def split_horizon() -> Scenario:
     """r2 does not tell r1 what it learned from r1 (5.2.1)."""
     lab = expect_no_counting(chain("simple"))
-    lab.expect("the news travels with the regular updates", "convergence_s", near=49)
+    lab.expect("the news travels with the regular updates", "convergence_s", near=49, within=0)
     return lab.expect(
         "updates are short", "update_bytes", router="r2", phase=0, equals=TWO_ROUTES_EACH
     )
@@ -59,7 +59,7 @@ def split_horizon() -> Scenario:
 def poison_reverse() -> Scenario:
     """r2 tells r1 that those routes are unreachable (5.2.3)."""
     lab = expect_no_counting(chain("poison"))
-    lab.expect("the news travels with the regular updates", "convergence_s", near=49)
+    lab.expect("the news travels with the regular updates", "convergence_s", near=49, within=0)
     return lab.expect(
         "updates are longer", "update_bytes", router="r2", phase=0, equals=FOUR_ROUTES_EACH
     )
@@ -69,6 +69,7 @@ def poison_reverse() -> Scenario:
 def poison_triggered() -> Scenario:
     """Poisoned reverse with triggered updates, which the thesis chose (5.2.3)."""
     lab = expect_no_counting(chain("poison", triggered_updates=True))
+    lab.expect("the news goes out at once", "convergence_s", near=0, within=0)
     return lab.expect("the news takes at most 5 s a hop", "convergence_s", at_most=2 * 5)
 
 
@@ -87,4 +88,4 @@ def triangle() -> Scenario:
         r3=[2, 5, 8, 11, 14, 16],
     )
     lab.expect("packets circle through all three", "looping_routers", equals=["r1", "r2", "r3"])
-    return lab.expect("the count takes almost six periods", "convergence_s", near=169)
+    return lab.expect("the count takes almost six periods", "convergence_s", near=169, within=0)

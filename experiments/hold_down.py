@@ -27,7 +27,15 @@ def detour(hold_down: int, found_after: int, cost: int = 1) -> Scenario:
         router="r2",
         to="net1",
         near=found_after,
+        within=0,
     )
+
+
+def late_loop(*, forwards: bool) -> Scenario:
+    """r2 misses r1's bad news twice, so r1 takes r2's first offer after its own hold-down."""
+    lab = timed("thesis-chain", "none", hold_down=60).configure(hold_down_forwards=forwards)
+    lab.lose("r1/net2", updates=2).down("r1/net1")
+    return lab.expect("no loop forms during r1's hold-down", "loop_start_s", near=69, within=0)
 
 
 @experiment.variant("none")
@@ -36,7 +44,7 @@ def none() -> Scenario:
     lab = timed("thesis-chain", "none", hold_down=0).down("r1/net1")
     counting = [1, 3, 5, 7, 9, 11, 13, 15, 16]
     lab.expect("r1 counts to 16", "metrics", router="r1", to="net1", equals=counting)
-    return lab.expect("the count takes eight periods", "convergence_s", near=239)
+    return lab.expect("the count takes eight periods", "convergence_s", near=239, within=0)
 
 
 @experiment.variant("hold-60")
@@ -48,7 +56,9 @@ def hold_60() -> Scenario:
             f"{router} does not count", "metrics", router=router, to="net1", equals=[metric, 16]
         )
     lab.expect("no loop forms", "loop_s", equals=0)
-    return lab.expect("the news travels with the regular updates", "convergence_s", near=49)
+    return lab.expect(
+        "the news travels with the regular updates", "convergence_s", near=49, within=0
+    )
 
 
 @experiment.variant("detour-none")
@@ -91,11 +101,19 @@ def detour_level() -> Scenario:
 
 @experiment.variant("loop-hold-60")
 def loop_hold_60() -> Scenario:
-    """The thesis also says that a loop lasts throughout the hold-down. It does not: a router
-    in hold-down has no route to loop with. Here r2 misses r1's bad news twice, so a loop forms
-    after r1's hold-down, and ends as r2's begins.
+    """The thesis's second price is that a loop lasts throughout the hold-down. That depends on the
+    kind of hold-down. These routers drop a held route, so the loop ends as r2's hold-down begins.
     """
-    lab = timed("thesis-chain", "none", hold_down=60).lose("r1/net2", updates=2).down("r1/net1")
-    lab.expect("no loop forms during r1's hold-down", "loop_start_s", near=69)
-    lab.expect("the loop lasts as long as with no hold-down", "loop_s", near=200)
-    return lab.expect("the loop ends as r2 loses the route", "loop_end_s", near=269)
+    lab = late_loop(forwards=False)
+    lab.expect("the loop lasts as long as with no hold-down", "loop_s", near=200, within=0)
+    return lab.expect("the loop ends as r2 loses the route", "loop_end_s", near=269, within=0)
+
+
+@experiment.variant("loop-held")
+def loop_held() -> Scenario:
+    """The kind of hold-down that the thesis describes: a held route goes on forwarding. r2 reaches
+    16 after 269 s, and sends packets back to r1 for 60 s more.
+    """
+    lab = late_loop(forwards=True)
+    lab.expect("the loop lasts 60 s longer", "loop_s", near=200 + 60, within=0)
+    return lab.expect("the loop ends with r2's hold-down", "loop_end_s", near=269 + 60, within=0)

@@ -9,27 +9,34 @@ from riplab import Experiment, Scenario, load
 experiment = Experiment("Beside real routers", source="thesis 6.3")
 
 NAMES = {"riplab": "our router", "frr": "FRR", "bird": "BIRD"}
+NET1 = {"to": "net1", "phase": 1}
+SAYS_16 = "r2 says 16 for 120 s, then nothing"
+
+
+def restate(lab: Scenario, claim: str, measure: str, **terms: object) -> None:
+    """A daemon does not report how late its timers are, so r2's bounds are wider."""
+    lab.retract(claim).expect(claim, measure, router="r2", **terms)
 
 
 def link_failure(failure: str, implementation: str) -> Scenario:
     lab = load("link-failure", failure).configure("r2", implementation=implementation)
+    if implementation == "bird":
+        restate(lab, "r2 updates every 30 s", "update_intervals_s", at_least=24, at_most=36)
+        restate(lab, SAYS_16, "announced_lost_s", at_least=84, at_most=121, **NET1)
     if implementation == "frr":
         # FRR waits a second before it asks, and may have spoken by then.
         claim = "r2 starts by asking"
         lab.retract(claim).expect(claim, "first_request_s", router="r2", at_most=30)
         # FRR varies its period by a quarter, where RFC 2453 suggests 5 s.
-        lab.retract("r2 updates every 30 s").retract("r2 says 16 for 120 s, then nothing")
-        lab.expect(
-            "r2 updates every 30 s", "update_intervals_s", router="r2", at_least=21, at_most=39
-        )
-        terms = {"router": "r2", "to": "net1", "phase": 1, "at_least": 81, "at_most": 121}
-        lab.expect("r2 says 16 for 120 s, then nothing", "announced_lost_s", **terms)
+        restate(lab, "r2 updates every 30 s", "update_intervals_s", at_least=21, at_most=39)
+        restate(lab, SAYS_16, "announced_lost_s", at_least=81, at_most=121, **NET1)
     if implementation != "riplab" and failure == "silent":
+        claim = "r2 gives up net1 after 180 s of silence"
+        restate(lab, claim, "silence_s", neighbour="r1", near=180, within=2, **NET1)
         # Only timing tells. FRR's triggered updates repeat the poisoned routes, and BIRD's wait
         # 0.1 s, in which a regular one may take their place (RFC 2453 section 3.10.1).
         claim = "r2 says so in a triggered update"
-        terms = {"router": "r2", "neighbour": "r1", "to": "net1", "phase": 1}
-        lab.retract(claim).expect(claim, "silence_s", at_most=183, **terms)
+        restate(lab, claim, "silence_s", neighbour="r1", at_most=183, **NET1)
     return lab
 
 

@@ -83,7 +83,8 @@ def l3_static() -> Scenario:
     for hosts in sizes:
         lab.poll("pc1", [f"s{n}" for n in range(1, hosts + 1)], rounds=8 if hosts == 8 else 5)
     # 64 requests and 64 replies. ARP has entered pc1, so only 8 first requests miss.
-    lab.expect("only the first to each host misses", "hit_rate", node="cianet", nth=1, near=93.75)
+    rate = {"near": 100 * 120 / 128, "within": 0.05}  # it is measured to one decimal
+    lab.expect("only the first to each host misses", "hit_rate", node="cianet", nth=1, **rate)
     lab.expect("later packets are quicker, by this factor", "speed_up", nth=1, at_least=1.1)
     # Each entry has been overwritten when its host's turn comes again, so only replies can hit.
     claim = "with twice as many hosts as entries, requests all miss"

@@ -20,15 +20,18 @@ TABLES = {
 COLD_START, FAILURE, REPAIR = 0, 1, 2
 
 
+def between(least: float, most: float) -> dict[str, float]:
+    return {"at_least": least, "at_most": most, "within": 0}
+
+
 def chain_with_defaults() -> Scenario:
     lab = load("thesis-chain")
     lab.configure("r1", static=[{"to": "default", "via": "r2", "metric": 2}])
     lab.configure("r2", static=[{"to": "default", "via": "r3"}])
     for r in ("r1", "r2", "r3"):
         lab.expect(f"{r} starts by asking", "first_message", router=r, equals="whole-table request")
-        lab.expect(
-            f"{r} updates every 30 s", "update_intervals_s", router=r, at_least=24, at_most=36
-        )
+        # RFC 2453 section 3.8: give or take 5 s.
+        lab.expect(f"{r} updates every 30 s", "update_intervals_s", router=r, **between(25, 35))
     for r, table in TABLES.items():
         lab.expect(
             f"{r}'s table is the thesis's", "table", router=r, phase=COLD_START, equals=table
@@ -45,8 +48,7 @@ def expect_outage_and_repair(lab: Scenario) -> Scenario:
         "r2 says 16 for 120 s, then nothing",
         "announced_lost_s",
         router="r2",
-        at_least=84,
-        at_most=121,
+        **between(120 - 35, 120),
         **net1,
     )
     lab.expect("r3 refuses a ping to net1", "ping", phase=FAILURE, equals="unreachable from r3")
@@ -68,7 +70,7 @@ def silent() -> Scenario:
     for router, neighbour, to in (("r2", "r1", "net1"), ("r1", "r2", "net3"), ("r1", "r2", "net4")):
         claim = f"{router} gives up {to} after 180 s of silence"
         terms = {"router": router, "neighbour": neighbour, "to": to, "phase": FAILURE}
-        lab.expect(claim, "silence_s", near=180, **terms)
+        lab.expect(claim, "silence_s", near=180, within=0, **terms)
     lab.expect(
         "r2 says so in a triggered update",
         "bad_news_entries",
@@ -82,8 +84,15 @@ def silent() -> Scenario:
 
 @experiment.variant("carrier")
 def carrier() -> Scenario:
-    """The same, with net2's carrier lost at both routers."""
-    lab = chain_with_defaults().down("net2").ping("h4", "h1", after=120 + 40).up("net2")
+    """The same, with net2's carrier lost at both routers. Regular updates are too far apart to time
+    garbage collection, so h1 asks r1 for its table each second around 120 s.
+    """
+    lab = chain_with_defaults().down("net2").query("h1", "r1/net1", after=116.5)
+    for _ in range(7):
+        lab.query("h1", "r1/net1", after=1)
+    lab.ping("h4", "h1", after=160 - 123.5).up("net2")
+    terms = {"router": "r1", "to": "net3", "phase": FAILURE}
+    lab.expect("r1 deletes net3 after 120 s", "garbage_s", near=120, within=0.5, **terms)
     lab.expect("the bad news takes seconds", "convergence_s", phase=FAILURE, at_most=2 * 5)
     return expect_outage_and_repair(lab)
 
@@ -95,4 +104,7 @@ def detour() -> Scenario:
     lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
     lab.ping("h2", "h1", every=1).down("net4")
     lab.expect("r2 reaches net1 through r3", "route", router="r2", to="net1", equals="r3 3")
+    found = {"router": "r2", "to": "net1", "near": 19, "within": 0}
+    lab.expect("r2 takes r3's next offer", "route_found_s", **found)
+    # A margin of 1 is one ping.
     return lab.expect("pings are lost until r3's next update", "outage_s", near=19)

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
-from riplab.analysis.measures import measure
+from riplab.analysis.measures import Measured, measure
 from riplab.analysis.phases import Phase, Timeline
+from riplab.analysis.resolution import resolution_s
 from riplab.analysis.spanning_tree import expected_tree, observed_tree, runs_spanning_tree
 from riplab.model.claims import Claim
 
 _NEAR_SHARE, _NEAR_AT_LEAST = 0.05, 1.0
 _DIFFERENCES_SHOWN = 3
+_ROUNDING = 1e-9
 
 
 class Check(TypedDict):
@@ -17,6 +19,7 @@ class Check(TypedDict):
     expected: str
     measured: str
     passed: bool
+    frames: list[int]  # those of the capture that show it
 
 
 def checks(timeline: Timeline) -> list[Check]:
@@ -24,8 +27,17 @@ def checks(timeline: Timeline) -> list[Check]:
     problem = run.problem or ("the capture is cut short" if timeline.capture.cut_short else "")
     if problem:
         # Half a run can look like a good one, so no claim is judged on it.
-        return [Check(claim="the run ends", expected="a whole run", measured=problem, passed=False)]
-    stated = [_check(claim, measure(timeline, claim)) for claim in run.plan.claims]
+        return [
+            Check(
+                claim="the run ends",
+                expected="a whole run",
+                measured=problem,
+                passed=False,
+                frames=[],
+            )
+        ]
+    resolution = resolution_s(run)
+    stated = [_check(claim, measure(timeline, claim), resolution) for claim in run.plan.claims]
     waited_for = [phase for phase in timeline.phases if phase.settled is not None]
     topology = run.plan.topology
     tables = [_converges(phase) for phase in waited_for if topology.routers]
@@ -63,31 +75,41 @@ def _settles(phase: Phase, claim: str, expected: str, differences: list[str]) ->
         expected=expected,
         measured="; ".join(wrong) or expected,
         passed=not wrong,
+        frames=[each.frame for each in phase.changes[-1:]],
     )
 
 
-def _check(claim: Claim, value: Any) -> Check:
-    unit = " s" if claim.measure.endswith("_s") else ""
+def _check(claim: Claim, measured: Measured, resolution: float) -> Check:
+    value, unit = measured.value, " s" if claim.measure.endswith("_s") else ""
     numbers = value if isinstance(value, list) else [value]
     are_numbers = bool(numbers) and all(isinstance(each, int | float) for each in numbers)
+    slack = 0.0 if claim.within is None else claim.within + resolution * bool(unit)
+    allowed = f" ± {slack:.3g}" * bool(slack)
     terms: list[tuple[str, bool]] = []
     if claim.equals is not None:
         terms.append((_text(claim.equals, unit), _plain(claim.equals) == _plain(value)))
     if claim.near is not None:
-        margin = max(abs(claim.near) * _NEAR_SHARE, _NEAR_AT_LEAST)
-        within = are_numbers and all(abs(each - claim.near) <= margin for each in numbers)
-        terms.append((f"{claim.near:g} ± {margin:.2g}{unit}", within))
+        margin, shown = slack + _ROUNDING, allowed
+        if claim.within is None:
+            margin = max(abs(claim.near) * _NEAR_SHARE, _NEAR_AT_LEAST)
+            shown = f" ± {margin:.2g}"
+        is_near = are_numbers and all(abs(each - claim.near) <= margin for each in numbers)
+        terms.append((f"{claim.near:g}{shown}{unit}", is_near))
     if claim.at_least is not None:
-        above = are_numbers and min(numbers) >= claim.at_least
-        terms.append((f"at least {claim.at_least:g}{unit}", above))
+        above = are_numbers and min(numbers) >= claim.at_least - slack
+        terms.append((f"at least {claim.at_least:g}{allowed}{unit}", above))
     if claim.at_most is not None:
-        below = are_numbers and max(numbers) <= claim.at_most
-        terms.append((f"at most {claim.at_most:g}{unit}", below))
+        below = are_numbers and max(numbers) <= claim.at_most + slack
+        terms.append((f"at most {claim.at_most:g}{allowed}{unit}", below))
+    passed = value is not None and all(holds for _, holds in terms)
+    # A narrow miss must not be printed as the very figure that was expected.
+    digits = 3 if claim.within is not None and not passed else 1
     return Check(
         claim=claim.text,
         expected=", ".join(text for text, _ in terms),
-        measured="not seen" if value is None else _text(value, unit),
-        passed=value is not None and all(holds for _, holds in terms),
+        measured="not seen" if value is None else _text(value, unit, digits),
+        passed=passed,
+        frames=measured.frames,
     )
 
 
@@ -104,12 +126,12 @@ def _plain(value: Any) -> Any:
         return {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}.get(word.lower(), word)
 
 
-def _text(value: Any, unit: str) -> str:
+def _text(value: Any, unit: str, digits: int = 1) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {item}" for key, item in sorted(value.items())) or "empty"
     if isinstance(value, list | tuple):
         between = " to " if unit else "; " if any(" " in str(item) for item in value) else " "
-        return between.join(_text(item, unit) for item in value) or "none"
+        return between.join(_text(item, unit, digits) for item in value) or "none"
     if isinstance(value, float):
-        return f"{value:.{3 if 0 < abs(value) < 1 else 1}f}{unit}"
+        return f"{value:.{3 if 0 < abs(value) < 1 else digits}f}{unit}"
     return f"{value}{unit}"

@@ -28,6 +28,10 @@ class PhaseMeasures:
         is_last = self._phase is timeline.phases[-1]
         self._end = math.inf if is_last else self._phase.end - JUST_BEFORE_S
         self._until = timeline.steps[claim.step - 1].until if claim.step else self._end
+        self.frames: set[int] = set()  # those that the measure rests on
+
+    def _cite(self, *frames: int | None) -> None:
+        self.frames.update(filter(None, frames))
 
     def _in_phase(self, t: float) -> bool:
         return self._phase.start - JUST_BEFORE_S < t <= self._end
@@ -36,7 +40,12 @@ class PhaseMeasures:
         """The probe that the claim is about; empty if there is none."""
         own = [each for each in outcomes if self._in_phase(each["t"])]
         index = (self._claim.nth or len(own)) - 1
-        return own[index] if 0 <= index < len(own) else {}
+        chosen = own[index] if 0 <= index < len(own) else {}
+        packets = [each["frame"] for each in chosen.get("packets", ())]
+        frames = chosen.get("frames")  # a journey's is a count
+        self._cite(chosen.get("frame"), *packets[:1], *packets[-1:])
+        self._cite(*frames if isinstance(frames, list) else ())
+        return chosen
 
     def _single_ping(self) -> Happening | None:
         pings = [
@@ -87,12 +96,13 @@ class FrameMeasures(PhaseMeasures):
             return None
         assert isinstance(sent.event, Ping)
         sizes: dict[str, list[int]] = {}
-        for _, time_ns, segment, data, _, _ in self._timeline.capture:
+        for frame, time_ns, segment, data, _, _ in self._timeline.capture:
             start, _ = find_ipv4(data, ETHERNET) or (len(data), "")
             if len(data) >= start + 20 and self._run.protocol_time(time_ns) >= sent.t:
                 first, length, fragment, destination = _IPV4_HEAD.unpack_from(data, start)
                 if fragment & 0x3FFF and destination == int(sent.event.target):
                     sizes.setdefault(segment, []).append(length - 4 * (first & 15))
+                    self._cite(frame)
                     if not fragment & 0x2000:
                         return sizes[segment]
         return None
@@ -100,6 +110,7 @@ class FrameMeasures(PhaseMeasures):
     def segments_reached(self) -> list[str] | None:
         sent = self._single_ping()
         fate = self._timeline.probes.fate(sent.probe_number or 0, 0) if sent else None
+        self._cite(fate.frame if fate else None)
         return [each for each in self._topology.segments if each in fate.segments] if fate else None
 
     def tree(self) -> dict[str, str] | None:

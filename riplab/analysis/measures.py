@@ -3,33 +3,44 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from riplab.analysis.advertised import Change
-from riplab.analysis.figures import figures, loops_in
+from riplab.analysis.figures import figures, last_news, loops_in
+from riplab.analysis.forwarding import Loop
 from riplab.analysis.frame_measures import FrameMeasures, PhaseMeasures
 from riplab.analysis.knowledge import OfLab
 from riplab.analysis.packets import REQUEST, RESPONSE, Message, entries
-from riplab.analysis.phases import Timeline
+from riplab.analysis.phases import JUST_BEFORE_S, Timeline
+from riplab.analysis.resolution import resolution_s
 from riplab.analysis.tables import Row, route_text
 from riplab.analysis.updates import Update, Updates
 from riplab.model.claims import FIGURES, FRAME_MEASURES, JOURNEY_FIGURES, Claim
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
+_FRAMES_CITED = 4
+_time = attrgetter("t")
 
-def measure(timeline: Timeline, claim: Claim) -> Any:
+
+class Measured(NamedTuple):
+    value: Any
+    frames: list[int]
+
+
+def measure(timeline: Timeline, claim: Claim) -> Measured:
     if claim.phase >= len(timeline.phases) or (claim.step or 0) > len(timeline.steps):
-        return None
+        return Measured(None, [])
     reads_routes = claim.measure in ("route", "metric", "table", "route_found_s")
     if reads_routes and not timeline.run.plan.topology.shows_routes(claim.router):
-        return None
-    if claim.measure in (*FIGURES, "converged", "counted"):
-        return figures(timeline, timeline.phases[claim.phase])[claim.measure]
+        return Measured(None, [])
     if claim.measure in JOURNEY_FIGURES:
-        return FrameMeasures(timeline, claim).journey().get(claim.measure)
-    measures = FrameMeasures if claim.measure in FRAME_MEASURES else _Measures
-    return getattr(measures(timeline, claim), claim.measure)()
+        return Measured(FrameMeasures(timeline, claim).journey().get(claim.measure), [])
+    measures = (FrameMeasures if claim.measure in FRAME_MEASURES else _Measures)(timeline, claim)
+    is_figure = claim.measure in (*FIGURES, "converged", "counted")
+    value = getattr(measures, "figure" if is_figure else claim.measure)()
+    return Measured(value, sorted(measures.frames))
 
 
 def _asks_for_all(message: Message) -> bool:
@@ -44,22 +55,42 @@ class _Measures(PhaseMeasures):
     def _infinity(self) -> int:
         return self._timeline.infinity
 
+    def figure(self) -> Any:
+        if self._claim.measure == "loop_s":
+            self._loops()
+        elif self._claim.measure != "blackhole_s":
+            self._cite(last_news(self._timeline, self._phase)[1])
+        return figures(self._timeline, self._phase)[self._claim.measure]
+
+    def _loops(self) -> list[Loop]:
+        if loops := loops_in(self._timeline, self._phase):
+            self._cite_update_at(min(loop.start for loop in loops))
+            self._cite_update_at(max(loop.end for loop in loops))
+        return loops
+
+    def _cite_update_at(self, t: float) -> None:
+        """What was sent just before a route changed. A timer's work has no frame."""
+        sent = self._timeline.traffic.frames_between(t - resolution_s(self._run), t + JUST_BEFORE_S)
+        self._cite(*sent[-_FRAMES_CITED:])
+
     def looping_routers(self) -> list[str]:
-        inside = {r for loop in loops_in(self._timeline, self._phase) for r in loop.routers}
+        inside = {router for loop in self._loops() for router in loop.routers}
         return [router for router in self._topology.routers if router in inside]
 
     def loop_start_s(self) -> float | None:
-        loops = loops_in(self._timeline, self._phase)
+        loops = self._loops()
         return min(loop.start for loop in loops) - self._phase.start if loops else None
 
     def loop_end_s(self) -> float | None:
-        loops = loops_in(self._timeline, self._phase)
+        loops = self._loops()
         return max(loop.end for loop in loops) - self._phase.start if loops else None
 
     def metrics(self) -> list[int]:
         earlier = self._timeline.phases[: self._claim.phase]
         before = [each for phase in earlier for each in self._about(phase.changes)]
-        return [each.metric for each in before[-1:] + self._about(self._phase.changes)]
+        changes = before[-1:] + self._about(self._phase.changes)
+        self._cite(*(each.frame for each in changes))
+        return [each.metric for each in changes]
 
     def route(self) -> str:
         return route_text(self._table().get(self._claim.to))
@@ -97,7 +128,10 @@ class _Measures(PhaseMeasures):
         events = [
             each for each in self._phase.route_events if (each.router, each.prefix) == subject
         ]
-        return events[-1].t - self._phase.start if events and events[-1].via else None
+        if not events or not events[-1].via:
+            return None
+        self._cite_update_at(events[-1].t)
+        return events[-1].t - self._phase.start
 
     def ping(self) -> str | None:
         pings = self._timeline.probes.pings(self._timeline.end)
@@ -109,8 +143,9 @@ class _Measures(PhaseMeasures):
             each for each in self._timeline.probes.pings(self._timeline.end) if each["every"]
         ]
         sent = [p for p in streams[0]["packets"] if self._in_phase(p["t"])] if streams else []
-        missed = sum(packet["outcome"] != "answered" for packet in sent)
-        return float(missed * streams[0]["every"]) if sent else None
+        missed = [packet["frame"] for packet in sent if packet["outcome"] != "answered"]
+        self._cite(*missed[:1], *missed[-1:])
+        return float(len(missed) * streams[0]["every"]) if sent else None
 
     def query(self) -> list[int] | None:
         asked = self._chosen(self._timeline.probes.queries())
@@ -126,12 +161,15 @@ class _Measures(PhaseMeasures):
         first = next(self._messages_of(self._claim.router), None)
         if first is None:
             return None
+        self._cite(first.frame)
         if first.payload[0] != REQUEST:
             return "response"
         return "whole-table request" if _asks_for_all(first) else "specific request"
 
     def first_request_s(self) -> float | None:
-        return next((m.t for m in self._messages_of(self._claim.router) if _asks_for_all(m)), None)
+        first = next(filter(_asks_for_all, self._messages_of(self._claim.router)), None)
+        self._cite(first.frame if first else None)
+        return first.t if first else None
 
     def update_intervals_s(self) -> list[float] | None:
         """Of like updates in a row, the first may be a triggered one, and the rest are regular.
@@ -142,11 +180,14 @@ class _Measures(PhaseMeasures):
         for network in self._topology.networks_of[self._claim.router]:
             parts = ([m for m in u.messages if m.network == network.name] for u in self._updates)
             for _, alike in groupby(filter(None, parts), lambda part: [m.payload for m in part]):
-                for earlier, later in pairwise([part[0].t for part in alike][1:]):
+                for earlier, later in pairwise([part[0] for part in alike][1:]):
                     # An event in between may have silenced the network for a while.
-                    if not any(earlier < phase.start <= later for phase in self._timeline.phases):
-                        gaps.append(later - earlier)
-        return [min(gaps), max(gaps)] if gaps else None
+                    if not any(earlier.t < each.start <= later.t for each in self._timeline.phases):
+                        gaps.append((later.t - earlier.t, earlier.frame, later.frame))
+        if not gaps:
+            return None
+        self._cite(*min(gaps)[1:], *max(gaps)[1:])
+        return [min(gaps)[0], max(gaps)[0]]
 
     def update_bytes(self) -> int | None:
         regular = [
@@ -154,7 +195,10 @@ class _Measures(PhaseMeasures):
             for earlier, later in pairwise(self._updates)
             if earlier.contents() == later.contents() and self._in_phase(later.messages[0].t)
         ]
-        return sum(each.length for each in regular[-1].messages) if regular else None
+        if not regular:
+            return None
+        self._cite(*(each.frame for each in regular[-1].messages))
+        return sum(each.length for each in regular[-1].messages)
 
     def same_payloads(self) -> str | None:
         ours, theirs = (
@@ -170,23 +214,28 @@ class _Measures(PhaseMeasures):
 
     def _last_words(self, router: str) -> dict[tuple[str, int], list[bytes]]:
         """A router's last request and response on each network, with their entries sorted."""
+        last = {(each.network, each.payload[0]): each for each in self._messages_of(router)}
+        self._cite(*(each.frame for each in last.values()))
         return {
-            (each.network, each.payload[0]): [
+            kind: [
                 each.payload[:4],
                 *sorted(each.payload[at : at + 20] for at in range(4, len(each.payload), 20)),
             ]
-            for each in self._messages_of(router)
+            for kind, each in last.items()
         }
 
     def silence_s(self) -> float | None:
         loss = self._loss(self._claim.router)
         heard = [
-            message.t
+            message
             for message, metric in self._mentions(self._claim.neighbour)
             if loss and message.frame < loss.frame and metric < self._infinity
             if self._could_hear(message)
         ]
-        return loss.t - heard[-1] if loss and heard else None
+        if not loss or not heard:
+            return None
+        self._cite(heard[-1].frame)
+        return loss.t - heard[-1].t
 
     def follows_s(self) -> float | None:
         first, second = self._loss(self._claim.neighbour), self._loss(self._claim.router)
@@ -201,12 +250,35 @@ class _Measures(PhaseMeasures):
 
     def announced_lost_s(self) -> float | None:
         loss = self._loss(self._claim.router)
-        said = [each.t for each, _ in self._mentions(self._claim.router) if self._in_phase(each.t)]
+        said = [each for each, _ in self._mentions(self._claim.router) if self._in_phase(each.t)]
         if not loss or not said:
             return None
         spoke = (update.messages[0].t for update in self._updates)
-        stopped = any(said[-1] < t <= self._phase.end for t in spoke)
-        return said[-1] - loss.t if stopped else None
+        self._cite(said[-1].frame)
+        stopped = any(said[-1].t < t <= self._phase.end for t in spoke)
+        return said[-1].t - loss.t if stopped else None
+
+    def garbage_s(self) -> list[float] | None:
+        """The entry went between the last whole table that lists it and the first that does not."""
+        if not (loss := self._loss(self._claim.router)):
+            return None
+        router, phase = self._claim.router, self._phase
+        listed = [each for each, _ in self._mentions(router) if loss.t <= each.t <= phase.end]
+        # A triggered update omits what has not changed, so only a repeated update is surely whole.
+        omitted = [
+            earlier.messages[0]
+            for earlier, later in pairwise(self._updates)
+            if earlier.contents() == later.contents()
+        ]
+        for answer in self._timeline.probes.whole_tables(router):
+            routes = (prefix for each in answer for prefix, _ in entries(each, self._topology))
+            (listed if self._claim.to in routes else omitted).append(answer[0])
+        last = max((each for each in listed if loss.t <= each.t <= phase.end), key=_time)
+        if not (later := [each for each in omitted if last.t < each.t <= phase.end]):
+            return None
+        first = min(later, key=_time)
+        self._cite(last.frame, first.frame)
+        return [last.t - loss.t, first.t - loss.t]
 
     def _could_hear(self, message: Message) -> bool:
         state = NetworkState(self._topology)
@@ -222,7 +294,9 @@ class _Measures(PhaseMeasures):
 
     def _loss(self, router: str) -> Change | None:
         changes = self._about(self._phase.changes, router)
-        return next((each for each in changes if each.metric >= self._infinity), None)
+        loss = next((each for each in changes if each.metric >= self._infinity), None)
+        self._cite(loss.frame if loss else None)
+        return loss
 
     def _table(self, router: str = "") -> dict[str, Row]:
         step = self._claim.step

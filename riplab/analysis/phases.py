@@ -66,6 +66,10 @@ class Traffic:
         count = bisect.bisect_right(self.times, t)
         return self.frames[count - 1] if count else 0
 
+    def frames_between(self, start: float, end: float) -> "array[int]":
+        first = bisect.bisect_left(self.times, start)
+        return self.frames[first : bisect.bisect_right(self.times, end)]
+
     def lengths_between(self, start: float, last_frame: int) -> "array[int]":
         first = bisect.bisect_left(self.times, start)
         return self.lengths[first : bisect.bisect_right(self.frames, last_frame)]

@@ -100,6 +100,15 @@ class Probes:
                 )
         return found
 
+    def whole_tables(self, router: str) -> list[list[Message]]:
+        """A router's answers to the queries that asked for all its routes."""
+        return [
+            list(answers.values())
+            for number, answers in self._answers.items()
+            if isinstance(asked := self._sent[number].event, Query) and not asked.prefixes
+            if self._topology.name_of(int(asked.target)) == router
+        ]
+
     def heading(self, t: float, probe: Probe) -> dict[str, Any]:
         to = self._topology.name_of(int(probe.target))
         return {"t": round(t, 3), "from": probe.source, "to": to}

@@ -20,6 +20,7 @@ RIP_MEASURES: dict[str, tuple[str, ...]] = {
     "silence_s": ("router", "to", "neighbour"),
     "bad_news_entries": ("router", "to"),
     "announced_lost_s": ("router", "to"),
+    "garbage_s": ("router", "to"),
 }
 JOURNEY_FIGURES = ("frames", "copies", "control_frames", "first_frame_s", "lasts_s")
 FRAME_MEASURES: dict[str, tuple[str, ...]] = {
@@ -77,3 +78,4 @@ class Claim:
     near: float | None = None
     at_least: float | None = None
     at_most: float | None = None
+    within: float | None = None  # how far a bound may be missed, beyond the run's resolution

@@ -101,6 +101,8 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
     bounds = {key: getattr(section, key) for key in ("equals", "near", "at_least", "at_most")}
     if all(bound is None for bound in bounds.values()):
         raise ValueError("say what is expected, with equals, near, at_least or at_most")
+    if section.within is not None and section.equals is not None:
+        raise FaultError("`within` goes with near, at_least or at_most, not equals", "within")
     phases = 1 + sum(event.opens_phase for event in events)
     if not -phases <= section.phase < phases:
         raise FaultError(f"there is no phase {section.phase}; the last is {phases - 1}", "phase")
@@ -124,6 +126,7 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
         nth=section.nth,
         name=section.name or "",
         to=str(find_destination(section.to, topology)) if section.to else "",
+        within=section.within,
         **named,
         **bounds,
     )

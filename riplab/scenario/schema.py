@@ -154,6 +154,12 @@ class ClaimSection(Section):
     near: float | None = Field(None, allow_inf_nan=False)
     at_least: float | None = Field(None, allow_inf_nan=False)
     at_most: float | None = Field(None, allow_inf_nan=False)
+    within: float | None = Field(
+        None,
+        ge=0,
+        allow_inf_nan=False,
+        description="How far a bound may be missed. For a time, the run's resolution is added.",
+    )
 
 
 class ScenarioFile(Section):
