@@ -1,73 +1,110 @@
 #!/bin/sh
-# prove.sh FOLDER [root] [thesis] [boot]
-# Proves what can be proved of the VM without a hypervisor, in a new FOLDER of about 8 GB. As root,
-# with Debian's vagrant, debootstrap and qemu-system-x86. With no step named, it takes all three:
-#   root     vagrant validate; a minimal Debian 12, provisioned twice
-#   thesis   the thesis in that root, as an ordinary user
-#   boot     that root under QEMU's software emulation, running count-to-infinity as that user
+# prove.sh FOLDER [SYSTEM...] [STEP...]
+# Runs this checkout's last commit in minimal Debian systems, each made once in FOLDER (1.5 GB).
+# As root, with Debian's debootstrap. Where no system or no step is named, it takes them all.
+#
+# Systems:  debian12         Python 3.11, FRR 8, BIRD 2
+#           debian13         Python 3.13, FRR 10, BIRD 3
+#           debian13-bird2   the same with BIRD 2
+# Steps:    packages   packages.sh, asked for the other BIRD, removes nothing
+#           root       the thesis as root, with FRR and BIRD
+#           user       the thesis as an ordinary user, with BIRD
+#           peers      the tests of FRR and BIRD, and the experiment `protocols`
 set -eu
-mkdir -p "${1:?usage: prove.sh FOLDER [STEP...]}"
+mkdir -p "${1:?usage: prove.sh FOLDER [SYSTEM...] [STEP...]}"
 work=$(CDPATH='' cd -- "$1" && pwd)
 checkout=$(CDPATH='' cd -- "$(dirname -- "$0")/.." && pwd)
-root="$work/root"
 shift
+
+systems='' steps=''
+for word; do
+    case $word in
+    debian12 | debian13 | debian13-bird2) systems="$systems $word" ;;
+    packages | root | user | peers) steps="$steps $word" ;;
+    *) echo "prove.sh: there is no system or step $word" >&2 && exit 2 ;;
+    esac
+done
 
 # A chroot may not make user namespaces, so the root is pivoted to. Nothing outlives the call.
 inside() {
-    unshare --mount --pid --fork sh -ec '
+    unshare --mount --pid --fork --kill-child sh -ec '
         mount --bind "$0" "$0" && cd "$0"
         mount -t proc proc proc && mount --rbind /dev dev && mount --rbind /sys sys
         pivot_root . mnt && umount --lazy /mnt && cd /
-        exec env PATH=/usr/sbin:/usr/bin:/sbin:/bin sh -ec "$1"' "$root" "$1"
+        exec env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/root LANG=C.UTF-8 \
+            PIP_CERT=/etc/ssl/certs/ca-certificates.crt RIPLAB_VENV=/home/student/venv \
+            sh -ec "$1"' "$root" "$1" </dev/null
 }
 
-as_user='runuser -u vagrant -- env HOME=/home/vagrant sh -c'
+as_user() { inside "runuser -u student -- env HOME=/home/student sh -ec 'cd /riplab && $1'"; }
 
-step_root() {
-    (cd "$checkout" && VAGRANT_DOTFILE_PATH="$work/vagrant" vagrant validate --ignore-provider)
-    debootstrap --variant=minbase bookworm "$root" >"$work/debootstrap.log"
+make_root() {
+    [ -e "$root/etc/debian_version" ] && [ ! -e "$root/debootstrap" ] ||
+        debootstrap --variant=minbase "$suite" "$root" >"$root.log"
     # It reaches the package servers as this machine does.
     mkdir -p "$root/usr/local/share/ca-certificates"
     cp -r /usr/local/share/ca-certificates/. "$root/usr/local/share/ca-certificates"
     cp /etc/hosts /etc/resolv.conf "$root/etc"
     printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d" # start no services
     chmod +x "$root/usr/sbin/policy-rc.d"
-    git clone --quiet "$checkout" "$root/vagrant"
-    inside 'useradd --create-home vagrant && chown -R vagrant /vagrant'
-    inside 'sh /vagrant/provision/machine.sh vagrant'
-    inside 'sh /vagrant/provision/machine.sh vagrant'
+    rm -rf "$root/riplab"
+    git clone --quiet --no-hardlinks "$checkout" "$root/riplab"
+    inside "id student >/dev/null 2>&1 || useradd --create-home student
+        chown -R student /riplab
+        chmod 755 /home/student # the tests use its environment from user namespaces
+        sh /riplab/provision/packages.sh ca-certificates python3 python3-venv frr $bird libfaketime"
+    as_user 'sh lab --version'
+    inside 'cd /riplab && sh lab doctor'
 }
 
-step_thesis() {
-    inside "$as_user '. /etc/profile.d/riplab.sh && cd /vagrant && sh lab thesis --backend mininet'"
+step_packages() {
+    before=$(inside 'dpkg-query -W')
+    inside 'sh /riplab/provision/packages.sh bird2'
+    if inside "sh /riplab/provision/packages.sh $rival"; then return 1; fi
+    [ "$(inside 'dpkg-query -W')" = "$before" ]
 }
 
-step_boot() {
-    inside 'DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        linux-image-cloud-amd64 >/dev/null'
-    cat >"$root/guest" <<GUEST
-#!/bin/sh
-export PATH=/usr/sbin:/usr/bin:/sbin:/bin
-mkdir -p /dev/shm && mount -t tmpfs shm /dev/shm
-uname -r
-{
-    $as_user '. /etc/profile.d/riplab.sh && cd /vagrant && sh lab run count-to-infinity --backend mininet'
-    echo "riplab exited with \$?"
-} 2>&1 | cat # not a terminal, so the log has plain lines
-echo o >/proc/sysrq-trigger
-sleep 60
-GUEST
-    chmod +x "$root/guest"
-    rm -f "$work/disk"
-    mke2fs -q -t ext4 -d "$root" "$work/disk" 4G
-    qemu-system-x86_64 -accel tcg -cpu max -smp 2 -m 2048 -nographic -nic none -no-reboot \
-        -drive "file=$work/disk,format=raw,if=virtio" \
-        -kernel "$root/vmlinuz" -initrd "$root/initrd.img" \
-        -append 'root=/dev/vda rw console=ttyS0 quiet panic=1 init=/guest' </dev/null | tee "$work/boot.log"
-    grep -q 'riplab exited with 0' "$work/boot.log"
+# A daemon that cannot start is only left out, so a pass alone would not show that it ran.
+has_run() {
+    for daemon; do
+        [ -s "$root$out/interop/silent-$daemon/result.json" ] ||
+            { echo "prove.sh: $daemon was left out" >&2 && return 1; }
+    done
 }
 
-[ $# -gt 0 ] || set -- root thesis boot
-for step; do
-    "step_$step"
+step_root() {
+    out=/tmp/as-root
+    inside "rm -rf $out && cd /riplab && sh lab thesis --backend mininet --out $out"
+    has_run frr bird
+}
+
+step_user() {
+    out=/tmp/as-user
+    as_user "rm -rf $out && sh lab thesis --backend mininet --out $out"
+    has_run bird
+}
+
+step_peers() {
+    inside 'sh /riplab/provision/packages.sh tshark'
+    as_user '$RIPLAB_VENV/bin/pip install --quiet hypothesis'
+    inside 'cd /riplab && CI=true $RIPLAB_VENV/bin/python -m pytest -q tests/test_peers.py \
+            tests/test_daemon_versions.py tests/test_grader.py -k "peer or daemon"
+        rm -rf /tmp/protocols && sh lab run protocols --backend mininet --out /tmp/protocols'
+}
+
+for system in ${systems:-debian12 debian13 debian13-bird2}; do
+    root="$work/$system"
+    case $system in
+    debian12) suite=bookworm bird=bird2 rival=bird ;;
+    debian13) suite=trixie bird=bird3 rival=bird ;;
+    debian13-bird2) suite=trixie bird=bird2 rival=bird3 ;;
+    esac
+    echo "== $system"
+    make_root
+    for step in ${steps:-packages root user peers}; do
+        echo "== $system: $step"
+        started=$(date +%s)
+        "step_$step"
+        echo "== $system: $step passed in $(($(date +%s) - started)) s"
+    done
 done

@@ -34,7 +34,6 @@ def doctor(*, speed: o.Speed = None, as_json: o.Json = False) -> None:
 
 def _try_a_lab(speed: float | None) -> list[str]:
     from riplab.analysis.result import analyse
-    from riplab.backends.mininet.peers.installed import obstacle
     from riplab.runfolder.reading import read_run
     from riplab.running.jobs import Job
     from riplab.running.on_mininet import run_on_mininet
@@ -58,5 +57,13 @@ def _try_a_lab(speed: float | None) -> list[str]:
         "Two routers exchanged RIP, the kernel took their routes, and a ping crossed both.",
         f"At speed {result['speed']:g}, timers were at most {result['lag_s']:.2f} protocol "
         "seconds late.",
-        *(f"Optional {name}: {obstacle(name) or 'can run'}." for name in ("frr", "bird")),
+        *map(_try_a_daemon, ("frr", "bird")),
     ]
+
+
+def _try_a_daemon(name: str) -> str:
+    from riplab.backends.mininet.peers.installed import obstacle, version
+    from riplab.running.prerequisites import failure_in_a_lab
+
+    problem = obstacle(name) or failure_in_a_lab(name)
+    return f"Optional {name}: {(problem or f'can run, in version {version(name)}').rstrip('.')}."

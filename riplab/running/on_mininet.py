@@ -17,6 +17,7 @@ from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
 from riplab.runfolder.writing import write_journal
 from riplab.running.jobs import Job
+from riplab.running.prerequisites import caveats
 from riplab.running.watcher import Watcher
 from riplab_router.settings import FAMILIES
 
@@ -46,13 +47,15 @@ def _routes(plan: Plan) -> int:
 def run_on_mininet(jobs: Sequence[Job], speed: float | None, watcher: Watcher) -> None:
     """Raises CannotRunError. Any other failure is written in its run's journal."""
     speeds = {job: speed or default_speed(job.plan) for job in jobs}
+    for job in jobs:
+        job.notes += caveats(job.plan)
     while speeds:
         repeats = {}
         for wave in _waves(list(speeds)):
             for job, error in _run_wave({job: speeds[job] for job in wave}, watcher).items():
                 if is_worth_repeating(job, speeds[job], error):
                     repeats[job] = slow_down(job, speeds[job], error)
-                    watcher.note(f"{job.label}: {error}; repeating at speed {repeats[job]:g}")
+                    watcher.repeating(job, f"{error}; repeating at speed {repeats[job]:g}")
                 else:
                     write_journal(job.folder, "failed", problem=str(error))
         speeds = repeats

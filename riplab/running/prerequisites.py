@@ -1,12 +1,13 @@
 """What a plan with FRR, BIRD or a user's program needs, found out before anything starts."""
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import cache
 from pathlib import Path
 
-from riplab.backends.mininet.peers.installed import obstacle, require
+from riplab.backends.mininet.peers import bird, trial
+from riplab.backends.mininet.peers.installed import obstacle, require, version
 from riplab.backends.mininet.remote import RemoteLab
 from riplab.backends.sim.backend import check_simulable
 from riplab.errors import CannotRunError
@@ -22,6 +23,7 @@ def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
 
 
 def obstacle_to(plan: Plan, backend: str | None) -> str | None:
+    """Why a run had better be left out. Each daemon that it needs is tried out, once."""
     peers = plan.topology.peers
     if not peers and not plan.needs_real_frames:
         return None
@@ -29,17 +31,48 @@ def obstacle_to(plan: Plan, backend: str | None) -> str | None:
         return f"the simulator cannot run {'FRR or BIRD' if peers else 'real hosts on real frames'}"
     if problem := next(filter(None, map(obstacle, sorted(peers))), None):
         return problem
-    return None if backend or _mininet_works() else "that needs Mininet, which cannot run here"
+    try:
+        for implementation in sorted(peers - {"command"}):
+            if problem := failure_in_a_lab(implementation, plan.topology.protocol):
+                return problem
+        if not backend and peers <= {"command"}:
+            _start_a_lab()
+    except CannotRunError:
+        # Where Mininet was asked for, the run itself will fail, with the remedy.
+        return None if backend else "that needs Mininet, which cannot run here"
+    return None
+
+
+def caveats(plan: Plan) -> Iterator[str]:
+    """Where the installed version of a daemon will not do as the plan says."""
+    if "bird" in plan.topology.peers and not obstacle("bird"):
+        found = version("bird")
+        if routers := ", ".join(bird.may_exceed_paths(plan.topology, found)):
+            yield (
+                f"BIRD {found} drops a route that has as many paths as its limit, so it was given "
+                f"no limit: {routers} may use more equal paths than `paths` allows."
+            )
 
 
 @cache
-def _mininet_works() -> bool:
-    plan = make_plan(Scenario().router("r1").network("net1", ["r1"]))
+def failure_in_a_lab(implementation: str, protocol: str = "rip") -> str | None:
+    """Why an installed daemon does not work. Raises CannotRunError if no lab can start."""
+    lab = Scenario(protocol=protocol, update=5, timeout=30).router("r1")
+    lab.router("r2", implementation=implementation)
+    lab.network("near", ["r1", "r2"]).network("far", ["r1"])
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "logs").mkdir()
-            with closing(RemoteLab(plan, Path(folder), 1, 0)) as lab:
-                lab.read()
-    except CannotRunError:
-        return False
-    return True
+        failure = trial.failure_of(make_plan(lab), "r2")
+    except CannotRunError as error:
+        _start_a_lab()  # if that works, the obstacle is the daemon's alone
+        failure = str(error)
+    name = f"{implementation.upper()} {version(implementation)}"
+    return failure and f"{name} does not work: {failure}"
+
+
+@cache
+def _start_a_lab() -> None:
+    plan = make_plan(Scenario().router("r1").network("net1", ["r1"]))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "logs").mkdir()
+        with closing(RemoteLab(plan, Path(folder), 1, 0)) as lab:
+            lab.read()

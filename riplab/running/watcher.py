@@ -10,5 +10,8 @@ class Watcher:
     def finished(self, job: Job) -> None:
         pass
 
+    def repeating(self, job: Job, why: str) -> None:
+        self.note(f"{job.label}: {why}")
+
     def note(self, text: str) -> None:
         pass

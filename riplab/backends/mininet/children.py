@@ -4,12 +4,12 @@ import contextlib
 import gc
 import os
 import signal
-import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
 
+from riplab.backends.mininet.faults import describe, ending
 from riplab.backends.mininet.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
 from riplab_router.clock import Clock
@@ -50,8 +50,7 @@ class Child:
         except (EOFError, OSError):
             status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
             self._has_ended = True
-            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else "has ended"
-            raise self._failure(how) from None
+            raise self._failure(ending(status) if status < 0 else "has ended") from None
         if isinstance(answer, _LastWords):
             raise self._failure(f"crashed: {answer}")
         return answer
@@ -102,6 +101,12 @@ class _LastWords(str):
     pass
 
 
+def _close_from(first: int) -> None:
+    """In some builds `os.closerange` tries every number, and the limit may be a billion."""
+    highest = max(int(each.name) for each in Path("/proc/thread-self/fd").iterdir())
+    os.closerange(first, highest + 1)
+
+
 def _live(
     name: str,
     work: Callable[[Connection], None],
@@ -116,15 +121,11 @@ def _live(
             namespace.move_in()
             # A node gets none of the lab's descriptors, and low numbers for select().
             connection = Connection(os.dup2(connection.fileno(), 3))
-            os.closerange(4, os.sysconf("SC_OPEN_MAX"))
+            _close_from(4)
         work(connection)
     except RiplabError as error:
         connection.send(_LastWords(error))
-    except OSError as error:
-        connection.send(_LastWords(error.strerror))
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(place.filename).name}, line {place.lineno}"
-        connection.send(_LastWords(f"{type(error).__name__}: {error} ({where})"))
+        connection.send(_LastWords(describe(error)))
     finally:
         os._exit(1)

@@ -3,6 +3,7 @@
 import errno
 from pathlib import Path
 
+_USE_A_VM = "Use a VM: in a checkout, ./lab vm starts one"
 _SWITCHES = (
     ("kernel.apparmor_restrict_unprivileged_userns", "1", "0", "AppArmor forbids them"),
     ("kernel.unprivileged_userns_clone", "0", "1", "the kernel keeps them for root"),
@@ -24,7 +25,7 @@ def explain(error: OSError, root: Path = Path("/")) -> str:
     if error.errno == errno.EOPNOTSUPP:
         return f"{cause}: the kernel lacks a module. Load them with: sudo modprobe -a veth bridge"
     if error.errno not in (errno.EPERM, errno.EACCES, errno.EROFS):
-        return f"{cause}: this kernel lacks something. Use a VM (see the Vagrantfile)"
+        return f"{cause}: this kernel lacks something. {_USE_A_VM}"
     if (root / ".dockerenv").exists() or (root / "run/.containerenv").exists():
         return f"{cause}: this container forbids them. Start it with --privileged"
-    return f"{cause}: a sandbox or a security policy forbids them. Use a VM (see the Vagrantfile)"
+    return f"{cause}: a sandbox or a security policy forbids them. {_USE_A_VM}"

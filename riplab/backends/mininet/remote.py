@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from multiprocessing.connection import Connection
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from riplab.backends.driver import Driver, Progress
+from riplab.backends.mininet.faults import ending, last_complaint
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
 
@@ -33,16 +35,27 @@ class Sandbox:
         self._progress = progress
         ours, theirs = socket.socketpair()
         self.connection = Connection(ours.detach())
+        # What Python itself prints as it fails becomes the cause, in place of a traceback.
+        self._printed = tempfile.TemporaryFile()  # noqa: SIM115
         with theirs:
             # -P keeps a user's own modules in the current folder from shadowing others.
-            command = [sys.executable, "-P", "-m", f"{__package__}.sandbox", str(theirs.fileno())]
-            self._sandbox = subprocess.Popen(
-                command,
-                pass_fds=[theirs.fileno()],
-                stdin=None if interactive else subprocess.DEVNULL,
-                stdout=None if interactive else subprocess.DEVNULL,
-                start_new_session=not interactive,
-            )
+            arguments = ["-P", "-m", f"{__package__}.sandbox", str(theirs.fileno())]
+            try:
+                self._sandbox = subprocess.Popen(
+                    [sys.executable or "", *arguments],
+                    pass_fds=[theirs.fileno()],
+                    stdin=None if interactive else subprocess.DEVNULL,
+                    stdout=None if interactive else subprocess.DEVNULL,
+                    stderr=None if interactive else self._printed,
+                    start_new_session=not interactive,
+                )
+            except OSError as error:
+                self.hang_up()
+                self._printed.close()
+                python = sys.executable or "this Python does not know its own path"
+                raise CannotRunError(
+                    f"the lab's process cannot be started ({python}): {error.strerror}"
+                ) from None
         self._send(build)
 
     def call(self, function: Callable[..., object], *arguments: Any) -> None:
@@ -55,7 +68,7 @@ class Sandbox:
         try:
             kind, content = self.connection.recv()
         except (EOFError, OSError):
-            kind, content = "error", RiplabError("the lab's process was killed")
+            kind, content = "error", RiplabError(f"the lab's process {self._ending()}")
         self.busy = kind == "progress"
         if kind == "error":
             raise content
@@ -77,6 +90,17 @@ class Sandbox:
     def close(self) -> None:
         self.hang_up()
         self._sandbox.wait()
+        self._printed.close()
+
+    def _ending(self) -> str:
+        self.hang_up()
+        status = self._sandbox.wait()
+        how = ending(128 - status if status > 128 else status)
+        if self._printed.closed:
+            return how
+        self._printed.seek(0)
+        cause = last_complaint(self._printed.read().decode(errors="replace").splitlines())
+        return f"{how}: {cause}" if cause else how
 
     def _send(self, message: object) -> None:
         try:

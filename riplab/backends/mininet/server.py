@@ -3,19 +3,15 @@
 import resource
 from multiprocessing.connection import Connection
 
-from riplab.backends.mininet import diagnosis
-from riplab.errors import CannotRunError, RiplabError
+from riplab.backends.mininet import diagnosis, faults
+from riplab.errors import CannotRunError
 
 
 def serve(caller: Connection) -> None:
-    """Sends ("progress", ...) at any time, and ("done", value) or ("error", e) for each call."""
-    try:
-        _serve(caller)
-    except (EOFError, ConnectionError):
-        return
+    """Sends ("progress", ...) at any time, and ("done", value) or ("error", e) for each call.
 
-
-def _serve(caller: Connection) -> None:
+    It ends by raising: EOFError when the caller hangs up, or whatever else stopped the building.
+    """
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     build = caller.recv()
@@ -24,15 +20,10 @@ def _serve(caller: Connection) -> None:
     except OSError as error:
         caller.send(("error", CannotRunError(diagnosis.explain(error))))
         return
-    except RiplabError as error:
-        caller.send(("error", error))
-        return
     caller.send(("done", None))
     while True:
         function, arguments = caller.recv()
         try:
             caller.send(("done", function(built, *arguments)))
-        except RiplabError as error:
-            caller.send(("error", error))
-        except OSError as error:
-            caller.send(("error", RiplabError(f"the lab failed: {error.strerror}")))
+        except Exception as error:
+            caller.send(("error", faults.for_the_user(error)))

@@ -1,21 +1,42 @@
-"""BIRD 2's configuration."""
+"""The configuration of BIRD 2 and 3."""
 
 import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from ipaddress import IPv4Network
 
 from riplab.backends.mininet.peers.bird_families import babel, ospf
+from riplab.backends.mininet.peers.installed import Version
 from riplab.backends.mininet.peers.site import Site
-from riplab.model.topology import Network
-from riplab_router.settings import Filter, Key
+from riplab.model.topology import Network, Topology
+from riplab_router.settings import Filter, Key, Settings
 
 _ALGORITHMS = {"md5": "keyed md5", **{f"sha{n}": f"hmac sha{n}" for n in (1, 256, 384, 512)}}
+# BIRD 3's RIP drops a route once it has as many paths as its limit: rip_announce_rte() counts
+# them, and does not start the count again to list them. So it gets a limit that none reaches.
+_MISCOUNTS_PATHS_SINCE, _UNREACHED_LIMIT = (3,), 255
 
 
-def configuration(site: Site) -> str:
+def configuration(site: Site, version: Version) -> str:
+    if _ignores_limit(site.settings, version):
+        site = replace(site, settings=replace(site.settings, paths=_UNREACHED_LIMIT))
     return "\n".join(_lines(site)) + "\n"
+
+
+def may_exceed_paths(topology: Topology, version: Version) -> Iterator[str]:
+    """The routers that have more neighbours than `paths`, and no limit."""
+    for name, settings in topology.routers.items():
+        if settings.implementation == "bird" and _ignores_limit(settings, version):
+            members = (m for network in settings.costs for m in topology.networks[network].members)
+            if sum(m != name and m in topology.routers for m in members) > settings.paths:
+                yield name
+
+
+def _ignores_limit(settings: Settings, version: Version) -> bool:
+    is_multipath_rip = settings.protocol == "rip" and settings.paths > 1
+    return is_multipath_rip and version.number >= _MISCOUNTS_PATHS_SINCE
 
 
 def _lines(site: Site) -> Iterator[str]:

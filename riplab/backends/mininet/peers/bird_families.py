@@ -1,4 +1,4 @@
-"""BIRD 2's configuration for OSPF and Babel, with the lab's costs and timers."""
+"""BIRD's configuration for OSPF and Babel, with the lab's costs and timers."""
 
 from collections.abc import Iterator
 

@@ -9,7 +9,7 @@ from riplab.model.topology import Network
 from riplab_router.settings import Filter, Key
 
 # When a next-hop object goes, the kernel removes its routes without reporting them.
-ZEBRA = "no zebra nexthop kernel enable\n"
+ZEBRA = ["no zebra nexthop kernel enable"]
 
 _SPLIT_HORIZON = {
     "none": "no ip rip split-horizon",
@@ -20,18 +20,32 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _RECEIVE = {"v1": "1", "v2": "2", "both": "1 2", "none": "none"}
 
 
-def staticd(site: Site) -> str:
-    return "".join(
-        f"ip route {each.to} {each.via}{f' tag {each.tag}' if each.tag else ''}\n"
+def staticd(site: Site) -> list[str]:
+    return [
+        f"ip route {each.to} {each.via}{f' tag {each.tag}' if each.tag else ''}"
         for each in site.settings.static
-    )
+    ]
 
 
-def ripd(site: Site) -> str:
+def key_chains(site: Site) -> list[str]:
+    """They come before the rest of ripd's configuration."""
+    lines = []
+    for device, network in site.networks.items():
+        keys = site.settings.on(network.name).keys
+        if keys and keys[0].algorithm != "password":
+            lines += [
+                f"key chain {device}",
+                *(ln for key in keys for ln in _key(site, key)),
+                "exit",
+            ]
+    return lines
+
+
+def ripd(site: Site) -> list[str]:
     lines = ["access-list all seq 1 permit any", *_static_metrics(site)]
     for device, network in site.networks.items():
         lines += [*_policy(site, device, network), *_interface(site, device, network)]
-    return "\n".join([*lines, *_router(site), ""])
+    return [*lines, *_router(site), "exit"]
 
 
 def costs(site: Site) -> Iterator[str]:
@@ -90,11 +104,6 @@ def _rules(rule: Filter | None) -> list[str]:
 def _interface(site: Site, device: str, network: Network) -> Iterator[str]:
     link, mode = site.settings.on(network.name), site.settings.sends(network.name)
     is_password = bool(link.keys) and link.keys[0].algorithm == "password"
-    if link.keys and not is_password:
-        yield f"key chain {device}"
-        for key in link.keys:
-            yield from _key(site, key)
-        yield "exit"
     yield f"interface {device}"
     yield f" {_SPLIT_HORIZON[link.split_horizon]}"
     yield f" ip rip send version {1 if mode == 'v1' else 2}"

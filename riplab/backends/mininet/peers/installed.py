@@ -1,20 +1,63 @@
 """Finds FRR, BIRD, libfaketime and users' programs, and says what to do where they cannot run."""
 
 import os
+import re
 import shutil
+import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
+from riplab.backends.mininet.faults import ending, last_complaint
 from riplab.errors import BadInputError, CannotRunError
 from riplab.model.plan import Plan
 
 _PLACES = ("/usr/lib/frr", "/usr/libexec/frr", "/usr/sbin", "/usr/local/sbin")
 _PROGRAMS = {"frr": ("zebra", "ripd", "staticd"), "bird": ("bird",)}
 _PACKAGES = {"frr": "frr", "bird": "bird2"}
+_ANSWERS_WITHIN_S = 10
+
+
+class Version(NamedTuple):
+    number: tuple[int, ...]
+    printed: str  # all of the answer to --version
+
+    def __str__(self) -> str:
+        return ".".join(map(str, self.number))
 
 
 def program(name: str) -> str | None:
-    return shutil.which(name, path=os.pathsep.join([*_PLACES, os.environ.get("PATH", "")]))
+    found = shutil.which(name, path=os.pathsep.join([os.environ.get("PATH", ""), *_PLACES]))
+    return found and str(Path(found).absolute())
+
+
+def version(implementation: str) -> Version:
+    """Raises CannotRunError if the daemon cannot even say it."""
+    name = _PROGRAMS[implementation][0]
+    return _version_of(program(name) or name)
+
+
+@cache
+def _version_of(path: str) -> Version:
+    try:
+        done = subprocess.run(
+            [path, "--version"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            timeout=_ANSWERS_WITHIN_S,
+        )
+    except OSError as error:
+        raise CannotRunError(f"{path} cannot be started: {error.strerror}") from None
+    except subprocess.TimeoutExpired:
+        raise CannotRunError(f"{path} --version has hung for {_ANSWERS_WITHIN_S} s") from None
+    if not done.returncode and (found := re.search(r"version \D*(\d+(\.\d+)*)", done.stdout)):
+        return Version(tuple(map(int, found[1].split("."))), done.stdout)
+    how = ending(done.returncode) if done.returncode else "named no version"
+    complaint = last_complaint(done.stdout.splitlines())
+    raise CannotRunError(f"{path} --version {how}{': ' * bool(complaint)}{complaint}")
 
 
 def locate(name: str, home: Path | None) -> str:
@@ -43,7 +86,7 @@ def faketime_library() -> Path | None:
 
 
 def obstacle(implementation: str) -> str | None:
-    """Why it cannot run here, with the remedy."""
+    """Why it cannot run here, with the remedy, as far as that shows without starting a lab."""
     if sys.platform != "linux":
         return f"{implementation} needs Linux"
     if implementation == "command":
@@ -58,6 +101,14 @@ def obstacle(implementation: str) -> str | None:
         return f"{' and '.join(missing)} must be installed ({remedy})"
     if implementation == "frr" and not _is_real_root():
         return "FRR will not start without real root: run this with sudo, or use bird"
+    try:
+        found = version(implementation)
+    except CannotRunError as error:
+        return str(error)
+    if implementation == "bird" and found.number < (2,):
+        return f"BIRD {found} is too old: install BIRD 2 or 3"
+    if implementation == "frr" and found.number >= (9,) and not program("mgmtd"):
+        return f"FRR {found} needs its mgmtd, which is not installed"
     return None
 
 

@@ -10,13 +10,16 @@ from pathlib import Path
 from riplab.backends.mininet.children import await_boot
 from riplab.backends.mininet.namespaces import cover_with_scratch
 from riplab.backends.mininet.peers.bystander import bystander_for, is_listening
-from riplab.backends.mininet.peers.launchers import LAUNCHERS, SCRATCH
+from riplab.backends.mininet.peers.frr_launcher import Frr
+from riplab.backends.mininet.peers.launchers import SCRATCH, Bird, Program
 from riplab.backends.mininet.peers.processes import Processes
 from riplab.backends.mininet.peers.site import Site
 from riplab.model.topology import Topology
 from riplab_router.clock import Clock
 from riplab_router.ip import dotted
 from riplab_router.settings import Settings
+
+_LAUNCHERS = {"bird": Bird, "frr": Frr, "command": Program}
 
 
 class Supervisor:
@@ -34,12 +37,13 @@ class Supervisor:
     def serve(self, speed: float, lab: Connection) -> None:
         settings = self._topology.routers[self._name]
         links = map(settings.on, settings.costs)
-        self._processes = Processes(self._log, {key.secret for each in links for key in each.keys})
+        secrets = {key.secret for each in links for key in each.keys}
+        self._processes = Processes(self._log, secrets, are_daemons=not settings.command)
         # The configuration, keys included, and whatever the daemons leave lie only in memory.
         cover_with_scratch("/run", *(() if settings.command else ("/var/tmp", "/dev/shm")))
         SCRATCH.mkdir()
         SCRATCH.chmod(0o777)  # FRR changes to a user of its own
-        self._launcher = LAUNCHERS[settings.implementation](self._processes, speed, self._home)
+        self._launcher = _LAUNCHERS[settings.implementation](self._processes, speed, self._home)
         self._launcher.prepare()
         self._attend(lab, *await_boot(lab))
 
@@ -47,13 +51,14 @@ class Supervisor:
         launcher, processes = self._launcher, self._processes
         bystander = bystander_for(settings, self._devices, booted)
         site = self._site(settings, time.time() - clock.now())
+        processes.now = clock.now
         launcher.boot(site)
         sources = [lab.fileno(), bystander.packets.fileno(), bystander.route_events.fileno()]
         nudging = launcher.nudge_every and launcher.nudge_every / clock.speed
         while True:
             ready = select.select([*sources, *processes.outputs], [], [], nudging)[0]
             launcher.nudge()
-            processes.read(ready, clock.now())
+            processes.read(ready)
             bystander.look(clock.now())
             match lab.recv() if lab.fileno() in ready else None:
                 case ("configure", changed, _):
