@@ -1,7 +1,6 @@
 """The `lab` fixture. pytest loads this for every suite, so it imports the lab only when used."""
 
 import os
-import shlex
 from collections.abc import Generator, Iterator
 from typing import TYPE_CHECKING
 
@@ -86,23 +85,22 @@ def pytest_runtest_makereport(
 
 def _account(item: pytest.Item, made: "Lab") -> Iterator[str]:
     from riplab.errors import RiplabError
+    from riplab.shell_words import module_command, riplab_command
 
     try:
         made.close()
     except RiplabError as error:
         yield f"The run failed: {error}"
     within_file = str(item.nodeid).partition("::")[2]
-    test = shlex.quote(
-        f"{os.path.relpath(item.path, item.config.invocation_params.dir)}::{within_file}"
-    )
-    options = f"--riplab-backend {made.backend} --riplab-seed {made.seed}"
-    yield f"Seed {made.seed}. To repeat: pytest {test} {options}"
+    test = f"{os.path.relpath(item.path, item.config.invocation_params.dir)}::{within_file}"
+    options = ("--riplab-backend", made.backend, "--riplab-seed", str(made.seed))
+    yield f"Seed {made.seed}. To repeat: {module_command('pytest', test, *options)}"
     for network in made.networks:
         for phase in network.phases:
             verdict = "shortest paths" if phase.converged else "NOT CONVERGED"
             times = f"{phase.convergence_s:.1f} s, with {phase.loop_s:.1f} s of loops"
             yield f"{phase.event}: {verdict} after {times}"
             yield from (f"    {each}" for each in phase.differences[:_DIFFERENCES_SHOWN])
-        scenario = shlex.quote(str(network.folder / "scenario.json"))
-        yield f"Without pytest: riplab run {scenario} --backend {made.backend} --seed {made.seed}"
+        same = ("--backend", made.backend, "--seed", str(made.seed))
+        yield f"Without pytest: {riplab_command('run', network.folder / 'scenario.json', *same)}"
         yield f"Replay: {network.folder / 'replay.html'}"

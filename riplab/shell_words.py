@@ -16,15 +16,16 @@ from riplab.user_shell import Shell, ancestors, user_shell
 
 # Neither Windows shell gives these a meaning. PowerShell splits an option such as -a.b at its dot.
 _PLAIN_ON_WINDOWS = re.compile(r"--?[\w-]*|[\w.\\/][\w.\\/:=+~-]*", re.ASCII)
+_UNPRINTABLE = re.compile(r"([\x01-\x09\x0b-\x1f\x7f-\x9f\udc80-\udcff]+)")
 _POWERSHELL_QUOTES = re.compile("['\u2018-\u201b]")  # it takes the typographic ones too
 
 
 def command_line(words: Sequence[str | Path], shell: Shell | None = None) -> str:
     """A program and its arguments, quoted for `shell`, which by default is the user's."""
     shell = shell or user_shell()
-    texts = [str(word) for word in words]
+    texts = [_as_text(word) for word in words]
     if shell is Shell.SH:
-        return shlex.join(texts)
+        return " ".join(map(_for_sh, texts))
     if shell is Shell.CMD:
         return " ".join(map(_for_cmd, texts))
     line = " ".join(_for_powershell(text, shell) for text in texts)
@@ -79,6 +80,26 @@ def _is_same(one: str | Path, other: str | Path) -> bool:
         return Path(one).samefile(other)
     except OSError:
         return False
+
+
+def _as_text(word: str | Path) -> str:
+    is_like_an_option = isinstance(word, Path) and str(word).startswith("-")
+    return f".{os.sep}{word}" if is_like_an_option else str(word)
+
+
+def _for_sh(word: str) -> str:
+    """A tab, a control code or a byte that is no letter would not survive the terminal."""
+    parts = [
+        _by_printf(part) if index % 2 else shlex.quote(part)
+        for index, part in enumerate(_UNPRINTABLE.split(word))
+        if part
+    ]
+    return "".join(parts) or "''"
+
+
+def _by_printf(text: str) -> str:
+    octal = "".join(f"\\{byte:03o}" for byte in os.fsencode(text))
+    return f"\"$(printf '{octal}')\""
 
 
 def _for_cmd(word: str) -> str:

@@ -56,7 +56,7 @@ def test_a_failure_shows_the_routes_the_commands_and_the_replay(tmp_path):
     assert "r1 to net2: has r5 4, should have r2 2" in shown
     assert "pytest test_mine.py::test_repair --riplab-backend sim --riplab-seed 4" in shown
     assert Path(re.search(r"Replay: (.*)", shown)[1]).exists()
-    again = shlex.split(re.search(r"Without pytest: riplab (.*)", shown)[1])
+    again = shlex.split(re.search(r"Without pytest: (?:.* -m )?riplab (.*)", shown)[1])
     assert riplab(*again, "--out", tmp_path / "again").returncode == 0  # with the router mended
     assert [p["event"] for p in only_result(tmp_path / "again")["phases"]][1:] == [
         "down net1",

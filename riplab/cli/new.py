@@ -1,6 +1,5 @@
 """riplab new and riplab schema."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from riplab.cli.options import ProtocolChoice
 from riplab.errors import BadInputError
+from riplab.shell_words import riplab_command
 
 
 def new(
@@ -25,7 +25,7 @@ def new(
     if router:
         file = file or Path("router.py")
         _write(file, files("riplab").joinpath(f"grading/skeletons/{router}.py").read_bytes())
-        grade = f"riplab grade --protocol {router} -- python3 {shlex.quote(str(file))}"
+        grade = riplab_command("grade", "--protocol", router, "--", "python3", file)
         print(f"Wrote {file}. Fill in each TODO, and grade it with: {grade}")
         return
     file = file or Path("scenario.yaml")
@@ -33,8 +33,8 @@ def new(
         raise BadInputError(f"{file}: the new scenario is YAML, so end its name in .yaml")
     _write(file, files("riplab.scenario").joinpath("starter.yaml").read_bytes())
     # A bare word could be taken for a built-in topology.
-    target = str(file) if file.suffix or file.is_absolute() else f"./{file}"
-    print(f"Wrote {file}. Edit it, and run it with: riplab run {shlex.quote(target)}")
+    target = file if file.suffix or file.is_absolute() else f"./{file}"
+    print(f"Wrote {file}. Edit it, and run it with: {riplab_command('run', target)}")
 
 
 def _write(file: Path, starter: bytes) -> None:

@@ -31,7 +31,7 @@ def check_speed(speed: float | None) -> float | None:
 
 
 Target = Annotated[
-    str, typer.Argument(help="A built-in (see `riplab list`), a file, a lab folder or zoo:NAME.")
+    str, typer.Argument(help="A built-in that `list` shows, a file, a lab folder or zoo:NAME.")
 ]
 Backend = Annotated[
     BackendChoice | None,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from riplab.errors import BadInputError
 from riplab.grading.grade import Exam, Grade
-from riplab.runfolder.layout import file_name
+from riplab.runfolder.file_names import file_names
 
 PLACEHOLDER = "{}"
 _MOST_SUBMISSIONS = 1000
@@ -44,8 +44,10 @@ def find_submissions(folder: Path, command: Sequence[str]) -> list[Submission]:
 def grade_each(
     exam: Exam, submissions: Sequence[Submission], out: Path, at_once: int
 ) -> Iterator[tuple[str, Grade]]:
+    folders = file_names(each.name for each in submissions)
+
     def grade(submission: Submission) -> Grade:
-        folder = out / file_name(submission.name)
+        folder = out / folders[submission.name]
         try:
             plan = exam.plan({"command": submission.command}, submission.home)
         except BadInputError as error:

@@ -1,9 +1,14 @@
 """The files of a run folder. docs/run-folder.md describes their contents."""
 
-import hashlib
+import json
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from riplab.runfolder.file_names import default_stem, file_names, reachable
+from riplab.runfolder.file_names import file_name as file_name
 
 FORMAT = 1
 # A run whose timers were later than this, in protocol seconds, is not trusted.
@@ -18,6 +23,7 @@ RESULT = "result.json"
 REPLAY = "replay.html"
 LOGS = "logs"
 TABLES = "tables"
+FILES = "files"  # the key of run.json that holds `renamed_nodes`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,17 +39,24 @@ class Manifest:
     notes: tuple[str, ...] = ()
 
 
-def file_name(name: str) -> str:
-    """A name that any file system takes, even one that ignores case, and that no other gives."""
-    if re.fullmatch(r"[a-z0-9][a-z0-9_.-]{0,59}", name):
-        return name
-    readable = re.sub(r"[^\w-]+", "-", name, flags=re.ASCII).strip("-")[:40] or "x"
-    return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+def renamed_nodes(nodes: Iterable[str]) -> dict[str, str]:
+    """For run.json: the nodes whose files cannot have the default stem, with the one they get."""
+    return {node: stem for node, stem in file_names(nodes).items() if stem != default_stem(node)}
 
 
 def account_path(folder: Path, node: str) -> Path:
-    return folder / TABLES / f"{file_name(node)}.jsonl"
+    return reachable(folder / TABLES / f"{_stem(folder, node)}.jsonl")
 
 
 def log_path(folder: Path, router: str) -> Path:
-    return folder / LOGS / f"{file_name(router)}.jsonl"
+    return reachable(folder / LOGS / f"{_stem(folder, router)}.jsonl")
+
+
+def _stem(folder: Path, node: str) -> str:
+    if file_name(node) != node:
+        # The grader's folders have no run.json, and whoever reads a damaged one reports that.
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stem: str = json.loads((folder / MANIFEST).read_bytes())[FILES][node]
+            if re.fullmatch(r"[\w-]+", stem):
+                return stem
+    return default_stem(node)

@@ -26,7 +26,10 @@ def start_folder(folder: Path, manifest: Manifest, plan: Plan) -> None:
     write_json(folder / layout.SCENARIO, plan.document)
     for name in (layout.JOURNAL, layout.FORWARDING, layout.CAPTURE):
         (folder / name).write_bytes(b"")
-    write_json(folder / layout.MANIFEST, {"format": layout.FORMAT, **asdict(manifest)})
+    document = {"format": layout.FORMAT, **asdict(manifest)}
+    if renamed := layout.renamed_nodes(plan.topology.segments_of):
+        document[layout.FILES] = renamed
+    write_json(folder / layout.MANIFEST, document)
 
 
 def write_json(path: Path, document: Mapping[str, Any]) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 
 from riplab.errors import BadInputError
 from riplab.model.plan import Plan
-from riplab.runfolder.layout import Manifest, file_name
+from riplab.runfolder.file_names import file_name, file_names
+from riplab.runfolder.layout import Manifest
 from riplab.runfolder.writing import start_folder
 from riplab.scenario.builder import append, make_plan, set_for_every_network, set_for_every_router
 from riplab.scenario.targets import SOLE_VARIANT, Target
@@ -71,15 +72,22 @@ class Job:
 def make_jobs(chosen: Sequence[tuple[Target, str]], overrides: Overrides, seed: int) -> list[Job]:
     """Checks every scenario. The jobs' folders are relative until `claim_output` places them."""
     several = len({target.name for target, _ in chosen}) > 1
+    names = [_own_name(target, variant) for target, variant in chosen]
+    folders = file_names(names)
     jobs = []
     for position, (target, variant) in enumerate(chosen):
-        own = target.name.replace(":", "-") if variant == SOLE_VARIANT else variant
-        folder = Path(file_name(target.name) if several else "", file_name(own))
+        folder = Path(file_name(target.name) if several else "", folders[names[position]])
         plan = overrides.plan(target, variant)
         jobs.append(
             Job(plan, folder, target.name, variant, seed, target.title, target.source, position)
         )
     return jobs
+
+
+def _own_name(target: Target, variant: str) -> str:
+    """The default variant's folder is named for its target, unless another variant is."""
+    name = target.name.replace(":", "-")
+    return name if variant == SOLE_VARIANT and name not in target.variants else variant
 
 
 def claim_output(out: Path | None, name: str, jobs: Sequence[Job]) -> Path:

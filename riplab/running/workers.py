@@ -4,11 +4,13 @@ import multiprocessing
 import os
 import shutil
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import TypeVar
 
 from riplab.errors import RiplabError
@@ -16,6 +18,8 @@ from riplab.memory import collect_seldom
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
 
 
 def cores() -> int:
@@ -27,7 +31,7 @@ def in_parallel(
     work: Callable[[Item], Outcome], items: Sequence[Item]
 ) -> Iterator[tuple[Item, Outcome]]:
     """Yields each item with its outcome, as they are done."""
-    workers = min(cores(), len(items))
+    workers = min(cores(), len(items), _MOST_ON_WINDOWS if os.name == "nt" else len(items))
     if workers < 2 or not _has_semaphores():
         yield from ((item, work(item)) for item in items)
         return
@@ -36,7 +40,8 @@ def in_parallel(
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, context, _start_worker, (scratch,))
     try:
-        futures = {pool.submit(work, item): item for item in items}
+        with _interruptions_held():
+            futures = {pool.submit(work, item): item for item in items}
         for future in as_completed(futures):
             yield futures.pop(future), future.result()
     except BrokenProcessPool:
@@ -48,6 +53,22 @@ def in_parallel(
     finally:
         pool.shutdown(cancel_futures=True)
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _interruptions_held() -> Iterator[None]:
+    """Ctrl-C reaches the workers too, and one that is still starting would print a traceback.
+
+    They inherit the mask. Windows has none.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _has_semaphores() -> bool:

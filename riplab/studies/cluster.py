@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 from riplab.errors import BadInputError, CannotRunError, RiplabError
+from riplab.shell_words import module_command
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -18,9 +19,8 @@ def on_cluster(
     try:
         import distributed
     except ImportError:
-        raise CannotRunError(
-            '--cluster needs Dask. In riplab\'s folder, run: pip install ".[cluster]"'
-        ) from None
+        install = module_command("pip", "install", "distributed>=2024.1")
+        raise CannotRunError(f"--cluster needs Dask. Install it with: {install}") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
     except ValueError as error:

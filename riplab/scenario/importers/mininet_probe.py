@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 from riplab.errors import BadInputError, CannotRunError, RiplabError, unknown
 from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES
 from riplab.scenario.scripts import ForbiddenError, run_script, running
+from riplab.shell_words import module_command
 
 _LAUNCHES = ("subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork", "os.forkpty")
 _PLACE = "riplab_place"
@@ -53,7 +54,7 @@ class _Probe:
         except ImportError as error:
             raise CannotRunError(
                 f"{self._script}: a Mininet script needs Mininet's Python package ({error}); "
-                "install it with `pip install mininet setuptools`"
+                f"install it with: {module_command('pip', 'install', 'mininet', 'setuptools')}"
             ) from None
         starts = self.refusal("starts a network")
         net.Mininet.__init__ = net.Mininet.init = node.Node.__init__ = starts

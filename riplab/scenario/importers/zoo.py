@@ -7,6 +7,7 @@ from types import ModuleType
 from riplab.errors import BadInputError, CannotRunError, unknown
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.graph import Edge, Graph, Vertex, graph_scenario
+from riplab.shell_words import module_command
 
 
 def find_zoo_name(written: str) -> str:
@@ -38,8 +39,8 @@ def _topohub() -> ModuleType:
         import topohub
     except ImportError:
         raise CannotRunError(
-            "the Topology Zoo needs the topohub package; install it with `pip install topohub`, "
-            "or install riplab with its `zoo` extra"
+            "the Topology Zoo needs the topohub package, which is riplab's `zoo` extra. "
+            f"Install it with: {module_command('pip', 'install', 'topohub')}"
         ) from None
     module: ModuleType = topohub
     return module
