@@ -1,21 +1,10 @@
-"""What the terminal shows: progress on standard error, results on standard output."""
+"""Results, as the terminal shows them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping
 from pathlib import Path
-from types import TracebackType
-from typing import Any, Self
+from typing import Any
 
 from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    MofNCompleteColumn,
-    Progress,
-    SpinnerColumn,
-    TextColumn,
-    TimeElapsedColumn,
-    TimeRemainingColumn,
-)
 from rich.table import Table
 from rich.text import Text
 
@@ -23,8 +12,6 @@ from riplab.analysis.result import Result
 from riplab.analysis.tables import route_text
 from riplab.cli.terminal import console, print_json, table
 from riplab.runfolder.layout import FORMAT, REPLAY
-from riplab.running.jobs import Job
-from riplab.running.watcher import Watcher
 
 _FIGURES = {
     "convergence_s": "Convergence",
@@ -34,62 +21,9 @@ _FIGURES = {
 }
 
 
-@contextmanager
-def counter(description: str, unit: str = "runs") -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with how many runs are done, and of how many."""
-    errors, tenths_shown = console(errors=True), -1
-    columns = (TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    bar = Progress(*columns, console=errors, transient=True)
-    task = bar.add_task("")
-
-    def count(done: int, total: int) -> None:
-        nonlocal tenths_shown
-        bar.update(task, completed=done, total=total)
-        if not errors.is_terminal and tenths_shown != (tenths_shown := 10 * done // total):
-            errors.print(f"{description}: {done} of {total} {unit}")
-
-    with bar if errors.is_terminal else nullcontext():
-        yield count
-
-
-class LiveProgress(Watcher):
-    """A line for each run on a terminal; elsewhere, a line whenever a run moves on."""
-
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self._console = console(errors=True)
-        self._bars = Progress(
-            SpinnerColumn(finished_text="✓"),
-            TextColumn("{task.description}", markup=False),
-            TextColumn("{task.fields[state]}", markup=False, style="dim"),
-            TimeElapsedColumn(),
-            console=self._console,
-            transient=True,
-            refresh_per_second=4,
-            disable=not self._console.is_terminal,
-        )
-        self._tasks = {job: self._bars.add_task(job.label, total=1, state="") for job in jobs}
-        self._doing: dict[Job, str] = {}
-
-    def __enter__(self) -> Self:
-        self._bars.start()
-        return self
-
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        if self._console.is_terminal:
-            self._bars.stop()
-
-    def progress(self, job: Job, t: float, doing: str) -> None:
-        state = f"{doing}, {t:.0f} s" if t else doing
-        self._bars.update(self._tasks[job], completed=0, state=state)
-        if not self._console.is_terminal and self._doing.get(job) != doing:
-            self._console.print(f"{job.label}: {doing}")
-        self._doing[job] = doing
-
-    def finished(self, job: Job) -> None:
-        self._bars.update(self._tasks[job], completed=1, state="")
-
-    def note(self, text: str) -> None:
-        self._console.print(text, style="yellow", soft_wrap=True)
+def results_document(results: Mapping[Path, Result]) -> dict[str, Any]:
+    runs = [{"folder": str(folder), **result} for folder, result in results.items()]
+    return {"format": FORMAT, "passed": all(run["passed"] for run in runs), "runs": runs}
 
 
 def show_results(results: Mapping[Path, Result], report: Path | None, as_json: bool) -> int:
@@ -97,12 +31,11 @@ def show_results(results: Mapping[Path, Result], report: Path | None, as_json: b
     checks = [check for result in results.values() for check in result["checks"]]
     passed = sum(check["passed"] for check in checks)
     if as_json:
-        runs = [{"folder": str(folder), **result} for folder, result in results.items()]
-        print_json({"format": FORMAT, "passed": passed == len(checks), "runs": runs})
+        print_json(results_document(results))
     else:
         out = console()
         for result in results.values():
-            _show_run(out, result, with_figures=len(results) == 1)
+            show_run(out, result, with_figures=len(results) == 1)
         out.print(
             f"\n{passed} of {len(checks)} claims hold.",
             style="bold green" if passed == len(checks) else "bold red",
@@ -123,7 +56,7 @@ def _replays(results: Mapping[Path, Result], report: Path | None) -> list[Path]:
     return of_experiments or [folder / REPLAY for folder in results]
 
 
-def _show_run(out: Console, result: Result, *, with_figures: bool) -> None:
+def show_run(out: Console, result: Result, *, with_figures: bool) -> None:
     variant = "" if result["variant"] == "default" else f" {result['variant']}"
     where = "simulator" if result["backend"] == "sim" else f"Mininet, speed {result['speed']:g}"
     about = ", ".join(filter(None, [result["source"], where, f"seed {result['seed']}"]))

@@ -1,12 +1,12 @@
 """riplab explore."""
 
-import shlex
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from riplab.cli import options as o
 from riplab.errors import BadInputError
+from riplab.shell_words import riplab_command
 
 if TYPE_CHECKING:
     from riplab.studies.explore import Search
@@ -33,7 +33,7 @@ def explore(
     as_json: o.Json = False,
 ) -> None:
     """Search for the timing that gives the longest forwarding loop, and write worst.yaml."""
-    from riplab.cli.display import counter
+    from riplab.cli.progress import counter
     from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.running.prerequisites import check_prerequisites
@@ -66,7 +66,7 @@ def explore(
         return
     kept = f"{len(scenario['routers'])} routers and {len(scenario['networks'])} networks"
     size = f"Shrunk to {kept}{'' if minimal else '; a larger --budget may shrink it more'}."
-    replay = f"Replay it on either backend: riplab run {shlex.quote(str(path))}"
+    replay = f"Replay it on either backend: {riplab_command('run', path)}"
     console().print("\n".join([verdict, "", *coverage, "", size, replay]), soft_wrap=True)
 
 

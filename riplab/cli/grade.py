@@ -10,6 +10,7 @@ import typer
 from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError
 from riplab.printable import printable
+from riplab.shell_words import riplab_command
 
 if TYPE_CHECKING:
     from riplab.grading.grade import Exam, Grade
@@ -47,7 +48,8 @@ def grade(
 ) -> None:
     """Test a router as a black box, with one verdict for each rule."""
     if bool(command) == bool(implementation) or (each and implementation):
-        raise BadInputError("name the router after --, as in: riplab grade -- python3 router.py")
+        example = riplab_command("grade", "--", "python3", "router.py")
+        raise BadInputError(f"name the router after --, as in: {example}")
     if sys.platform != "linux":
         raise CannotRunError(f"grading needs Linux's namespaces, and this is {sys.platform}")
     from riplab.grading.grade import Exam
@@ -75,7 +77,7 @@ def _claim(out: Path | None) -> Path:
 def _grade_one(
     exam: "Exam", subject: dict[str, Any], total: int, out: Path | None, as_json: bool
 ) -> int:
-    from riplab.cli.display import counter
+    from riplab.cli.progress import counter
     from riplab.cli.terminal import console, print_json
     from riplab.grading.grade import GRADE
 

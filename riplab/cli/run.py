@@ -1,7 +1,7 @@
 """riplab run and riplab thesis."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,9 @@ from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError, unknown
 
 if TYPE_CHECKING:
+    from riplab.analysis.result import Result
+    from riplab.cli.progress import LiveProgress, OneBar
+    from riplab.report.thesis.conditions import Conditions
     from riplab.running.jobs import Job, Overrides
     from riplab.scenario.targets import Target
 
@@ -25,8 +28,12 @@ def thesis(
     settings: o.Settings = None,
     out: o.Out = None,
     as_json: o.Json = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show every claim too.")] = False,
 ) -> None:
-    """Reproduce every experiment of the thesis, with plots and one report."""
+    """Reproduce every experiment of the thesis, and say what was found."""
+    from riplab.cli.findings import print_findings, show_findings
+    from riplab.cli.progress import OneBar
+    from riplab.report.thesis.conditions import Conditions
     from riplab.scenario.targets import find_target
 
     everything = [(target, name) for target in map(find_target, THESIS) for name in target.variants]
@@ -34,8 +41,17 @@ def thesis(
     if strangers := [name for name in variants or () if name not in known]:
         raise BadInputError(unknown("variant", strangers[0], known))
     chosen = [(target, name) for target, name in everything if name in (variants or known)]
-    jobs = _that_can_run(chosen, o.overrides(settings), seed, backend, [] if variants else chosen)
-    _run(jobs, "thesis", backend, speed, out, as_json)
+    overrides = o.overrides(settings)
+    jobs, left_out = _that_can_run(chosen, overrides, seed, backend, [] if variants else chosen)
+    if variants:
+        left_out.append("Left out: all that --variant did not name.")
+    conditions = Conditions([place for place, _ in overrides.settings], left_out)
+    results, report = _run(jobs, "thesis", backend, speed, out, OneBar(jobs), conditions)
+    if as_json:
+        print_findings(results, conditions)
+    else:
+        show_findings(results, conditions, report, verbose=verbose)
+    raise typer.Exit(int(not all(result["passed"] for result in results.values())))
 
 
 def _that_can_run(
@@ -44,9 +60,8 @@ def _that_can_run(
     seed: int,
     backend: str | None,
     dispensable: list[tuple["Target", str]],
-) -> list["Job"]:
-    """Leaves out, and says so, those of the `dispensable` variants that cannot run here."""
-    from riplab.cli.terminal import console
+) -> tuple[list["Job"], list[str]]:
+    """Leaves out the `dispensable` variants that cannot run here, and gives the reasons."""
     from riplab.running.jobs import Overrides, make_jobs
     from riplab.running.prerequisites import obstacle_to
 
@@ -65,10 +80,12 @@ def _that_can_run(
         gone |= compared  # with nothing to compare it with, ours alone says nothing
     kept = [(target, name) for target, name in chosen if (target.name, name) not in gone]
     jobs = make_jobs(kept or chosen, overrides, seed)
-    for (experiment, problem), names in left_out.items():
-        jobs[-1].notes.append(f"Left out: {experiment} {', '.join(names)}, because {problem}.")
-        console(errors=True).print(jobs[-1].notes[-1], style="yellow", soft_wrap=True)
-    return jobs
+    reasons = [
+        f"Left out: {experiment} {', '.join(names)}, because {problem}."
+        for (experiment, problem), names in left_out.items()
+    ]
+    jobs[-1].notes += reasons
+    return jobs, reasons
 
 
 def run(
@@ -84,13 +101,19 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Run an experiment, a topology or a file, and check its claims."""
+    from riplab.cli.display import show_results
+    from riplab.cli.progress import LiveProgress
     from riplab.scenario.targets import find_target
 
     found = find_target(target)
     chosen = [(found, name) for name in found.chosen(variants or [])]
     optional = [] if variants else [each for each in chosen if each[1] in found.optional]
-    jobs = _that_can_run(chosen, o.overrides(settings, events), seed, backend, optional)
-    _run(jobs, found.name, backend, speed, out, as_json)
+    jobs, left_out = _that_can_run(chosen, o.overrides(settings, events), seed, backend, optional)
+    progress = LiveProgress(jobs)
+    for reason in left_out:
+        progress.note(reason)
+    results, report = _run(jobs, found.name, backend, speed, out, progress)
+    raise typer.Exit(show_results(results, report, as_json))
 
 
 def _run(
@@ -99,21 +122,25 @@ def _run(
     backend: o.BackendChoice | None,
     speed: float | None,
     out: Path | None,
-    as_json: bool,
-) -> None:
-    from riplab.cli.display import LiveProgress, show_results
+    progress: "LiveProgress | OneBar",
+    conditions: "Conditions | None" = None,
+) -> tuple[dict[Path, "Result"], Path]:
+    """Returns the results and the report."""
     from riplab.cli.terminal import console
     from riplab.running.batch import run_jobs
     from riplab.running.jobs import claim_output, release_output
     from riplab.running.prerequisites import check_prerequisites
+    from riplab.shell_words import riplab_command
 
     check_prerequisites([job.plan for job in jobs], backend)
     folder = claim_output(out, name, jobs)
     try:
-        with LiveProgress(jobs) as progress:
+        with progress:
             results = run_jobs(jobs, backend, speed, progress)
     except KeyboardInterrupt:
-        kept = f"What was captured is kept. To read it: riplab analyze {folder}"
+        if conditions:
+            conditions.write(folder)
+        kept = f"What was captured is kept. To read it: {riplab_command('analyze', folder)}"
         console(errors=True).print(kept, soft_wrap=True)
         raise
     except CannotRunError:
@@ -121,5 +148,7 @@ def _run(
         raise
     from riplab.report.index import INDEX, write_index
 
+    if conditions:
+        conditions.write(folder)
     write_index(folder, results)
-    raise typer.Exit(show_results(results, folder / INDEX, as_json))
+    return results, folder / INDEX

@@ -31,7 +31,7 @@ def sweep(
     as_json: o.Json = False,
 ) -> None:
     """Run many seeds and settings, and write sweep.csv. Repeat the command to resume."""
-    from riplab.cli.display import counter
+    from riplab.cli.progress import counter
     from riplab.cli.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.running.prerequisites import check_prerequisites

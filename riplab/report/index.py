@@ -13,6 +13,10 @@ from riplab.report.plots import plots_of
 from riplab.report.replay.page import side_by_side_name, write_side_by_side
 from riplab.report.run_plots import has_traffic
 from riplab.report.style import label_of
+from riplab.report.thesis import statements
+from riplab.report.thesis.conditions import read_conditions, where_it_ran
+from riplab.report.thesis.findings import additions, findings
+from riplab.report.thesis.story import draw_story
 from riplab.runfolder.layout import file_name
 
 INDEX = "index.html"
@@ -27,6 +31,7 @@ templates = Environment(
 
 
 def write_index(out: Path, results: Mapping[Path, Result]) -> None:
+    """In the thesis's folder, its findings come first."""
     experiments: dict[str, list[dict[str, Any]]] = {}
     for folder, result in results.items():
         plots = {stem: plot.description for stem, plot in plots_of(result).items()}
@@ -46,6 +51,7 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
             write_side_by_side(out / replays[name], [(out / run["folder"], run) for run in runs])
     checks = [check for result in results.values() for check in result["checks"]]
     page = templates.get_template(INDEX).render(
+        thesis=_thesis(out, results),
         experiments=experiments,
         comparisons=comparisons,
         replays=replays,
@@ -53,3 +59,16 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
         total=len(checks),
     )
     (out / INDEX).write_bytes(page.encode())
+
+
+def _thesis(out: Path, results: Mapping[Path, Result]) -> dict[str, Any] | None:
+    if not (conditions := read_conditions(out)):
+        return None
+    return {
+        "citation": statements,
+        "where": where_it_ran(results),
+        "remarks": conditions.remarks,
+        "findings": findings(results),
+        "additions": additions(results),
+        "has_story": draw_story(results.values(), out / "remedies"),
+    }

@@ -104,7 +104,7 @@ def draw_metrics(result: Result, path: Path) -> None:
                 spans, (0, infinity * 2), color=style.VERMILION, alpha=0.11, lw=0
             )
             legend[shade] = "forwarding\nloop"
-        _metric_axis(axes, infinity, f"∞ {infinity}" if infinity == result["infinity"] else "∞")
+        metric_axis(axes, infinity, f"∞ {infinity}" if infinity == result["infinity"] else "∞")
         time_axis(axes, result, start, end)
         if legend:
             axes.legend(
@@ -119,7 +119,7 @@ def _corners(points: list[tuple[float, int]], end: float) -> list[tuple[float, i
     ]
 
 
-def _metric_axis(axes: Axes, infinity: int, label: str) -> None:
+def metric_axis(axes: Axes, infinity: int, label: str) -> None:
     step = -(-infinity // 8)
     ticks = [*range(step, infinity - step // 2, step), infinity]
     axes.set_yticks(ticks, [*map(str, ticks[:-1]), label])

@@ -1,0 +1,1 @@
+"""What the thesis says, beside what its experiments measured."""
