@@ -53,6 +53,69 @@ step_image() {
     rm -rf "$root" "$disk"
 }
 
+fresh_clone() {
+    rm -rf "$work/clone"
+    git clone --quiet "$checkout" "$work/clone"
+    cd "$work/clone"
+}
+
+has_passing_report() {
+    grep -q 'findings are confirmed' results/thesis-*/index.html
+    ! grep -q 'claims failed' results/thesis-*/index.html
+}
+
+step_vm() {
+    fresh_clone
+    python3 -u -m http.server --bind 127.0.0.1 --directory "$work/images" 0 >"$work/web.log" 2>&1 &
+    server=$!
+    trap 'kill "$server"' EXIT
+    until port=$(grep -om1 'port [0-9]*' "$work/web.log"); do sleep 0.1; done
+    XDG_CACHE_HOME="$work/cache" ./lab vm --accel tcg --image "http://127.0.0.1:${port#* }/debian.qcow2"
+    has_passing_report
+}
+
+# libvirtd and its bridge live in namespaces that end with this step. slirp4netns lets the guest
+# reach the package servers through ordinary sockets, so the host's network is not touched.
+step_vagrant() {
+    fresh_clone
+    rm -rf "$work/libvirt" "$work/vagrant"
+    mkdir -p "$work/libvirt/etc" "$work/libvirt/lib" "$work/vagrant"
+    printf '%s\n' 'user = "root"' 'group = "root"' 'security_driver = "none"' 'namespaces = []' \
+        'cgroup_controllers = []' 'stdio_handler = "file"' >"$work/libvirt/etc/qemu.conf"
+    echo 'auth_unix_rw = "none"' >"$work/libvirt/etc/libvirtd.conf"
+    # An open network adds no firewall rules, for which a small kernel may lack the modules.
+    echo 'Vagrant.configure("2") { |config|
+        config.vm.provider("libvirt") { |vm| vm.management_network_mode = "open" } }' \
+        >"$work/vagrant/Vagrantfile"
+    echo 'nameserver 10.0.2.3' >"$work/libvirt/resolv.conf"
+    export VAGRANT_HOME="$work/vagrant" RIPLAB_IMAGE="$image" RIPLAB_ACCEL=tcg
+    unshare --mount --net --pid --fork --kill-child --mount-proc sh -ec '
+        mkdir -p /etc/libvirt /var/lib/libvirt
+        mount --bind "$0/etc" /etc/libvirt && mount --bind "$0/lib" /var/lib/libvirt
+        mount --bind "$0/resolv.conf" /etc/resolv.conf
+        for each in /run /var/log /var/cache; do mount -t tmpfs scratch "$each"; done
+        mount -t sysfs sysfs /sys
+        touch "$0/entered"
+        until ip route | grep -q default; do sleep 0.1; done
+        nft "add table ip uplink
+            add chain ip uplink out { type nat hook postrouting priority 100; }
+            add rule ip uplink out oifname tap0 masquerade"
+        echo 1 >/proc/sys/net/ipv4/ip_forward # of this namespace
+        libvirtd --daemon
+        vagrant up --provider libvirt
+        vagrant reload
+        vagrant ssh -c "ls /vagrant/results/thesis-*/index.html"
+        vagrant destroy --force' "$work/libvirt" &
+    inside=$!
+    until [ -e "$work/libvirt/entered" ]; do kill -0 "$inside" && sleep 0.1; done
+    slirp4netns --configure --disable-host-loopback "$inside" tap0 >"$work/slirp.log" 2>&1 &
+    uplink=$!
+    status=0
+    wait "$inside" || status=$?
+    kill "$uplink"
+    [ "$status" = 0 ] && has_passing_report
+}
+
 [ $# -gt 0 ] || set -- image vm vagrant
 for step; do
     "step_$step"

@@ -12,15 +12,14 @@ from pathlib import Path
 from provision.vm.errors import VmError
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-# Lists, so that a user's environments, results and disk images stay behind.
+# A list, so that a user's environments, results and disk images stay behind.
 _TO_RUN = "lab pyproject.toml README.md provision riplab router topologies experiments"
-_TO_TEST = "Vagrantfile benchmarks docs tests results/reference"
 _MOST_BYTES, _MOST_FILES = 4 << 30, 100_000
 # What would leave the folder, or name a device or a stream, on some system.
 _UNSAFE_NAME = re.compile(r"(?is)|.*[. ]|.*[\\:\0].*|(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
-def pack_checkout(*, with_tests: bool = False) -> bytes:
+def pack_checkout() -> bytes:
     """The files as they are now, committed or not."""
 
     def prepared(member: tarfile.TarInfo) -> tarfile.TarInfo | None:
@@ -29,9 +28,8 @@ def pack_checkout(*, with_tests: bool = False) -> bytes:
 
     packed = io.BytesIO()
     with tarfile.open(fileobj=packed, mode="w:gz", compresslevel=1) as archive:
-        for name in _TO_RUN.split() + (_TO_TEST.split() if with_tests else []):
-            if (CHECKOUT / name).exists():
-                archive.add(CHECKOUT / name, name, filter=prepared)
+        for name in _TO_RUN.split():
+            archive.add(CHECKOUT / name, name, filter=prepared)
     return packed.getvalue()
 
 

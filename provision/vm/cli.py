@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from provision.vm.acceleration import CHOICES, choose_accelerator, wanted_accelerator
+from provision.vm.box import pack_box
 from provision.vm.errors import BadInputError, exit_status_of
 from provision.vm.host import AMD64, ARCHITECTURES, host_architecture
 from provision.vm.images import find_image
@@ -78,6 +79,9 @@ def _parser() -> _Parser:
     add("--out", metavar="DIR", type=Path, help="Default: a new folder under results/.")
     add("--verbose", action="store_true", help="Print every claim.")
     add("--json", action="store_true", help="Print JSON in place of tables.")
+    add = parser.add_argument_group("for the Vagrantfile").add_argument
+    add("--box", metavar="FILE", type=Path, help="Only pack the image as a box for libvirt.")
+    add("--authorized-keys", metavar="FILE", type=Path, help="Who may log in to that box.")
     return parser
 
 
@@ -96,8 +100,13 @@ def _run() -> int:
     options = _parser().parse_args()
     wanted = options.accel or wanted_accelerator()
     check_output(options.out)
+    if bool(options.box) != bool(options.authorized_keys):
+        raise BadInputError("--box and --authorized-keys go together")
     qemu = Qemu.find(ARCHITECTURES.get(options.arch) or host_architecture() or AMD64)
     image = find_image(options.image, qemu.arch, options.sha512, refresh=options.refresh)
+    if options.box:
+        pack_box(image, options.authorized_keys, options.box)
+        return 0
     accelerator = choose_accelerator(qemu, wanted)
     is_emulated = accelerator == EMULATION
     machine = Machine(

@@ -12,7 +12,7 @@ from provision.vm.download import cached_download, sha512_of
 from provision.vm.errors import BadInputError, VmError
 from provision.vm.host import Architecture, find_program
 
-# `generic`, since `genericcloud` lacks drivers for VirtualBox's hardware.
+# `generic` has Debian's usual kernel; `genericcloud` leaves out many drivers.
 _DEBIAN = "https://cloud.debian.org/images/cloud/trixie/latest/debian-13-generic-{}.qcow2"
 _DISK_BYTES = 16 << 30  # cloud-init grows the file system; the file holds only what is written
 
