@@ -41,8 +41,10 @@ def chain_with_defaults() -> Scenario:
 
 def expect_outage_and_repair(lab: Scenario) -> Scenario:
     net1 = {"to": "net1", "phase": FAILURE}
-    lab.expect("r3 follows r2", "follows_s", router="r3", neighbour="r2", at_most=5, **net1)
-    lab.expect("r2's default loops only until r3 hears", "loop_s", phase=FAILURE, at_most=5)
+    # RFC 2453 section 3.10.1: a second triggered update may wait 5 s, and BIRD's waits just that.
+    held_back = {"at_most": 5, "within": 0}
+    lab.expect("r3 follows r2", "follows_s", router="r3", neighbour="r2", **held_back, **net1)
+    lab.expect("r2's default loops only until r3 hears", "loop_s", phase=FAILURE, **held_back)
     # The last regular update before garbage collection can come up to 35 s before it.
     lab.expect(
         "r2 says 16 for 120 s, then nothing",

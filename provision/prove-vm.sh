@@ -60,7 +60,7 @@ fresh_clone() {
 }
 
 has_passing_report() {
-    grep -q 'findings are confirmed' results/thesis-*/index.html
+    grep -q 'findings confirmed' results/thesis-*/index.html
     ! grep -q 'claims failed' results/thesis-*/index.html
 }
 

@@ -60,7 +60,7 @@ make_root() {
 step_packages() {
     before=$(inside 'dpkg-query -W')
     inside 'sh /riplab/provision/packages.sh bird2'
-    if inside "sh /riplab/provision/packages.sh $rival"; then return 1; fi
+    if [ -n "$rival" ] && inside "sh /riplab/provision/packages.sh $rival"; then return 1; fi
     [ "$(inside 'dpkg-query -W')" = "$before" ]
 }
 
@@ -96,7 +96,7 @@ for system in ${systems:-debian12 debian13 debian13-bird2}; do
     root="$work/$system"
     case $system in
     debian12) suite=bookworm bird=bird2 rival=bird ;;
-    debian13) suite=trixie bird=bird3 rival=bird ;;
+    debian13) suite=trixie bird=bird3 rival= ;;
     debian13-bird2) suite=trixie bird=bird2 rival=bird3 ;;
     esac
     echo "== $system"

@@ -53,4 +53,5 @@ def _thesis(tmp_path_factory, backend):
         if not out.exists():
             done = riplab("thesis", "--backend", backend, "--out", out)
             assert done.returncode == 0, done.stdout + done.stderr
+            out.with_suffix(".txt").write_text(done.stderr + done.stdout)
     return read_results(out)

@@ -8,6 +8,7 @@ import pytest
 from riplab import load
 from riplab_router.rip import rules, updates
 from riplab_router.rip.table import Table
+from riplab_router.settings import Settings
 from support import NET1, read_results, riplab, tshark
 
 COUNTING = {
@@ -133,6 +134,16 @@ def changed_verdict(old, new):
     return breakage
 
 
+def held_routes_dropped(monkeypatch):
+    judge = Settings.__post_init__
+
+    def forgetful(settings):
+        judge(settings)
+        object.__setattr__(settings, "hold_down_forwards", False)
+
+    monkeypatch.setattr(Settings, "__post_init__", forgetful)
+
+
 def early_timeout(monkeypatch):
     due = Table._due
     monkeypatch.setattr(Table, "_due", lambda self, route: due(self, route) - 40 * route.usable)
@@ -157,6 +168,7 @@ def early_timeout(monkeypatch):
             changed_verdict(rules.FOLLOW, rules.IGNORE),
             "r2 counts to 16",
         ),
+        ("hold-down", "loop-held", held_routes_dropped, "the loop lasts 60 s longer"),
         ("hold-down", "hold-60", changed_verdict(rules.HELD, rules.REVIVE), "no loop forms"),
         (
             "hold-down",

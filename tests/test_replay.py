@@ -119,6 +119,13 @@ def test_the_loop_is_explained_and_traced_to_its_frame(visit, counting):
     assert (source, network) == ("192.168.2.2", "net2")
 
 
+def test_a_held_route_is_seen_to_forward(visit, tmp_path):
+    """By hand: r2 reaches 16 at 269 s, and holds the route for 60 s."""
+    folder = replay_of(load("hold-down", "loop-held"), tmp_path)
+    expect(visit(folder, "#t=320").locator(".alarm")).to_have_text("Loop: r1 → r2 → r1")
+    expect(visit(folder, "#t=335").locator(".hop.looping")).to_have_count(0)
+
+
 def test_timers_run_down_and_updates_refresh_them(visit, counting):
     # r2 speaks 9 s after the failure, and every 30 s from then on.
     for time, left in ((29, "160 s"), (40, "179 s")):

@@ -11,7 +11,7 @@ from riplab.analysis.result import Result
 from riplab.cli.display import results_document, show_run
 from riplab.cli.terminal import console, print_json
 from riplab.report.thesis.conditions import Conditions, where_it_ran
-from riplab.report.thesis.findings import Finding, additions, findings
+from riplab.report.thesis.findings import Finding, additions, findings, tally
 from riplab.report.thesis.statements import SHORT_CITATION
 
 _STYLES = {"confirmed": "green", "failed": "bold red", "in part": "yellow", "not run": "yellow"}
@@ -38,10 +38,10 @@ def show_findings(
     out.print(_table(found, additions(results)))
     checks = [check for result in results.values() for check in result["checks"]]
     passed = sum(check["passed"] for check in checks)
-    confirmed = sum(each.verdict == "confirmed" for each in found)
     out.print(
-        f"\n{confirmed} of {len(found)} findings are confirmed. "
-        f"{passed} of {len(checks)} claims hold{'.' if verbose else '; --verbose lists them.'}",
+        f"\n{tally(found)}. "
+        f"{passed} of {len(checks)} claims hold{'' if verbose else ' (--verbose)'}.",
+        soft_wrap=True,
         style="bold green" if passed == len(checks) else "bold red",
     )
     for result in results.values():

@@ -15,7 +15,7 @@ from riplab.report.run_plots import has_traffic
 from riplab.report.style import label_of
 from riplab.report.thesis import statements
 from riplab.report.thesis.conditions import read_conditions, where_it_ran
-from riplab.report.thesis.findings import additions, findings
+from riplab.report.thesis.findings import additions, findings, tally
 from riplab.report.thesis.story import draw_story
 from riplab.runfolder.layout import file_name
 
@@ -68,6 +68,7 @@ def _thesis(out: Path, results: Mapping[Path, Result]) -> dict[str, Any] | None:
         "citation": statements,
         "where": where_it_ran(results),
         "remarks": conditions.remarks,
+        "tally": tally(findings(results)),
         "findings": findings(results),
         "additions": additions(results),
         "has_story": draw_story(results.values(), out / "remedies"),

@@ -1,5 +1,6 @@
 """A verdict on each statement, from the checks of the runs that were made."""
 
+from collections import Counter
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -44,6 +45,12 @@ def findings(results: Mapping[Path, Result]) -> list[Finding]:
 def additions(results: Mapping[Path, Result]) -> list[Finding]:
     """What riplab shows beyond the thesis."""
     return [_finding(statement, results) for statement in OUR_OWN]
+
+
+def tally(found: list[Finding]) -> str:
+    verdicts = Counter(each.verdict for each in found)
+    others = [f"{verdicts[v]} {v}" for v in ("failed", "in part", "not run") if verdicts[v]]
+    return ", ".join([f"{verdicts['confirmed']} of {len(found)} findings confirmed", *others])
 
 
 def _finding(statement: Statement, results: Mapping[Path, Result]) -> Finding:

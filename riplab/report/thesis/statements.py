@@ -120,7 +120,7 @@ OUR_OWN = (
           Evidence("link-failure carrier", "the bad news takes *")),
     _says("", "A detour waits for the next update", "pings lost for {}",
           Evidence("link-failure detour", "pings are lost *", "r2 *")),
-    _says("", "Dropping held routes preserves no loop", "{}, not {}",
+    _says("", "Dropping held routes prolongs no loop", "{}, not {}",
           _hold("loop-hold-60", "the loop lasts *", "*loop*"),
           _hold("loop-held", "the loop lasts *")),
     _says("", "A hold-down can take safe offers early", "{}, not {}",
