@@ -1,7 +1,8 @@
 #!/bin/sh
 # prove-vm.sh FOLDER [image] [vm] [vagrant]
-# Proves the VM under software emulation, in a FOLDER of about 10 GB. As root, on amd64; docs/vm.md
-# lists the packages. With no step named, it takes all three:
+# Proves the VM under software emulation, in a FOLDER of about 10 GB. As root, on amd64, with
+# Debian's debootstrap, dnsmasq-base, fdisk, libvirt-daemon, nftables, qemu-system-x86, qemu-utils,
+# rsync, slirp4netns, vagrant and vagrant-libvirt. With no step named, it takes all three:
 #   image     FOLDER/images/debian.qcow2, made like Debian's cloud image; kept if it is there
 #   vm        ./lab vm --image, with that image on a local web server
 #   vagrant   vagrant up on libvirt, in a network namespace of its own
