@@ -85,6 +85,7 @@ def pytest_runtest_makereport(
 
 def _account(item: pytest.Item, made: "Lab") -> Iterator[str]:
     from riplab.errors import RiplabError
+    from riplab.report.finality import seconds_text, why_not_final
     from riplab.shell_words import module_command, riplab_command
 
     try:
@@ -98,7 +99,13 @@ def _account(item: pytest.Item, made: "Lab") -> Iterator[str]:
     for network in made.networks:
         for phase in network.phases:
             verdict = "shortest paths" if phase.converged else "NOT CONVERGED"
-            times = f"{phase.convergence_s:.1f} s, with {phase.loop_s:.1f} s of loops"
+            verdict = "not judged" if phase.not_judged else verdict
+            convergence, loop, black_hole = (
+                seconds_text(vars(phase), key) for key in ("convergence_s", "loop_s", "blackhole_s")
+            )
+            times = f"{convergence}, with {loop} of loops and {black_hole} of black holes"
+            if remark := why_not_final(vars(phase)):
+                times += f"; {remark}"
             yield f"{phase.event}: {verdict} after {times}"
             yield from (f"    {each}" for each in phase.differences[:_DIFFERENCES_SHOWN])
         same = ("--backend", made.backend, "--seed", str(made.seed))

@@ -7,7 +7,8 @@ A finite metric is plain. Infinity is a loss only where it cannot be a poisoned 
 - one update says it on two networks, and gives a finite metric on none; or
 - it replaces a finite metric on a network where no other router offers the destination.
 
-Anything else looks alike either way, and changes nothing.
+Anything else looks alike either way, and changes nothing. A summary has a metric of its own on
+each network, so there it is any change that counts.
 """
 
 from collections import defaultdict, deque
@@ -43,15 +44,13 @@ class Advertised:
             lambda: deque(maxlen=_UPDATES_REMEMBERED)
         )
 
-    def read(self, update: Update) -> bool:
-        """Returns whether the update repeats its router's last one."""
+    def read(self, update: Update) -> None:
         router, contents = update.router, update.contents()
         recent = self._recent[router]
         # Most updates repeat the one before, and then can change nothing.
         repeats = contents == self._last_contents.get(router)
         recent.append((update.messages[0].t, recent[-1][1] if repeats else self._read_news(update)))
         self._last_contents[router] = contents
-        return repeats
 
     def shown_since(self, router: str, since: float) -> dict[str, int]:
         """The finite metrics in a router's latest updates."""
@@ -72,11 +71,17 @@ class Advertised:
         router, infinity, held = update.router, self._infinity, self._held[update.router]
         finite: dict[str, int] = {}
         infinite: list[tuple[str, Message, int | None]] = []
+        aggregates = self._known.aggregates(router)
         for message in update.messages:
             said = self._said[message.network][router]
             offered = self._offered[message.network, router]
             for prefix, metric in self._known.entries(message):
-                if metric < infinity:
+                if prefix in aggregates:
+                    if min(metric, infinity) != min(said.get(prefix, infinity), infinity):
+                        self._record(message, router, prefix, min(metric, infinity))
+                    if metric < infinity:
+                        offered[prefix] = metric
+                elif metric < infinity:
                     finite[prefix] = offered[prefix] = metric
                     if held.get(prefix) != metric:
                         self._record(message, router, prefix, metric)

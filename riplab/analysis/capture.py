@@ -4,7 +4,7 @@ import gzip
 import io
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +20,9 @@ _PCAP = {
     b"\xa1\xb2\x3c\x4d": (">", 1),
 }
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6
+# Wireshark numbers these as frames too: systemd's journal, Sysdig's events and custom blocks.
+_NUMBERED = (9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD)
+UNTIMED = -(1 << 62)  # stands for the time of a frame that has none
 _NAME_OPTION, _RESOLUTION_OPTION, _OFFSET_OPTION = 2, 9, 14
 _LARGEST_BLOCK, _BUFFER = 1 << 24, 1 << 18
 
@@ -44,6 +47,7 @@ class Capture:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.cut_short = False
+        self.frames = 0  # once it has been read
 
     def __iter__(self) -> Iterator[Frame]:
         """Ends early, and sets `cut_short`, where the file is truncated or damaged."""
@@ -55,7 +59,7 @@ class Capture:
                 magic = file.peek(4)[:4]
                 if magic and magic != _SECTION and magic not in _PCAP:
                     raise BadInputError(f"{self.path}: this is not a pcap or pcapng file")
-                yield from _pcap(file) if magic in _PCAP else _pcapng(file)
+                self.frames = yield from _pcap(file) if magic in _PCAP else _pcapng(file)
         except (struct.error, IndexError, EOFError, zlib.error, gzip.BadGzipFile):
             self.cut_short = True
         except OSError as error:
@@ -75,7 +79,7 @@ class _Unzipped(io.RawIOBase):
         return self._zipped.readinto1(buffer)
 
 
-def _pcap(file: BufferedReader) -> Iterator[Frame]:
+def _pcap(file: BufferedReader) -> Generator[Frame, None, int]:
     header, read = file.read(24), file.read
     order, tick_ns = _PCAP[header[:4]]
     link_type = struct.unpack(f"{order}20xI", header)[0] & 0xFFFF
@@ -86,11 +90,12 @@ def _pcap(file: BufferedReader) -> Iterator[Frame]:
             raise EOFError
         number += 1
         yield Frame(number, seconds * 10**9 + ticks * tick_ns, "", data, length, link_type)
+    return number
 
 
-def _pcapng(file: BufferedReader) -> Iterator[Frame]:
+def _pcapng(file: BufferedReader) -> Generator[Frame, None, int]:
     interfaces: list[_Interface] = []
-    order, number, time_ns = "<", 0, 0
+    order, number = "<", 0
     while head := file.read(12):
         if head[:4] == _SECTION:
             order, interfaces = "<" if head[8:9] == b"\x4d" else ">", []
@@ -107,12 +112,15 @@ def _pcapng(file: BufferedReader) -> Iterator[Frame]:
             number += 1
             time_ns = (high << 32 | low) * 10**9 // ticks_per_second + offset_ns
             yield Frame(number, time_ns, name, body[20 : 20 + kept], length, link_type)
-        elif kind == _SIMPLE_PACKET:  # it has no time of its own
+        elif kind == _SIMPLE_PACKET:
             (length,), number = struct.unpack_from(f"{order}I", body), number + 1
             data = body[4:-4][:length]
-            yield Frame(number, time_ns, interfaces[0].name, data, length, interfaces[0].link_type)
+            yield Frame(number, UNTIMED, interfaces[0].name, data, length, interfaces[0].link_type)
         elif kind == _INTERFACE:
             interfaces.append(_interface(order, body))
+        elif kind in _NUMBERED:
+            number += 1
+    return number
 
 
 def _interface(order: str, body: bytes) -> _Interface:

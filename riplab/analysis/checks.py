@@ -1,7 +1,7 @@
 """Sets each claim beside what was measured."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from riplab.analysis.measures import Measured, measure
 from riplab.analysis.phases import Phase, Timeline
@@ -20,12 +20,14 @@ class Check(TypedDict):
     measured: str
     passed: bool
     frames: list[int]  # those of the capture that show it
+    measure: NotRequired[str]  # of a scenario's own claim
+    final: NotRequired[bool]  # only where it is False
+    judged: NotRequired[bool]  # likewise; such a check neither holds nor fails the run
 
 
 def checks(timeline: Timeline) -> list[Check]:
     run = timeline.run
-    problem = run.problem or ("the capture is cut short" if timeline.capture.cut_short else "")
-    if problem:
+    if problem := timeline.problem:
         # Half a run can look like a good one, so no claim is judged on it.
         return [
             Check(
@@ -36,13 +38,17 @@ def checks(timeline: Timeline) -> list[Check]:
                 frames=[],
             )
         ]
-    resolution = resolution_s(run)
-    stated = [_check(claim, measure(timeline, claim), resolution) for claim in run.plan.claims]
     waited_for = [phase for phase in timeline.phases if phase.settled is not None]
     topology = run.plan.topology
     tables = [_converges(phase) for phase in waited_for if topology.routers]
     trees = [_spans(timeline, phase) for phase in waited_for if runs_spanning_tree(topology)]
-    return stated + tables + trees
+    return stated_checks(timeline) + tables + trees
+
+
+def stated_checks(timeline: Timeline) -> list[Check]:
+    """One for each of the scenario's own claims, in their order."""
+    run, resolution = timeline.run, resolution_s(timeline.run)
+    return [_check(claim, measure(timeline, claim), resolution) for claim in run.plan.claims]
 
 
 def _spans(timeline: Timeline, phase: Phase) -> Check:
@@ -61,7 +67,13 @@ def _spans(timeline: Timeline, phase: Phase) -> Check:
 
 
 def _converges(phase: Phase) -> Check:
-    return _settles(phase, "the tables settle", "shortest paths", phase.differences)
+    check = _settles(phase, "the tables settle", "shortest paths", phase.differences)
+    return _not_judged(check, phase.not_judged) if phase.not_judged else check
+
+
+def _not_judged(check: Check, reason: str) -> Check:
+    measured = f"not judged, since {reason}: {check['measured']}"
+    return {**check, "measured": measured, "passed": True, "judged": False}
 
 
 def _settles(phase: Phase, claim: str, expected: str, differences: list[str]) -> Check:
@@ -102,15 +114,21 @@ def _check(claim: Claim, measured: Measured, resolution: float) -> Check:
         below = are_numbers and max(numbers) <= claim.at_most + slack
         terms.append((f"at most {claim.at_most:g}{allowed}{unit}", below))
     passed = value is not None and all(holds for _, holds in terms)
+    has_upper_bound = any(each is not None for each in (claim.equals, claim.near, claim.at_most))
     # A narrow miss must not be printed as the very figure that was expected.
     digits = 3 if claim.within is not None and not passed else 1
-    return Check(
+    check = Check(
         claim=claim.text,
         expected=", ".join(text for text, _ in terms),
         measured="not seen" if value is None else _text(value, unit, digits),
         passed=passed,
         frames=measured.frames,
+        measure=claim.measure,
     )
+    if measured.unfinished and value is not None:
+        check["measured"] += f" so far; {measured.unfinished}"
+        check["passed"], check["final"] = passed and not has_upper_bound, False
+    return _not_judged(check, measured.not_judged) if measured.not_judged else check
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,11 @@
-"""The tables that RIP should end with, as shortest paths computed by networkx."""
+"""The tables that the routers should end with: shortest paths over what each can tell another.
 
-from collections import defaultdict
-from collections.abc import Iterator
+Prefixes are taken longest first, since a summary's metric depends on the routes within it.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection
 from ipaddress import IPv4Network
 from typing import Any, NamedTuple
 
@@ -12,26 +16,31 @@ from riplab.analysis.hearing import Channel
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
-_SOURCE = ("the destination",)
+# The networks over which a router was seen to reach a prefix in the end.
+Chosen = Callable[[str, str], Collection[str]]
 
 
 class Best(NamedTuple):
     metric: int
     via: frozenset[str]  # any of these will do; none for a connected network
     paths: int = 1  # how many of them the router should use
-    hidden_on: frozenset[str] = frozenset()  # the networks that split horizon keeps it from
+    hidden_on: Collection[str] = ()  # where split horizon keeps it from a router that matters
+
+
+Expected = dict[str, dict[str, Best]]  # by router and prefix
 
 
 class _Offer(NamedTuple):
-    """Where a prefix enters RIP: from a connected network, a static route or a summary."""
-
+    metric: int  # with the cost of its channel
     channel: Channel
-    metric: int
     via: str
 
 
-def expected_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]]:
-    return _Paths(state, t).tables()
+def expected_tables(state: NetworkState, t: float, chosen: Chosen) -> Expected:
+    """Between equal paths either is right. But split horizon then hides the route from others,
+    so what they should have depends on which was `chosen`.
+    """
+    return _Paths(state, t, chosen).tables()
 
 
 def physical_groups(state: NetworkState) -> dict[str, set[str]]:
@@ -53,32 +62,34 @@ def physical_groups(state: NetworkState) -> dict[str, set[str]]:
 
 
 class _Paths:
-    def __init__(self, state: NetworkState, t: float) -> None:
-        self._state, self._settings = state, state.settings
-        self._graph: nx.DiGraph[Any] = nx.DiGraph()
+    def __init__(self, state: NetworkState, t: float, chosen: Chosen) -> None:
+        self._state, self._settings, self._chosen = state, state.settings, chosen
         self._from: dict[str, list[Channel]] = defaultdict(list)
-        for channel in sorted(hearing.channels(state, t), key=lambda each: each.cost):
+        plain: Counter[str] = Counter()
+        for channel in hearing.channels(state, t):
             self._from[channel.speaker].append(channel)
-            self._graph.add_edge(channel.speaker, channel.listener)
-            self._graph[channel.speaker][channel.listener].setdefault("over", []).append(channel)
-        self._routes: dict[IPv4Network, dict[str, Best]] = defaultdict(dict)
+            plain[channel.network.name] += channel.carries_all
+        # Where all hear all, nobody needs a route second-hand, and split horizon changes nothing.
+        self._uneven = {
+            name
+            for name, count in plain.items()
+            if (n := len(hearing.working_routers(state, state.topology.networks[name])))
+            if count < n * (n - 1)
+        }
+        self._own: dict[IPv4Network, dict[str, Best]] = defaultdict(dict)
         self._third_parties: dict[tuple[str, IPv4Network, str], str] = {}
-        self._summarisers: dict[IPv4Network, list[Channel]] = defaultdict(list)
-        # For a subnetted classful network, the metric of its nearest subnet at each router in it.
-        self._inside: dict[IPv4Network, dict[str, int]] = defaultdict(dict)
+        # Of a summary or a classful network, as the longer prefixes have given rise to them.
+        self._offers: dict[IPv4Network, list[_Offer]] = defaultdict(list)
         for router in state.settings:
             self._add_own_routes(router)
-            self._add_summaries(router)
 
-    def tables(self) -> dict[str, dict[str, Best]]:
-        tables: dict[str, dict[str, Best]] = {router: {} for router in self._settings}
-        # A summary's metric depends on the longer prefixes within it.
-        prefixes = {*self._routes, *self._summarisers, *self._inside}
-        for prefix in sorted(prefixes, key=lambda each: (-each.prefixlen, each)):
-            self._routes[prefix] |= self._learned(prefix)
-            name = str(prefix)
-            for router, best in self._routes[prefix].items():
-                tables[router][name] = best
+    def tables(self) -> Expected:
+        tables: Expected = {router: {} for router in self._settings}
+        for length in range(32, -1, -1):
+            for prefix in sorted(p for p in {*self._own, *self._offers} if p.prefixlen == length):
+                name = str(prefix)
+                for router, best in self._spread(prefix, name).items():
+                    tables[router][name] = best
         return tables
 
     def _add_own_routes(self, router: str) -> None:
@@ -88,116 +99,68 @@ class _Paths:
             via = self._state.topology.name_of(int(static.via))
             for out in (each.name for each in live if static.via in each.prefix):
                 hidden = [out] if hides and static.split_horizon and not static.third_party else []
-                self._routes[static.to][router] = Best(
-                    static.metric, frozenset([via]), 1, frozenset(hidden)
-                )
-                if static.third_party and settings.sends(out) != "v1":
+                self._own[static.to][router] = Best(static.metric, frozenset([via]), 1, hidden)
+                if static.third_party and self._state.link(Port(router, out)).sends != "v1":
                     self._third_parties[router, static.to, out] = via
         for network in live:
-            hidden = [network.name] if hides else []
             cost = self._state.connected_metric(Port(router, network.name))
-            self._routes[network.prefix][router] = Best(cost, frozenset(), 1, frozenset(hidden))
+            self._own[network.prefix][router] = Best(cost, frozenset(), 1, [network.name] * hides)
 
-    def _add_summaries(self, router: str) -> None:
+    def _spread(self, prefix: IPv4Network, name: str) -> dict[str, Best]:
+        """Dijkstra's algorithm. A router's own route wins over any offer."""
+        routes = dict(self._own[prefix])
+        best_offers: dict[str, list[_Offer]] = {}
+        waiting: list[tuple[int, str]] = []
+
+        def hear(offer: _Offer) -> None:
+            listener = offer.channel.listener
+            known = best_offers.get(listener)
+            if not known or offer.metric < known[0].metric:
+                best_offers[listener] = [offer]
+                heapq.heappush(waiting, (offer.metric, listener))
+            elif offer.metric == known[0].metric:
+                known.append(offer)
+
+        def announce(router: str, best: Best) -> None:
+            for channel in self._from[router]:
+                if channel.carries_all and channel.listener in routes:
+                    continue
+                if channel.network.name not in best.hidden_on:
+                    self._tell(channel, prefix, best, hear)
+
+        for offer in self._offers.pop(prefix, ()):
+            hear(offer)
+        for router, best in routes.items():
+            announce(router, best)
+        while waiting:
+            metric, router = heapq.heappop(waiting)
+            if router not in routes and metric < self._settings[router].infinity:
+                routes[router] = self._best(router, name, best_offers[router])
+                announce(router, routes[router])
+        return routes
+
+    def _tell(
+        self, channel: Channel, prefix: IPv4Network, best: Best, hear: Callable[[_Offer], None]
+    ) -> None:
+        offer = _Offer(best.metric + channel.cost, channel, channel.speaker)
+        if not channel.carries_all:
+            told = hearing.told_as(self._state, channel, prefix, is_connected=not best.via)
+            if told != prefix:
+                if isinstance(told, IPv4Network):
+                    self._offers[told].append(offer)
+                return
+        if self._third_parties and best.via:
+            named = self._third_parties.get((channel.speaker, prefix, channel.network.name))
+            offer = offer._replace(via=named) if named and named != channel.listener else offer
+        hear(offer)
+
+    def _best(self, router: str, prefix: str, offers: list[_Offer]) -> Best:
         settings = self._settings[router]
-        for channel in self._from[router]:
-            for summary in settings.on(channel.network.name).summarise:
-                self._summarisers[summary].append(channel)
-        live = hearing.live_networks(self._state, router)
-        if any(settings.sends(each.name) in ("v1", "v2-broadcast") for each in live):
-            for network in live:
-                whole, cost = hearing.classful(network.prefix), settings.costs[network.name]
-                if network.prefix.prefixlen > whole.prefixlen:
-                    self._inside[whole][router] = min(cost, self._inside[whole].get(router, cost))
-
-    def _offers(self, prefix: IPv4Network) -> Iterator[_Offer]:
-        state = self._state
-        for router, own in self._routes[prefix].items():
-            for channel in self._from[router]:
-                name = channel.network.name
-                if name not in own.hidden_on and hearing.announces(state, channel, prefix):
-                    via = self._third_parties.get((router, prefix, name), router)
-                    yield _Offer(channel, own.metric, router if via == channel.listener else via)
-        for router, metric in self._inside.get(prefix, {}).items():
-            for channel in self._from[router]:
-                is_classful = self._settings[router].sends(channel.network.name) != "v2"
-                if is_classful and not channel.network.prefix.subnet_of(prefix):
-                    yield _Offer(channel, metric, router)
-        for channel in self._summarisers.get(prefix, ()):
-            if metrics := list(self._metrics_within(prefix, channel)):
-                yield _Offer(channel, min(metrics), channel.speaker)
-
-    def _metrics_within(self, summary: IPv4Network, channel: Channel) -> Iterator[int]:
-        exports = self._settings[channel.speaker].on(channel.network.name).exports
-        for prefix, routes in self._routes.items():
-            best = routes.get(channel.speaker)
-            is_offered = best and channel.network.name not in best.hidden_on
-            if (
-                best
-                and is_offered
-                and prefix.subnet_of(summary)
-                and hearing.is_allowed(prefix, exports)
-            ):
-                yield best.metric
-
-    def _learned(self, prefix: IPv4Network) -> dict[str, Best]:
-        state, settings, graph = self._state, self._settings, self._graph
-        deaf = {*self._routes[prefix], *self._inside.get(prefix, ())}
-        offers: dict[str, list[_Offer]] = defaultdict(list)
-        for offer in self._offers(prefix):
-            if offer.channel.carries_all or hearing.gets_across(state, offer.channel, prefix):
-                offers[offer.channel.listener].append(offer)
-
-        def carries(channel: Channel) -> bool:
-            return hearing.announces(state, channel, prefix) and hearing.gets_across(
-                state, channel, prefix
-            )
-
-        def weight(speaker: Any, listener: str, edge: dict[str, Any]) -> int | None:
-            if listener in deaf:
-                return None
-            if speaker is _SOURCE:
-                return min(each.metric + each.channel.cost for each in offers[listener])
-            for channel in edge["over"]:
-                if channel.carries_all or carries(channel):
-                    return int(channel.cost)
-            return None
-
-        graph.add_node(_SOURCE)
-        graph.add_edges_from((_SOURCE, listener) for listener in offers)
-        cutoff = state.topology.infinity - 1
-        while True:
-            before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE, cutoff, weight)
-            del metrics[_SOURCE]
-            beyond = {router for router in metrics if metrics[router] >= settings[router].infinity}
-            if not beyond:
-                break
-            deaf |= beyond  # a router with a smaller infinity passes nothing on
-        graph.remove_node(_SOURCE)
-        learned = {}
-        for router, metric in metrics.items():
-            ways = [
-                (o.via, o.channel)
-                for o in offers.get(router, ())
-                if o.metric + o.channel.cost == metric
-            ]
-            ways += [
-                (speaker, channel)
-                for speaker in before[router]
-                if speaker is not _SOURCE
-                for channel in graph[speaker][router]["over"]
-                if metrics[speaker] + channel.cost == metric
-                and (channel.carries_all or carries(channel))
-            ]
-            learned[router] = self._best(router, int(metric), ways)
-        return learned
-
-    def _best(self, router: str, metric: int, ways: list[tuple[str, Channel]]) -> Best:
-        settings, via = self._settings[router], frozenset([via for via, _ in ways])
-        if not self._summarisers or settings.split_horizon == "none":
-            return Best(metric, via, min(settings.paths, len(ways)))
-        networks = {channel.network.name for _, channel in ways}
-        is_certain = len(networks) == 1 or len(ways) <= settings.paths
-        return Best(
-            metric, via, min(settings.paths, len(ways)), frozenset(networks if is_certain else ())
-        )
+        ways = {(each.channel.network.name, each.channel.speaker) for each in offers}
+        networks = {network for network, _ in ways}
+        hidden: Collection[str] = ()
+        if settings.split_horizon != "none" and not networks.isdisjoint(self._uneven):
+            is_open = len(networks) > 1 and len(ways) > settings.paths
+            hidden = (is_open and networks.intersection(self._chosen(router, prefix))) or networks
+        via = frozenset([each.via for each in offers])
+        return Best(offers[0].metric, via, min(settings.paths, len(ways)), hidden)

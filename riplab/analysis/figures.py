@@ -38,18 +38,32 @@ def last_news(timeline: Timeline, phase: Phase) -> tuple[float, int | None]:
     return phase.start, None
 
 
+def last_change(timeline: Timeline, phase: Phase) -> dict[str, Any] | None:
+    """What ended the phase's convergence: a frame, or a line of the route events."""
+    news, route = phase.changes[-1:], phase.route_events[-1:]
+    if news and (not route or news[0].t >= route[0].t):
+        return {**news[0]._asdict(), "t": round(news[0].t, 3)}
+    for t, router, prefix, via, also_via, line in route:
+        hops = [timeline.run.plan.topology.name_of(each) for each in (via, *also_via) if each]
+        return {"t": round(t, 3), "router": router, "prefix": prefix, "via": hops, "line": line}
+    return None
+
+
 def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
-    converged_at, last_frame = last_news(timeline, phase)
+    advertised_at, last_frame = last_news(timeline, phase)
     lengths = timeline.traffic.lengths_between(phase.start, last_frame or 0)
     last_route = phase.route_events[-1].t if phase.route_events else phase.start
     forwarding = timeline.forwarding
     return {
         "converged": not phase.differences and phase.settled is not False,
-        "convergence_s": round(max(0.0, converged_at - phase.start), 3),
+        "convergence_s": round(max(advertised_at, last_route) - phase.start, 3),
+        "advertised_s": round(max(0.0, advertised_at - phase.start), 3),
         "forwarding_s": round(last_route - phase.start, 3),
         "loop_s": round(covered_time(forwarding.loops, phase.start, phase.end), 3),
         "blackhole_s": round(covered_time(forwarding.black_holes, phase.start, phase.end), 3),
         "counted": _counted(timeline, phase),
         "messages": len(lengths),
         "bytes": sum(lengths),
+        "ongoing": phase.ongoing,
+        "cut_short": phase.cut_short,
     }

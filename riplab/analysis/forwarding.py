@@ -1,8 +1,8 @@
 """Follows every router's forwarding table, and times the loops and black holes in them.
 
 Packets circle where the next hops for a prefix form a cycle. They are black-holed where a router
-that should reach the prefix drops them: whoever forwards to it has a working link to it, so it is
-enough to look at each router alone.
+that should reach the prefix drops them, or passes them to others that have no route and do. Among
+those that should reach it, it is enough to look at each router alone.
 """
 
 import math
@@ -19,6 +19,7 @@ from riplab.runfolder.reading import RouteEvent
 _Step = tuple[str | None, ...]
 _DELIVER: _Step = ()
 _DROP: _Step = (None,)
+_NOBODY: set[str] = set()
 
 
 @dataclass
@@ -83,6 +84,39 @@ class Forwarding:
         self._open_loops: dict[str, list[Loop]] = defaultdict(list)
         self._should_reach: Mapping[str, set[str]] = {}
         self._dropping = 0
+        # By prefix: the routers that should reach it, and forward to one that need not.
+        self._leaving: dict[str, set[str]] = defaultdict(set)
+        self._leaking: set[str] = set()  # the prefixes for which such packets are dropped
+
+    @property
+    def ongoing(self) -> list[str]:
+        loops, drops = any(self._open_loops.values()), bool(self._dropping or self._leaking)
+        return ["loop"] * loops + ["blackhole"] * drops
+
+    def looping(self) -> list[Loop]:
+        return [loop for loops in self._open_loops.values() for loop in loops]
+
+    def dropping(self) -> list[tuple[str, str]]:
+        """Each router that should reach a prefix, and drops its packets or has them dropped."""
+        if not (self._dropping or self._leaking):
+            return []
+        return [
+            (router, prefix)
+            for prefix, steps in self._steps.items()
+            for router in self.routes
+            if router in self._should_reach[prefix]
+            if None in steps[router]
+            or (router in self._leaving[prefix] and self._is_dropped_outside(router, prefix))
+        ]
+
+    def misled(self) -> list[tuple[str, str]]:
+        """Each router whose route to a prefix leads to routers that rightly have none."""
+        return [
+            (router, prefix)
+            for prefix in self._steps
+            for router in (self.routes if prefix in self._leaking else ())
+            if router in self._should_reach[prefix] and self._is_dropped_outside(router, prefix)
+        ]
 
     def rewire(self, t: float, should_reach: Mapping[str, set[str]]) -> None:
         """Look at everything again, after an event."""
@@ -94,6 +128,13 @@ class Forwarding:
                 self._reconsider(t, router, prefix)
             self._dropping += sum(None in steps[router] for router in should_reach[prefix])
         self._should_reach = should_reach
+        self._leaving.clear()
+        self._leaking.clear()
+        for prefix, routers in should_reach.items():
+            steps = self._steps[prefix]
+            forwarding = (each for each in routers if None not in steps[each])
+            self._leaving[prefix] = {r for r in forwarding if not routers.issuperset(steps[r])}
+            self._note_leak(prefix)
         self._note_black_hole(t)
 
     def apply(self, event: RouteEvent) -> None:
@@ -118,8 +159,12 @@ class Forwarding:
         steps[router] = new
         if new == old:
             return
-        if router in self._should_reach.get(prefix, ()):
+        if router in (reaching := self._should_reach.get(prefix, _NOBODY)):
             self._dropping += (None in new) - (None in old)
+            leaving = self._leaving[prefix]
+            (leaving.discard if None in new or reaching.issuperset(new) else leaving.add)(router)
+        if reaching:
+            self._note_leak(prefix)
         # Any new cycle passes through this router; and another may remain where one is broken.
         suspects, open_loops = [router], self._open_loops[prefix]
         for loop in [each for each in open_loops if router in each.routers]:
@@ -160,9 +205,26 @@ class Forwarding:
             self._hops[router, via] = step
         return self._hops[router, via]
 
+    def _note_leak(self, prefix: str) -> None:
+        leaving = self._leaving[prefix]
+        if leaving and any(self._is_dropped_outside(router, prefix) for router in leaving):
+            self._leaking.add(prefix)
+        else:
+            self._leaking.discard(prefix)
+
+    def _is_dropped_outside(self, router: str, prefix: str) -> bool:
+        steps, reaching = self._steps[prefix], self._should_reach[prefix]
+        to_visit = [router]
+        for here in to_visit:
+            if None in steps[here] and here not in reaching:
+                return True
+            to_visit += (each for each in steps[here] if each and each not in to_visit)
+        return False
+
     def _note_black_hole(self, t: float) -> None:
         is_open = bool(self.black_holes) and self.black_holes[-1].end == math.inf
-        if self._dropping and not is_open:
+        drops = self._dropping or self._leaking
+        if drops and not is_open:
             self.black_holes.append(Span(t))
-        elif is_open and not self._dropping:
+        elif is_open and not drops:
             self.black_holes[-1].end = t

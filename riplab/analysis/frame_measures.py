@@ -29,6 +29,8 @@ class PhaseMeasures:
         self._end = math.inf if is_last else self._phase.end - JUST_BEFORE_S
         self._until = timeline.steps[claim.step - 1].until if claim.step else self._end
         self.frames: set[int] = set()  # those that the measure rests on
+        self.unfinished = ""  # why the value may yet grow
+        self.not_judged = ""  # why the run cannot show it either way
 
     def _cite(self, *frames: int | None) -> None:
         self.frames.update(filter(None, frames))
@@ -79,6 +81,9 @@ class FrameMeasures(PhaseMeasures):
 
     def speed_up(self) -> float | None:
         poll = self._poll()
+        accounts = self._timeline.accounts.values()
+        if any(each.hardware == "python" and "hits" in each.counters() for each in accounts):
+            self.not_judged = "the table ran in Python, like the software that it should outrun"
         times = [each["latency_us"] for each in poll.get("packets", ())]
         if not times or None in times or len(times) == poll["targets"]:
             return None

@@ -1,13 +1,16 @@
-"""Which router can tell which other about a prefix, worked out from the scenario alone."""
+"""Which router can tell which other about a prefix, worked out from the scenario alone.
+
+Where one cannot, the answer is the reason, in words.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
 from ipaddress import IPv4Network
 from typing import NamedTuple
 
+from riplab.model.links import Key, Link, Rule, summaries_of
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network, Port
-from riplab_router.settings import Filter, Key, Settings
 
 
 class Channel(NamedTuple):
@@ -28,6 +31,72 @@ def live_networks(state: NetworkState, router: str) -> list[Network]:
     return [each for each in own if state.has_carrier(Port(router, each.name))]
 
 
+def working_routers(state: NetworkState, network: Network) -> list[str]:
+    return [p.node for p in network.ports if p.node in state.settings and state.works(p)]
+
+
+def channels(state: NetworkState, t: float) -> Iterator[Channel]:
+    """`t` decides which keys are in force."""
+    choosy = {router for router, settings in state.settings.items() if summaries_of(settings)}
+    for name, network in state.topology.networks.items():
+        links = {each: state.link(Port(each, name)) for each in working_routers(state, network)}
+        for speaker, out in links.items():
+            is_tailored = out.sends != "v2" or out.exports or out.summaries
+            for listener, into in links.items():
+                if listener != speaker and not obstacle(state, speaker, listener, network, t):
+                    plain = not (is_tailored or into.imports or listener in choosy)
+                    cost = state.cost(Port(listener, name))
+                    yield Channel(cost, speaker, listener, network, plain)
+
+
+def obstacle(state: NetworkState, speaker: str, listener: str, network: Network, t: float) -> str:
+    """Why one working router hears nothing at all from another. Empty if it does."""
+    name = network.name
+    out, into = state.link(Port(speaker, name)), state.link(Port(listener, name))
+    if out.sends == "none":
+        return f"{speaker} {'is passive' if out.is_passive else 'sends nothing'} on {name}"
+    if out.neighbours and network.members[listener] not in out.neighbours:
+        return f"{speaker} sends only to its listed neighbours on {name}"
+    if network.divided_into and not state.joins(Port(speaker, name), Port(listener, name)):
+        return f"no switches join {speaker} and {listener} on {name}"
+    if network.loss >= 1:
+        return f"{name} loses every frame"
+    if into.receives not in ("both", out.sends[:2]):
+        return f"{listener} does not receive {speaker}'s version of RIP on {name}"
+    if (into.keys or out.keys) and not _in_force(into.keys, t) & _in_force(out.keys, t):
+        return f"{speaker} and {listener} share no password or key on {name}"
+    return ""
+
+
+def told_as(
+    state: NetworkState, channel: Channel, prefix: IPv4Network, *, is_connected: bool
+) -> IPv4Network | str:
+    """What the listener would learn of the speaker's route, or else why it learns nothing."""
+    _, speaker, listener, network, _ = channel
+    out, into = (state.link(Port(each, network.name)) for each in (speaker, listener))
+    if not is_allowed(prefix, out.exports):
+        return f"{speaker} has an export filter on {network.name}"
+    told: IPv4Network | None = _summary_of(prefix, out)
+    if told and out.sends != "v2":
+        told = _without_mask(told, network, live_networks(state, speaker), is_connected)
+    if told is None:
+        return f"RIPv1 on {network.name} has no mask to send {prefix} with"
+    if out.sends == "v1" and _is_inside(told, network, live_networks(state, listener)):
+        return f"{listener} has subnets of {told}, so it ignores RIPv1's route to the whole of it"
+    if told in summaries_of(state.settings[listener]):
+        return f"{listener} ignores {told}, which is its own summary"
+    if not is_allowed(told, into.imports):
+        return f"{listener} has an import filter on {network.name}"
+    return told
+
+
+def is_allowed(prefix: IPv4Network, rule: Rule | None) -> bool:
+    def is_in(listed: tuple[IPv4Network, ...]) -> bool:
+        return any(prefix.subnet_of(each) if each.prefixlen else prefix == each for each in listed)
+
+    return rule is None or (not is_in(rule.deny) and (is_in(rule.allow) or not rule.allow))
+
+
 @lru_cache(maxsize=4096)
 def classful(prefix: IPv4Network) -> IPv4Network:
     first_byte = prefix.network_address.packed[0]
@@ -35,75 +104,40 @@ def classful(prefix: IPv4Network) -> IPv4Network:
     return IPv4Network((prefix.network_address, length), strict=False)
 
 
-def channels(state: NetworkState, t: float) -> Iterator[Channel]:
-    """`t` decides which keys are in force."""
-    for name, network in state.topology.networks.items():
-        routers = [p.node for p in network.ports if p.node in state.settings and state.works(p)]
-        for speaker in routers:
-            mode, out = state.settings[speaker].sends(name), state.settings[speaker].on(name)
-            listed = [address for address in out.neighbours if address in network.prefix]
-            for listener in (each for each in routers if each != speaker and mode != "none"):
-                into = state.settings[listener].on(name)
-                is_addressed = not listed or network.members[listener] in listed
-                if network.divided_into:
-                    is_addressed &= state.joins(Port(speaker, name), Port(listener, name))
-                if is_addressed and into.receive in ("both", mode[:2]) and _trusts(into, out, t):
-                    is_tailored = mode != "v2" or out.exports or out.summarise or into.imports
-                    plain = not (is_tailored or state.settings[listener].own_summaries)
-                    yield Channel(
-                        state.cost(Port(listener, name)), speaker, listener, network, plain
-                    )
+def _summary_of(prefix: IPv4Network, link: Link) -> IPv4Network:
+    covering = (each for each in link.summaries if prefix.subnet_of(each))
+    return min(covering, key=lambda each: each.prefixlen, default=prefix)
 
 
-def announces(state: NetworkState, channel: Channel, prefix: IPv4Network) -> bool:
-    """Whether the speaker would send its own route to a prefix, as it is."""
-    out = state.settings[channel.speaker].on(channel.network.name)
-    is_summarised = any(prefix != each and prefix.subnet_of(each) for each in out.summarise)
-    return is_allowed(prefix, out.exports) and not is_summarised
+def _in_force(keys: tuple[Key, ...], t: float) -> set[tuple[int, str, bytes]]:
+    """The last key to end stays in use (RFC 4822 section 5.1)."""
+    begun = sorted((key for key in keys if key.start <= t), key=lambda key: key.end)
+    return {key.identity for key in begun if t < key.end or key is begun[-1]}
 
 
-def gets_across(state: NetworkState, channel: Channel, prefix: IPv4Network) -> bool:
-    """Whether an entry for a prefix can be written, and would be taken."""
-    listener, name = state.settings[channel.listener], channel.network.name
-    if prefix in listener.own_summaries or not is_allowed(prefix, listener.on(name).imports):
-        return False
-    return state.settings[channel.speaker].sends(name) == "v2" or _needs_no_mask(
-        prefix, channel.network, live_networks(state, channel.speaker)
-    )
-
-
-def is_allowed(prefix: IPv4Network, rule: Filter | None) -> bool:
-    def is_in(listed: tuple[IPv4Network, ...]) -> bool:
-        return any(prefix.subnet_of(each) if each.prefixlen else prefix == each for each in listed)
-
-    return rule is None or (not is_in(rule.deny) and (is_in(rule.allow) or not rule.allow))
-
-
-def _trusts(listener: Settings, speaker: Settings, t: float) -> bool:
-    if not listener.keys and not speaker.keys:
-        return True
-    return bool(_usable(listener.keys, t) & _usable(speaker.keys, t))
-
-
-def _usable(keys: tuple[Key, ...], t: float) -> set[tuple[int, str, bytes]]:
-    begun = [key for key in keys if key.start <= t]
-    last_end = max((key.end for key in begun), default=t)
-    return {
-        (0 if key.algorithm == "password" else key.id, key.algorithm, key.secret)
-        for key in begun
-        if t < key.end or key.end == last_end
-    }
-
-
-def _needs_no_mask(prefix: IPv4Network, network: Network, speaker: list[Network]) -> bool:
+def _without_mask(
+    prefix: IPv4Network, network: Network, speaker: list[Network], is_connected: bool
+) -> IPv4Network | None:
     """RFC 1058 section 3.2: only what a listener, who gets no mask, would read rightly."""
     whole = classful(prefix)
     if prefix.prefixlen == 0 or prefix == whole:
-        return True
-    if prefix.network_address == whole.network_address or prefix.prefixlen < whole.prefixlen:
-        return False
+        return prefix
+    if prefix.prefixlen < whole.prefixlen:
+        return None
+    is_subnet_zero = prefix.network_address == whole.network_address
     if network.prefix.subnet_of(whole):
         subnet = IPv4Network((prefix.network_address, network.prefix.prefixlen), strict=False)
         on_boundary = subnet.network_address == prefix.network_address
-        return prefix == subnet if on_boundary else prefix.prefixlen == 32
-    return prefix.prefixlen == 32 and not any(each.prefix.subnet_of(whole) for each in speaker)
+        is_readable = prefix == subnet if on_boundary else prefix.prefixlen == 32
+        return prefix if is_readable and not is_subnet_zero else None
+    if is_connected:
+        return whole
+    is_covered = any(each.prefix.subnet_of(whole) for each in speaker)
+    return prefix if prefix.prefixlen == 32 and not is_covered and not is_subnet_zero else None
+
+
+def _is_inside(prefix: IPv4Network, arrival: Network, listener: list[Network]) -> bool:
+    """Whether a classful network is offered from outside to a router with subnets of it."""
+    if not prefix.prefixlen or prefix != classful(prefix) or arrival.prefix.subnet_of(prefix):
+        return False
+    return any(each.prefix != prefix and each.prefix.subnet_of(prefix) for each in listener)

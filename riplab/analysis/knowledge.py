@@ -1,11 +1,17 @@
 """What analysis knows of the routers in a capture: a lab's topology, or nothing at all."""
 
+from collections.abc import Collection
 from functools import lru_cache
 from ipaddress import IPv4Address
 from typing import Protocol
 
+from riplab.analysis.hearing import classful
 from riplab.analysis.packets import Message, entries, entries_on
+from riplab.model.links import summaries_of
 from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+
+_ANSWERED_WITHIN_S = 5.0
 
 
 class Knowledge(Protocol):
@@ -22,6 +28,9 @@ class Knowledge(Protocol):
 
     def paths(self, router: str) -> int: ...
 
+    def aggregates(self, router: str) -> Collection[str]:
+        """The prefixes that stand for several of its routes, so may differ between networks."""
+
 
 class OfLab:
     def __init__(self, state: NetworkState) -> None:
@@ -34,8 +43,10 @@ class OfLab:
     def is_solicited(self, message: Message) -> bool:
         if message.destination not in self._topology.port_at:
             return False
-        settings = self._state.settings.get(self.sender(message))
-        listed = settings.on(message.network).neighbours if settings else ()
+        port = self._topology.port_at.get(message.source)
+        listed = (
+            self._state.link(port).neighbours if port and port.node in self._state.settings else ()
+        )
         return IPv4Address(message.destination) not in listed
 
     def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
@@ -49,17 +60,34 @@ class OfLab:
         settings = self._state.settings.get(router)
         return settings.paths if settings else 1
 
+    def aggregates(self, router: str) -> Collection[str]:
+        if not (settings := self._state.settings.get(router)):
+            return ()
+        found, own = summaries_of(settings), self._topology.networks_of[router]
+        if any(self._state.link(Port(router, each.name)).sends != "v2" for each in own):
+            subnets = (each.prefix for each in own if each.prefix != classful(each.prefix))
+            found.update(map(classful, subnets))
+        return set(map(str, found))
+
 
 class OfStrangers:
-    """Each address is a router, and every response is taken for an update."""
+    """Each address is a router."""
 
     infinity = 16
+
+    def __init__(self) -> None:
+        self._asked: dict[int, float] = {}
+
+    def see_request(self, message: Message) -> None:
+        self._asked[message.source] = message.t
 
     def sender(self, message: Message) -> str:
         return _dotted(message.source)
 
     def is_solicited(self, message: Message) -> bool:
-        return False
+        """Unicast alone does not tell, since listed neighbours get their updates that way."""
+        asked = self._asked.get(message.destination)
+        return asked is not None and message.t - asked <= _ANSWERED_WITHIN_S
 
     def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
         """A directed broadcast gives RIPv1's subnet mask away. Failing that, /24 is usual."""
@@ -74,6 +102,9 @@ class OfStrangers:
 
     def paths(self, router: str) -> int:
         return 1
+
+    def aggregates(self, router: str) -> Collection[str]:
+        return ()
 
 
 @lru_cache(maxsize=4096)

@@ -6,8 +6,9 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from riplab.analysis import doubts
 from riplab.analysis.advertised import Change
-from riplab.analysis.figures import figures, last_news, loops_in
+from riplab.analysis.figures import figures, last_change, last_news, loops_in
 from riplab.analysis.forwarding import Loop
 from riplab.analysis.frame_measures import FrameMeasures, PhaseMeasures
 from riplab.analysis.knowledge import OfLab
@@ -21,12 +22,16 @@ from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 _FRAMES_CITED = 4
+_GROWING = (*FIGURES, "loop_end_s", "outage_s")
+_LASTS_WHILE = {"loop_s": "loop", "loop_end_s": "loop", "blackhole_s": "blackhole"}
 _time = attrgetter("t")
 
 
 class Measured(NamedTuple):
     value: Any
     frames: list[int]
+    unfinished: str = ""  # why the value may yet grow
+    not_judged: str = ""
 
 
 def measure(timeline: Timeline, claim: Claim) -> Measured:
@@ -40,7 +45,16 @@ def measure(timeline: Timeline, claim: Claim) -> Measured:
     measures = (FrameMeasures if claim.measure in FRAME_MEASURES else _Measures)(timeline, claim)
     is_figure = claim.measure in (*FIGURES, "converged", "counted")
     value = getattr(measures, "figure" if is_figure else claim.measure)()
-    return Measured(value, sorted(measures.frames))
+    unfinished = measures.unfinished or _why_unfinished(timeline, claim, value)
+    return Measured(value, sorted(measures.frames), unfinished, measures.not_judged)
+
+
+def _why_unfinished(timeline: Timeline, claim: Claim, value: Any) -> str:
+    phase, kind = timeline.phases[claim.phase], _LASTS_WHILE.get(claim.measure)
+    may_grow = claim.measure in _GROWING or (claim.measure == "counted" and not value)
+    if may_grow and phase.cut_short:
+        return doubts.CUT_SHORT[phase.cut_short]
+    return f"the {doubts.ONGOING[kind]} never ends" if kind and kind in phase.ongoing else ""
 
 
 def _asks_for_all(message: Message) -> bool:
@@ -58,6 +72,11 @@ class _Measures(PhaseMeasures):
     def figure(self) -> Any:
         if self._claim.measure == "loop_s":
             self._loops()
+        elif self._claim.measure == "convergence_s":
+            ending = last_change(self._timeline, self._phase) or {}
+            self._cite(ending.get("frame"))
+            if "line" in ending:
+                self._cite_update_at(self._phase.route_events[-1].t)
         elif self._claim.measure != "blackhole_s":
             self._cite(last_news(self._timeline, self._phase)[1])
         return figures(self._timeline, self._phase)[self._claim.measure]
@@ -145,6 +164,9 @@ class _Measures(PhaseMeasures):
         sent = [p for p in streams[0]["packets"] if self._in_phase(p["t"])] if streams else []
         missed = [packet["frame"] for packet in sent if packet["outcome"] != "answered"]
         self._cite(*missed[:1], *missed[-1:])
+        # The very last may only have been on its way.
+        if sent and all(packet["outcome"] != "answered" for packet in sent[-2:]):
+            self.unfinished = "pings were still being lost"
         return float(len(missed) * streams[0]["every"]) if sent else None
 
     def query(self) -> list[int] | None:

@@ -87,7 +87,7 @@ def read_packets(
         elif protocol == _UDP and len(body) >= 12:
             port, to_port = _PORTS.unpack_from(body)
             if RIP_PORT in (port, to_port) and body[8] in (REQUEST, RESPONSE) and body[9]:
-                payload, scheme = _bare(body[8:]) if body[12:14] == b"\xff\xff" else (body[8:], "")
+                payload, scheme = bare(body[8:])
                 yield Message(
                     number,
                     t,
@@ -106,8 +106,10 @@ def read_packets(
             yield PingPacket(number, t, body[0], identifier, sequence, source, *where, body[1])
 
 
-def _bare(payload: bytes) -> tuple[bytes, str]:
-    """Takes the authentication off, so that no password gets any further than this."""
+def bare(payload: bytes) -> tuple[bytes, str]:
+    """Takes any authentication off, so that no password gets any further than this."""
+    if payload[4:6] != b"\xff\xff":
+        return payload, ""
     if payload[6:8] != b"\x00\x03":
         return payload[:4] + payload[24:], "password"
     trailer_at = int.from_bytes(payload[8:10])

@@ -5,22 +5,24 @@ import math
 from array import array
 from collections import deque
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import takewhile
 from typing import Any
 
+from riplab.analysis import doubts
 from riplab.analysis.accounts import Account, read_accounts
 from riplab.analysis.advertised import Change
 from riplab.analysis.capture import Capture
+from riplab.analysis.causes import causes
 from riplab.analysis.chats import Chats
-from riplab.analysis.expected import Best, physical_groups
-from riplab.analysis.forwarding import Forwarding
+from riplab.analysis.expected import Chosen, Expected, physical_groups
+from riplab.analysis.forwarding import Forwarding, Loop
 from riplab.analysis.journeys import journeys
 from riplab.analysis.packets import Message, PingPacket
 from riplab.analysis.probes import Probes
 from riplab.analysis.protocols import reading_for
 from riplab.analysis.tables import Tables, differences, observed_tables
-from riplab.model.events import Speak
+from riplab.model.events import Lose, Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Happening, RouteEvent, Run
@@ -32,7 +34,7 @@ JUST_BEFORE_S = 0.0006  # what an event brings about may bear its own time, roun
 class Phase:
     event: str
     start: float
-    expected: dict[str, dict[str, Best]]
+    expected: Expected
     out_of_reach: dict[str, list[str]]  # by router: prefixes whose path the protocol cannot use
     is_partitioned: bool
     end: float = math.inf
@@ -41,6 +43,18 @@ class Phase:
     route_events: list[RouteEvent] = field(default_factory=list)
     tables: Tables = field(default_factory=dict)
     differences: list[str] = field(default_factory=list)
+    causes: list[str] = field(default_factory=list)  # of what is out of reach
+    not_judged: str = ""  # why its differences may be no fault
+    cut_short: str | None = None  # a key of `doubts.CUT_SHORT`
+    ongoing: list[str] = field(default_factory=list)  # keys of `doubts.ONGOING`
+    looping: list[Loop] = field(default_factory=list)  # at its end
+    dropping: list[tuple[str, str]] = field(default_factory=list)  # routers and prefixes, likewise
+
+    @property
+    def last_activity(self) -> float:
+        return max(
+            [self.start, *(each[-1].t for each in (self.changes, self.route_events) if each)]
+        )
 
 
 @dataclass
@@ -90,7 +104,10 @@ class Timeline:
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
         self._speaking: Happening | None = None
+        self._last_route = max(((e.line, e.t) for e in self._route_events), default=(0, 0.0))
+        self._last_packet = 0.0
         self.end = self._read()
+        self.problem = run.problem or self._missing_part()
 
     @cached_property
     def accounts(self) -> dict[str, Account]:
@@ -126,14 +143,36 @@ class Timeline:
                 continue
             while happenings and happenings[0].t <= packet.t:
                 self._happen(happenings.popleft())
-            last_seen = max(last_seen, packet.t)
+            self._last_packet = packet.t
             self._see(packet)
         for happening in happenings:
             self._happen(happening)
-        end = last_seen if run.end is None else run.end
+        end = max(last_seen, self._last_packet) if run.end is None else run.end
         self._catch_up(math.nextafter(end, math.inf))
-        self._close_phase(end)
+        self._close_phase(end, doubts.END)
         return end
+
+    def _missing_part(self) -> str:
+        """A file that was cut where a frame or a line ends looks whole by itself."""
+        run, (lines, last_route) = self.run, self._last_route
+        if lines < run.route_lines:
+            problem, since = f"{layout.FORWARDING} is cut short", last_route
+        elif self.capture.cut_short or self._lacks_frames():
+            problem, since = doubts.CUT_SHORT[doubts.CAPTURE], self._last_packet
+        else:
+            return ""
+        for phase in (each for each in self.phases if each.end >= since):
+            phase.cut_short = doubts.CAPTURE
+        return problem
+
+    def _lacks_frames(self) -> bool:
+        run, state = self.run, self._state
+        if run.frames is not None:
+            return self.capture.frames < run.frames
+        if run.end is None or any(isinstance(each.event, Lose) for each in run.happenings):
+            return False
+        silent_for = self.end - max(self._last_packet, self.phases[-1].start)
+        return silent_for > doubts.longest_silence(state) + 3 and doubts.must_be_heard(state)
 
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
@@ -152,7 +191,7 @@ class Timeline:
         if isinstance(event, Speak):
             self._speaking = happening
         if event.opens_phase:
-            self._close_phase(t)
+            self._close_phase(t, doubts.NEXT_EVENT)
             self._state.apply(event)
             self._open_phase(event.text, t)
 
@@ -168,7 +207,9 @@ class Timeline:
 
     def _open_phase(self, event: str, t: float) -> None:
         later = (each.t for each in self.run.happenings if each.event.opens_phase and each.t > t)
-        expected = self.reading.expected(next(later, self.run.end or t))
+        end = next(later, self.run.end or math.inf)
+        ends_at = end if end < math.inf else max([t, *(each for each, _ in self.run.verdicts)])
+        expected = self.reading.expected(ends_at, self._chosen_by(end))
         groups = physical_groups(self._state)
         should_reach: dict[str, set[str]] = {}
         out_of_reach: dict[str, list[str]] = {}
@@ -188,19 +229,70 @@ class Timeline:
         owners = int(self._state.topology.routes_to_routers)  # a router is not in its own group
         is_partitioned = any(group and len(running - group) > owners for group in groups.values())
         self.phases.append(Phase(event, t, expected, in_order, is_partitioned))
+        self.phases[-1].causes = causes(self._state, expected, in_order, ends_at)
 
-    def _close_phase(self, t: float) -> None:
-        phase = self.phases[-1]
+    def _chosen_by(self, end: float) -> Chosen:
+        """Looks ahead, to the next hops that the routers will have at `end`."""
+
+        @cache
+        def coming() -> dict[tuple[str, str], RouteEvent]:
+            events = takewhile(lambda each: each.t < end, self._route_events)
+            return {(each.router, each.prefix): each for each in events}
+
+        def chosen(router: str, prefix: str) -> list[str]:
+            hops = self.forwarding.routes[router].get(prefix, ())
+            if event := coming().get((router, prefix)):
+                hops = (event.via, *event.also_via) if event.via else ()
+            ports = (self.forwarding.out_port(router, via) for via in hops)
+            return [port.network for port in ports if port]
+
+        return chosen
+
+    def _close_phase(self, t: float, ended_by: str) -> None:
+        phase, state, forwarding = self.phases[-1], self._state, self.forwarding
         phase.end = t
-        verdicts = [each for each in self.run.verdicts if phase.start <= each[0] <= t]
-        phase.settled = all(settled for _, settled in verdicts) if verdicts else None
-        phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
-        names = self._state.topology.network_names
-        phase.differences = differences(
-            phase.tables, phase.expected, names, with_metrics=self.reading.shows_metrics
-        )
         phase.changes = sorted(self.reading.changes, key=lambda change: change.frame)
         self.reading.changes.clear()
+        verdicts = [each for each in self.run.verdicts if phase.start <= each[0] <= t]
+        phase.settled = all(settled for _, settled in verdicts) if verdicts else None
+        if phase.settled and self._was_disturbed_since(verdicts[-1][0], phase):
+            phase.settled = None
+        phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
+        phase.differences = differences(
+            phase.tables, phase.expected, state, with_metrics=self.reading.shows_metrics
+        )
+        if phase.differences or phase.settled is False:
+            phase.not_judged = doubts.why_unknowable(state, phase.expected)
+        if phase.settled is False:
+            phase.cut_short = doubts.LIMIT
+        elif phase.settled is None and not self._looks_finished(phase):
+            phase.cut_short = ended_by
+        phase.ongoing = forwarding.ongoing
+        phase.looping, phase.dropping = forwarding.looping(), forwarding.dropping()
+        for router, prefix in forwarding.misled() if not phase.differences else ():
+            phase.out_of_reach.setdefault(router, []).append(prefix)
+
+    def _was_disturbed_since(self, settled_at: float, phase: Phase) -> bool:
+        """By what opens no phase: a key's beginning or end, or updates that were lost."""
+        if any(settled_at < each <= phase.end for each in self.run.plan.topology.key_times):
+            return True
+        is_lossy = any(each.loss for each in self._state.topology.networks.values())
+        losses = (each for each in self.run.happenings if isinstance(each.event, Lose))
+        may_lose = is_lossy or any(each.t <= phase.end for each in losses)
+        return may_lose and phase.last_activity > settled_at
+
+    def _looks_finished(self, phase: Phase) -> bool:
+        """Of a phase that the next event did not wait for."""
+        run = self.run
+        settled_at = max(
+            (t for t, settled in run.verdicts if settled and t <= phase.end), default=0
+        )
+        losses = (each.t for each in run.happenings if isinstance(each.event, Lose))
+        are_lost = any(settled_at <= t < phase.end - JUST_BEFORE_S for t in losses)
+        keys = (each for each in run.plan.topology.key_times if each <= phase.end)
+        quiet = phase.end - max([phase.last_activity, *keys])
+        needed = doubts.telling_time(self._state, updates_are_lost=are_lost)
+        return not phase.differences and quiet >= needed
 
     def _tables(self, settled_at: float | None) -> Tables:
         return observed_tables(self._state, self.forwarding, self.reading, settled_at)

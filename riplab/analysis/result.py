@@ -6,13 +6,13 @@ from typing import Any
 from riplab.analysis import traffic_probes
 from riplab.analysis.accounts import Account
 from riplab.analysis.checks import checks
-from riplab.analysis.figures import figures, last_news, loops_in
+from riplab.analysis.figures import figures, last_change, last_news, loops_in
+from riplab.analysis.notes import notes
 from riplab.analysis.phases import Phase, Timeline
 from riplab.analysis.traffic import TrafficBins
 from riplab.memory import collector_paused
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
-from riplab_router.settings import FAMILIES
 
 Result = dict[str, Any]
 _TIMERS = ("update", "timeout", "hold_down")
@@ -35,18 +35,11 @@ def analyse(run: Run) -> Result:
         "protocol": run.plan.topology.protocol,
         "timers": _timers(run),
         "implementations": sorted({r.implementation for r in run.plan.topology.routers.values()}),
-        "complete": not run.problem and not timeline.capture.cut_short,
+        "complete": not timeline.problem,
         "passed": all(check["passed"] for check in judged),
         "duration_s": round(timeline.end, 3),
         "lag_s": run.lag_s,
-        "notes": [
-            *run.plan.notes,
-            *manifest.notes,
-            *_lag_note(run),
-            *_unseen_note(run),
-            *_reach_note(timeline),
-            *_switching_notes(timeline),
-        ],
+        "notes": notes(timeline),
         "networks": {name: str(net.prefix) for name, net in run.plan.topology.networks.items()},
         "destinations": {each.name: p for p, each in run.plan.topology.destinations.items()},
         "infinity": timeline.infinity,
@@ -82,6 +75,7 @@ def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
         "settled": phase.settled,
         **figures(timeline, phase),
         "last_frame": last_news(timeline, phase)[1],
+        "last_change": last_change(timeline, phase),
         "partitioned": phase.is_partitioned,
         "resting_bytes_per_s": _resting_rate(timeline, phase),
         "loops": [
@@ -94,6 +88,7 @@ def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
             for loop in loops_in(timeline, phase)
         ],
         "differences": phase.differences,
+        "not_judged": phase.not_judged or None,
         "out_of_reach": phase.out_of_reach,
         "tables": phase.tables,
     }
@@ -111,7 +106,7 @@ def _resting_rate(timeline: Timeline, phase: Phase) -> float | None:
 def _timers(run: Run) -> dict[str, float]:
     """Those that all the routers share."""
     routers = run.plan.topology.routers.values()
-    keys = (*_TIMERS, "pace") if run.plan.topology.protocol in FAMILIES else _TIMERS
+    keys = (*_TIMERS, "pace") if run.plan.topology.is_paced else _TIMERS
     values = {key: {getattr(each, key) for each in routers} for key in keys}
     return {key: min(each) for key, each in values.items() if len(each) == 1}
 
@@ -150,51 +145,3 @@ def _port_states(timeline: Timeline) -> dict[str, list[tuple[float, str]]]:
             state = (value or "disabled").rpartition(" ")[2]
             states.setdefault(f"{node}/{segment}", []).append((t, state))
     return states
-
-
-def _switching_notes(timeline: Timeline) -> list[str]:
-    accounts = timeline.accounts.items()
-    return [f"{node}: {remark}." for node, account in accounts for remark in account.remarks]
-
-
-def _lag_note(run: Run) -> list[str]:
-    if not run.lag_s or run.lag_s <= layout.LAG_TOLERANCE:
-        return []
-    return [f"Timers were up to {run.lag_s:.1f} protocol seconds late, so times are no more exact."]
-
-
-def _unseen_note(run: Run) -> list[str]:
-    topology = run.plan.topology
-    unseen = ", ".join(each for each in topology.routers if not topology.shows_routes(each))
-    note = f"The tables of {unseen} cannot be seen from outside, so only the others' are checked."
-    return [note] if unseen else []
-
-
-def _reach_note(timeline: Timeline) -> list[str]:
-    phase = max(timeline.phases, key=lambda each: sum(map(len, each.out_of_reach.values())))
-    topology = timeline.run.plan.topology
-    if not phase.out_of_reach or not timeline.traffic.times:  # static routers alone
-        return []
-    routers = topology.routers.values()
-    causes = [f"are more than {min(each.infinity for each in routers) - 1} hops away"]
-    if any(each.relations for each in routers):
-        causes = ["have no path that policy permits"]
-    if any(each.passive for each in routers):
-        causes.append("lie beyond a passive interface")
-    links = [each.on(name) for each in routers for name in each.costs]
-    if any(
-        e.keys or e.imports or e.exports or e.neighbours or e.send or e.receive != "both"
-        for e in links
-    ):
-        causes.append("are held back by keys, filters, neighbours or send and receive modes")
-    if topology.protocol == "rip" and any(each.version == 1 for each in routers):
-        causes.append("need a mask, which RIPv1 does not carry")
-    router, prefixes = max(phase.out_of_reach.items(), key=lambda item: len(item[1]))
-    protocol = "RIP" if topology.protocol == "rip" else f"the {topology.protocol} protocol"
-    examples = ", ".join(topology.network_names[prefix] for prefix in prefixes[:5])
-    return [
-        f"After {phase.event}, {len(phase.out_of_reach)} of {len(routers)} routers have a path to "
-        f"destinations that {protocol} cannot reach, because they {', or '.join(causes)}. "
-        f"That is correct. {router} lacks {examples}{', ...' if len(prefixes) > 5 else ''}; "
-        "out_of_reach in result.json lists them all."
-    ]

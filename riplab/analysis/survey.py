@@ -3,117 +3,102 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from riplab.analysis import link_layers
 from riplab.analysis.advertised import Advertised, Change
-from riplab.analysis.capture import Capture, Frame
+from riplab.analysis.capture import UNTIMED, Capture, Frame
 from riplab.analysis.counting import counts
+from riplab.analysis.datagrams import Sieve
 from riplab.analysis.knowledge import OfStrangers
-from riplab.analysis.packets import RIP_PORT, Message, read_packets
+from riplab.analysis.packets import REQUEST, RESPONSE, RIP_PORT, Message, bare
+from riplab.analysis.speakers import USUAL_PERIOD_S, Moment, Speaker
 from riplab.analysis.traffic import TrafficBins
 from riplab.analysis.updates import Update, Updates
 from riplab.errors import BadInputError
 from riplab.runfolder.layout import FORMAT
 
-_USUAL_PERIOD_S, _WIDEST_JITTER = 30.0, 1.25
-
-
-@dataclass
-class _Speaker:
-    first_heard: float
-    messages: int = 0
-    kinds: set[tuple[int, str]] = field(default_factory=set)  # version and authentication
-    last_update: float = 0
-    gaps: Counter[float] = field(default_factory=Counter)  # between updates that are alike
-
-    @property
-    def period(self) -> float | None:
-        """The median, which a missed update does not move."""
-        to_go = self.gaps.total() / 2
-        for gap in sorted(self.gaps):
-            if (to_go := to_go - self.gaps[gap]) <= 0:
-                return gap
-        return None
+_WIDEST_JITTER = 1.25
 
 
 class _Merged:
     """Several captures as one, in time order."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self.captures = [Capture(path) for path in paths]
-        self.current = 0  # the file of the frame that was last handed out
-        self.unknown_link_types: set[tuple[int, int]] = set()
-        self.first_ns = self.last_ns = 0
+        self.captures, self.sieves = [Capture(path) for path in paths], [Sieve() for _ in paths]
+        self.ends: dict[int, float] = {}  # of each file
 
-    def __iter__(self) -> Iterator[Frame]:
-        streams = [self._of(index) for index in range(len(self.captures))]
-        for count, (time_ns, self.current, frame) in enumerate(heapq.merge(*streams)):
-            if not count:
-                self.first_ns = time_ns
-            if time_ns > self.last_ns:
-                self.last_ns = time_ns
-            if frame.link_type not in link_layers.KNOWN:
-                self.unknown_link_types.add((self.current, frame.link_type))
-            yield frame
+    def messages(self) -> Iterator[tuple[int, Message]]:
+        """Each with the number of its file."""
+        first_ns = None
+        for time_ns, file, frame in heapq.merge(*map(self._timed, range(len(self.captures)))):
+            first_ns = time_ns if first_ns is None else first_ns
+            t = (time_ns - first_ns) / 1e9
+            if t >= self.ends.get(file, t):
+                self.ends[file] = t
+            if not (found := self.sieves[file].datagram(frame)):
+                continue
+            payload = found.payload
+            if len(payload) < 4 or payload[0] not in (REQUEST, RESPONSE) or not payload[1]:
+                self.sieves[file].skip(frame, "on RIP's port that are no request or response")
+                continue
+            # Without masks, the sender's /24 has to stand for its network.
+            where = (frame.number, t, f"{found.interface} {found.source >> 8}", frame.length)
+            ends = (found.source, found.destination, found.source_port, found.destination_port)
+            yield file, Message(*where, *ends, *bare(payload))
 
-    def protocol_time(self, time_ns: int) -> float:
-        return (time_ns - self.first_ns) / 1e9
-
-    def _of(self, index: int) -> Iterator[tuple[int, int, Frame]]:
-        return ((frame.time_ns, index, frame) for frame in self.captures[index])
+    def _timed(self, file: int) -> Iterator[tuple[int, int, Frame]]:
+        for frame in self.captures[file]:
+            if frame.time_ns != UNTIMED:
+                yield frame.time_ns, file, frame
+            elif self.sieves[file].datagram(frame):
+                self.sieves[file].skip(frame, "of RIP with no time, which are left out")
 
 
 class _Survey:
     def __init__(self, paths: Sequence[Path]) -> None:
         self._frames, self._known = _Merged(paths), OfStrangers()
         self._advertised, self._traffic = Advertised(self._known), TrafficBins()
-        self._speakers: dict[str, _Speaker] = {}
-        self._with_rip: set[int] = set()
+        self._speakers: dict[str, Speaker] = {}
         self._read()
 
     def _read(self) -> None:
         updates, files = Updates(self._known), len(self._frames.captures)
-        for each in read_packets(self._frames, self._frames):
-            if isinstance(each, Message):
-                self._with_rip.add(self._frames.current)
-                self._count(each)
-                if each.is_response and each.source_port == RIP_PORT == each.destination_port:
-                    # Without masks, the sender's /24 has to stand for its network. The frame's
-                    # number carries its file's along.
-                    where = f"{each.network} {each.source >> 8}"
-                    number = each.frame * files + self._frames.current
-                    for update in updates.add(Message(number, each.t, where, *each[3:])):
-                        self._hear(update)
+        for file, each in self._frames.messages():
+            self._count(each)
+            if not each.is_response:
+                self._known.see_request(each)
+            elif each.source_port == RIP_PORT == each.destination_port:
+                # The frame's number carries its file's along.
+                for update in updates.add(each._replace(frame=each.frame * files + file)):
+                    self._hear(update)
         for update in updates.flush():
             self._hear(update)
 
     def _count(self, message: Message) -> None:
         name = self._known.sender(message)
-        speaker = self._speakers.get(name) or self._speakers.setdefault(name, _Speaker(message.t))
-        speaker.messages += 1
-        speaker.kinds.add((message.payload[1], message.authentication))
+        if name not in self._speakers:
+            self._speakers[name] = Speaker(message.t, self._known)
+        self._speakers[name].messages += 1
+        self._speakers[name].kinds.add((message.payload[1], message.authentication))
         self._traffic.add(message.t, message.length)
 
     def _hear(self, update: Update) -> None:
-        speaker, t = self._speakers[update.router], update.messages[0].t
-        if self._advertised.read(update) and t - speaker.last_update > 0.5:
-            speaker.gaps[round(t - speaker.last_update, 1)] += 1
-        speaker.last_update = t
+        self._advertised.read(update)
+        frame, file = divmod(update.messages[0].frame, len(self._frames.captures))
+        self._speakers[update.router].hear(update, Moment(update.messages[0].t, file, frame))
 
     def result(self) -> dict[str, Any]:
         names, notes = [each.path.name for each in self._frames.captures], self._notes()
         if not self._speakers:
             raise BadInputError("; ".join(notes))
-        period = max(each.period or _USUAL_PERIOD_S for each in self._speakers.values())
+        period = max(each.period or USUAL_PERIOD_S for each in self._speakers.values())
         changes = sorted(self._advertised.changes, key=lambda change: change.t)
         baseline = self._baseline(changes, period)
         episodes = _episodes([i for i in range(len(changes)) if i not in baseline], changes, period)
         busiest = Counter(each.prefix for each in changes)
         busiest.update({changes[index].prefix: len(changes) for each in episodes for index in each})
-        duration = self._frames.protocol_time(self._frames.last_ns)
+        duration = max(self._frames.ends.values())
         return {
             "format": FORMAT,
             "name": names[0],
@@ -130,6 +115,7 @@ class _Survey:
             "routers": {name: self._about(name) for name in self._speakers},
             "episodes": [_describe(each, changes) for each in episodes],
             "counting": list(_counting(episodes, changes, self._known.infinity)),
+            "silences": self._silences(names),
             "changes": [
                 {"t": round(t, 3), "router": router, "prefix": prefix, "metric": metric}
                 | {"file": names[number % len(names)], "frame": number // len(names)}
@@ -142,26 +128,31 @@ class _Survey:
         }
 
     def _notes(self) -> list[str]:
-        notes = []
-        for index, capture in enumerate(self._frames.captures):
-            if capture.cut_short:
-                notes.append(
-                    f"{capture.path.name} is truncated or damaged, and was read up to there"
-                )
-            notes += [
-                f"{capture.path.name} has frames of link type {kind}, which riplab cannot read"
-                for file, kind in sorted(self._frames.unknown_link_types)
-                if file == index
-            ]
-            if index not in self._with_rip:
-                notes.append(f"{capture.path.name} holds no RIP")
-        return notes
+        files = zip(self._frames.sieves, self._frames.captures, strict=True)
+        return [note for sieve, capture in files for note in sieve.warnings(capture)]
+
+    def _silences(self, files: list[str]) -> list[dict[str, Any]]:
+        found = (
+            (since, name, prefix, length, has_ended)
+            for name, speaker in self._speakers.items()
+            for length, prefix, since, has_ended in speaker.silences(self._frames.ends)
+        )
+        return [
+            {"router": name, "prefix": prefix or None, "t": round(since.t, 3)}
+            | {"file": files[since.file], "frame": since.frame}
+            | {"duration_s": round(length, 3), "ongoing": not has_ended}
+            for since, name, prefix, length, has_ended in sorted(found)
+        ]
 
     def _baseline(self, changes: list[Change], period: float) -> set[int]:
-        """What a router says in its first period is what it held before the capture began."""
+        """What a router says in its first period is what it held before the capture began,
+        unless it says so in a triggered update.
+        """
         seen, baseline = set(), set()
+        triggered = {name: each.triggered_times() for name, each in self._speakers.items()}
         for index, (t, router, prefix, metric, _) in enumerate(changes):
             is_early = t - self._speakers[router].first_heard <= period * _WIDEST_JITTER
+            is_early = is_early and t not in triggered[router]
             if is_early and (router, prefix) not in seen and metric < self._known.infinity:
                 baseline.add(index)
             seen.add((router, prefix))

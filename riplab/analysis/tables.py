@@ -67,24 +67,29 @@ def route_text(row: Row | None) -> str:
 def differences(
     tables: Tables,
     expected: Mapping[str, Mapping[str, Best]],
-    names: Mapping[str, str],
+    state: NetworkState,
     *,
     with_metrics: bool = True,
 ) -> list[str]:
-    found = []
+    found, names = [], state.topology.network_names
     for router, table in tables.items():
+        any_paths = bool(state.settings[router].command)  # it is not told how many to use
         for prefix in {**expected[router], **table}:
             row, best = table.get(prefix), expected[router].get(prefix)
-            if not (row and best and _is_best(row, best, with_metrics)):
+            if not (row and best and _is_best(row, best, with_metrics, any_paths)):
                 wanted = Row(metric=best.metric, via=sorted(best.via)) if best else None
+                counts = ""
+                if row and best and _is_best(row, best, with_metrics, any_paths=True):
+                    counts = f" on {best.paths} of these paths, not {len(row['via'])}"
                 found.append(
                     f"{router} to {names.get(prefix, prefix)}: "
-                    f"has {route_text(row)}, should have {route_text(wanted)}"
+                    f"has {route_text(row)}, should have {route_text(wanted)}{counts}"
                 )
     return found
 
 
-def _is_best(row: Row, best: Best, with_metric: bool) -> bool:
+def _is_best(row: Row, best: Best, with_metric: bool, any_paths: bool) -> bool:
     right_count = len(row["via"]) == (best.paths if best.via else 0)
+    right_count = right_count or (any_paths and bool(row["via"]))
     right_metric = row["metric"] == best.metric or not with_metric
     return right_metric and right_count and best.via.issuperset(row["via"])

@@ -61,6 +61,12 @@ class Backend(Protocol):
     def activities(self) -> list[Activity]:
         """Of every running router. Raises OverloadError."""
 
+    def delivered_since(self) -> float:
+        """Every port that loses updates has got a whole one through since this time."""
+
+    def recorded(self) -> tuple[int, int]:
+        """How many frames and route events the files hold, at least."""
+
     def lag(self) -> float:
         """The worst lateness so far, in protocol seconds."""
 

@@ -23,6 +23,7 @@ _LOOK_AHEAD_S = 0.5  # asking the routers whether they have settled takes real t
 _BOOT_GAP_S, _BOOT_SPREAD_S = 0.4, 4.0
 _SPEAK_GAP_S, _STEP_S = 0.5, 5.0
 _PROBE_WAIT_S = 2.0
+_TRIGGERED_WITHIN_S = 5.0  # any later update is a regular one, and so whole
 
 
 class Driver:
@@ -39,6 +40,8 @@ class Driver:
         self._probes = 0
         self._answer_due = 0.0
         self._doing = "cold start"
+        self._key_times = list(plan.topology.key_times)  # those still to come
+        self._longest_delay = max(each.delay for each in plan.topology.segments.values())
         routers = list(plan.topology.routers)
         gap = min(_BOOT_GAP_S, _BOOT_SPREAD_S / max(1, len(routers)))
         self._boots = {node: 0.0 for node in plan.topology.frame_nodes if node not in routers}
@@ -92,8 +95,9 @@ class Driver:
         while self._disturbed is not None and not self._plan.stepped:
             slot = self._next_slot(self._t + _LOOK_AHEAD_S)
             self._advance(slot - _LOOK_AHEAD_S)
-            settled = self._is_settled(self._disturbed)
-            if settled or self._t - self._disturbed >= self._plan.limit:
+            is_late = self._t - self._disturbed >= self._plan.limit
+            settled = self._is_settled(self._disturbed, awaits_lost_updates=not is_late)
+            if settled or is_late:
                 self._write("settled" if settled else "unsettled", t=self._t)
                 self._disturbed = None
             self._advance(slot)
@@ -106,7 +110,9 @@ class Driver:
         self.backend.activities()
         end = round(self.backend.now(), 6)
         self.backend.close()
-        self._write("end", t=end, lag_s=round(self.backend.lag(), 3))
+        frames, routes = self.backend.recorded()
+        lag = round(self.backend.lag(), 3)
+        self._write("end", t=end, lag_s=lag, frames=frames, routes=routes)
 
     def await_answer(self) -> None:
         """Give the last ping or query time to come back."""
@@ -146,12 +152,20 @@ class Driver:
         period = self._state.period
         return math.ceil((earliest - _SLOT_OFFSET_S) / period - 1e-9) * period + _SLOT_OFFSET_S
 
-    def _is_settled(self, disturbed: float) -> bool:
-        activities = self.backend.activities()
+    def _is_settled(self, disturbed: float, *, awaits_lost_updates: bool = True) -> bool:
+        activities, state = self.backend.activities(), self._state
         last_change = max([disturbed, *(each.last_change for each in activities)])
+        # By then, all that was sent before the change has arrived.
+        arrived = last_change + self._longest_delay
         # A route not confirmed since the last change and its echoes may be waiting to time out.
-        confirmed = all(each.confirmed_since > last_change + 1 for each in activities)
-        return confirmed and self._t - last_change >= 2 * self._state.period
+        if any(each.confirmed_since <= arrived + 1 for each in activities):
+            return False
+        # Every router must have had its turn, for a better offer may be in any regular update.
+        silence = max((each.longest_silence for each in state.settings.values()), default=0)
+        if self._t < max(last_change + 2 * state.period, arrived + silence):
+            return False
+        is_delivered = self.backend.delivered_since() > last_change + _TRIGGERED_WITHIN_S
+        return is_delivered or not awaits_lost_updates
 
     def _advance(self, until: float) -> None:
         for router, due in list(self._boots.items()):
@@ -163,6 +177,8 @@ class Driver:
         while self._t < until:
             self._t = min(until, self._t + self._state.period)
             self.backend.advance(self._t)
+            while self._key_times and self._key_times[0] <= self._t:
+                self._disturbed = max(self._disturbed or 0, self._key_times.pop(0))
             if self._progress:
                 self._progress(self._t, self._doing)
 

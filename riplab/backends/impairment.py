@@ -8,6 +8,7 @@ from riplab.model.topology import Port, Topology
 from riplab_router.protocols import CORES
 
 _PARTS_APART_S = 1.0
+_TOGETHER_S = 0.1
 _TO_PORT, _UDP_PAYLOAD = 36, 42
 
 
@@ -21,6 +22,18 @@ class Impairment:
         # A stream for each kind of traffic, so that pings do not change which updates are lost.
         self._draws = {kind: Random(f"{seed}/{port}/{kind}") for kind in (True, False)}
         self._update_goes_on_until = -math.inf
+        # By its place in an update: when each message last got through.
+        self._delivered: dict[int, float] = {}
+        self._parts, self._last_sent = 0, -math.inf
+        self._repeats_updates = not topology.is_paced and topology.protocol in CORES
+
+    def delivered_since(self, silent_since: float) -> float:
+        """A port that has sent nothing since `silent_since` has nothing to deliver."""
+        if self._last_sent < silent_since or self._loss >= 1 or not self._repeats_updates:
+            return math.inf
+        if max(self._doomed, default=0) > self._updates_sent:
+            return -math.inf
+        return min(self._delivered.get(part, -math.inf) for part in range(self._parts))
 
     def lose(self, event: Lose) -> None:
         first = self._updates_sent + event.skip + 1
@@ -33,6 +46,15 @@ class Impairment:
 
     def drops(self, message: bytes | None, to_everyone: bool, now: float) -> bool:
         """`message` is the frame's payload, if that is for the routing protocol's port."""
+        is_lost = self._drops(message, to_everyone, now)
+        if message is not None:
+            self._parts = 1 + self._parts * (now - self._last_sent < _TOGETHER_S)
+            self._last_sent = now
+            if not is_lost:
+                self._delivered[self._parts - 1] = now
+        return is_lost
+
+    def _drops(self, message: bytes | None, to_everyone: bool, now: float) -> bool:
         is_update = message is not None and self._protocol.is_update(message, to_everyone)
         if is_update and self._is_lost_on_purpose(message or b"", now):
             return True

@@ -97,8 +97,12 @@ def _show_survey(result: dict[str, Any]) -> None:
     out.print(f"{len(result['routers'])} RIP speakers in {result['duration_s']:.1f} s", "")
     headings = ("Router", "Version", "Authentication", "Messages", "Routes", "Update period")
     out.print(table(*headings, rows=routers, right=3))
-    if not result["episodes"]:
+    if not result["episodes"] and not result["silences"]:
         out.print("\nNo metric changed.")
+    if result["silences"]:
+        out.print(
+            "", *map(_silence_text, result["silences"][:_MOST_ROWS]), sep="\n", soft_wrap=True
+        )
     for episode in result["episodes"][:_MOST_ROWS]:
         heading = f"{episode['changes']} changes from {episode['t']:.3f} s"
         out.print(f"\n{heading}, over {episode['duration_s']:.3f} s", style="bold")
@@ -113,3 +117,12 @@ def _show_survey(result: dict[str, Any]) -> None:
         out.print(
             f"Counting to infinity: {each['router']} for {each['prefix']}: {metrics}", style="red"
         )
+
+
+def _silence_text(silence: dict[str, Any]) -> str:
+    what = f"dropped {silence['prefix']} from its updates" if silence["prefix"] else "fell silent"
+    lasts = "at least " * silence["ongoing"] + f"{silence['duration_s']:.0f} s"
+    return (
+        f"{silence['router']} {what} after {silence['t']:.3f} s (frame {silence['frame']}), "
+        f"for {lasts}, which is past the timeout."
+    )

@@ -11,11 +11,11 @@ from rich.text import Text
 from riplab.analysis.result import Result
 from riplab.analysis.tables import route_text
 from riplab.cli.terminal import console, print_json, table
+from riplab.report import finality
 from riplab.runfolder.layout import FORMAT, REPLAY
 
 _FIGURES = {
     "convergence_s": "Convergence",
-    "forwarding_s": "Forwarding",
     "loop_s": "Loop",
     "blackhole_s": "Black hole",
 }
@@ -37,7 +37,7 @@ def show_results(results: Mapping[Path, Result], report: Path | None, as_json: b
         for result in results.values():
             show_run(out, result, with_figures=len(results) == 1)
         out.print(
-            f"\n{passed} of {len(checks)} claims hold.",
+            f"\n{finality.tally(checks)}.",
             style="bold green" if passed == len(checks) else "bold red",
         )
         for replay in _replays(results, report):
@@ -66,16 +66,8 @@ def show_run(out: Console, result: Result, *, with_figures: bool) -> None:
         before = result["steps"][number - 2]["tables"] if number > 1 else None
         out.print(routes_table(step["tables"], result["destinations"], before))
     if with_figures and result["complete"] and any(result["traffic"]["messages"]):
-        rows = (
-            [p["event"], *(f"{p[key]:.1f} s" for key in _FIGURES), str(p["messages"])]
-            for p in result["phases"]
-        )
-        out.print("", table("Phase", *_FIGURES.values(), "Messages", rows=rows, right=1), "")
-    verdicts = {True: Text("pass", "green"), False: Text("FAIL", "bold red")}
-    claims = (
-        [verdicts[check["passed"]], check["claim"], check["expected"], check["measured"]]
-        for check in result["checks"]
-    )
+        _show_figures(out, result["phases"])
+    claims = ([_verdict(c), c["claim"], c["expected"], c["measured"]] for c in result["checks"])
     if result["complete"]:
         out.print(
             *[""] * (bool(result["steps"]) and not with_figures),
@@ -96,6 +88,31 @@ def show_run(out: Console, result: Result, *, with_figures: bool) -> None:
             out.print(f"The layer 3 table of {node} ran in {switch['hardware']}, with {lookups}.")
     for note in result["notes"]:
         out.print(note, style="yellow")
+
+
+def _show_figures(out: Console, phases: list[dict[str, Any]]) -> None:
+    rows = (
+        [
+            phase["event"],
+            *(finality.seconds_text(phase, key) for key in _FIGURES),
+            str(phase["messages"]),
+            finality.ending_text(phase),
+        ]
+        for phase in phases
+    )
+    out.print("", table("Phase", *_FIGURES.values(), "Messages", "Ended by", rows=rows, right=1))
+    for phase in phases:
+        if reason := finality.why_not_final(phase):
+            out.print(
+                f"{finality.MARK} Not final after {phase['event']}: {reason}.", style="yellow"
+            )
+    out.print()
+
+
+def _verdict(check: Mapping[str, Any]) -> Text:
+    if not check.get("judged", True):
+        return Text("?", "yellow")
+    return Text("pass", "green") if check["passed"] else Text("FAIL", "bold red")
 
 
 def routes_table(tables: Any, networks: Mapping[str, str], before: Any = None) -> Table:

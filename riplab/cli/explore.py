@@ -60,7 +60,8 @@ def explore(
     path.write_text(as_yaml(scenario), encoding="utf-8")
     coverage = _coverage(state)
     if as_json:
-        figures = {"loop_s": worst.loop_s, "convergence_s": worst.convergence_s}
+        keys = ("loop_s", "convergence_s", "blackhole_s", "ongoing", "cut_short")
+        figures = {key: worst.figures[key] for key in keys}
         extent = {"runs": len(state.findings), "exhaustive": state.exhaustive, "minimal": minimal}
         print_json({"format": 1, "file": str(path), **figures, **extent, "coverage": coverage})
         return
@@ -71,18 +72,23 @@ def explore(
 
 
 def _verdict(state: "Search", worst: "Finding", scenario: dict[str, Any]) -> str:
+    from riplab.report import finality
+
     failure = state.worst.failure
     order = [router for router in state.worst.order if router in scenario["routers"]]
     losses = [event["lose"] for event in scenario["events"][:-1]]
     told = (f"update {each.get('skip', 0) + 1} on {each['from']}" for each in losses)
     lost = ", ".join(told) or "no update"
     cause = f"{failure.kind} {failure.link}, the order {' '.join(order)}, and {lost} lost"
+    rest = f"Packets are dropped for {finality.seconds_text(worst.figures, 'blackhole_s')}."
+    if reason := finality.why_not_final(worst.figures):
+        rest += f" This is not final: {reason}."
     if worst.loop_s:
         circle = " > ".join([*worst.looping, worst.looping[0]])
-        return f"Found a loop of {worst.loop_s:.3g} s ({circle}), with {cause}."
-    return (
-        f"Found no loop. The slowest convergence takes {worst.convergence_s:.1f} s, with {cause}."
-    )
+        lasts = f"{finality.mark(worst.figures, 'loop_s')}{worst.loop_s:.3g} s"
+        return f"Found a loop of {lasts} ({circle}), with {cause}. {rest}"
+    slowest = finality.seconds_text(worst.figures, "convergence_s")
+    return f"Found no loop. The slowest convergence takes {slowest}, with {cause}. {rest}"
 
 
 def _coverage(state: "Search") -> list[str]:

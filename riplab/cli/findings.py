@@ -10,6 +10,7 @@ from rich.text import Text
 from riplab.analysis.result import Result
 from riplab.cli.display import results_document, show_run
 from riplab.cli.terminal import console, print_json
+from riplab.report import finality
 from riplab.report.thesis.conditions import Conditions, where_it_ran
 from riplab.report.thesis.findings import Finding, additions, findings, tally
 from riplab.report.thesis.statements import SHORT_CITATION
@@ -39,8 +40,7 @@ def show_findings(
     checks = [check for result in results.values() for check in result["checks"]]
     passed = sum(check["passed"] for check in checks)
     out.print(
-        f"\n{tally(found)}. "
-        f"{passed} of {len(checks)} claims hold{'' if verbose else ' (--verbose)'}.",
+        f"\n{tally(found)}. {finality.tally(checks)}{'' if verbose else ' (--verbose)'}.",
         soft_wrap=True,
         style="bold green" if passed == len(checks) else "bold red",
     )
@@ -70,3 +70,6 @@ def _show_failures(out: Console, result: Result) -> None:
         failure = f"FAIL {result['name']} {result['variant']}: {check['claim']}"
         values = f": expected {check['expected']}, measured {check['measured']}"
         out.print(Text.assemble((failure, "red"), values), soft_wrap=True)
+    for check in (each for each in result["checks"] if not each.get("judged", True)):
+        where = f"{result['name']} {result['variant']}"
+        out.print(f"{where}: {check['claim']}: {check['measured']}", style="yellow", soft_wrap=True)

@@ -54,11 +54,15 @@ def router(
         _steer(show, as_json)
         return
     from riplab.standalone.config import read_config
+    from riplab_router.settings import expiry_warning
 
     chosen = [("--protocol", {"protocol": protocol.value})] if protocol else []
     overrides = [*chosen, *o.overrides(settings).settings]
     read = partial(read_config, config, interfaces or [], overrides, time.time(), os.environ)
     first = read()
+    timeout, silence = first.settings.timeout, first.settings.longest_silence
+    if warning := expiry_warning("This router", timeout, "a like neighbour", silence):
+        print(warning, file=sys.stderr)
     if first.settings.protocol == "text":
         _run_text(first, neighbours, address, speed, seed)
     elif neighbours:

@@ -1,14 +1,20 @@
 """riplab sniff: the thesis's sniffer."""
 
+import itertools
 import json
 import sys
+from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError, unknown
+
+if TYPE_CHECKING:
+    from riplab.analysis.capture import Frame
+    from riplab.analysis.datagrams import Datagram
 
 
 def sniff(
@@ -35,59 +41,68 @@ def sniff(
 
 class _Printer:
     def __init__(self, count: int, as_json: bool) -> None:
+        from riplab.analysis.datagrams import Sieve
         from riplab.cli import dissect
 
+        self.sieve = Sieve()
         self._dissect, self._as_json = dissect, as_json
         self._left = count or float("inf")
-        self._frames = 0
-        self._first_time: Any = None
+        self._first_ns: int | None = None
 
-    def take(self, frame: Any) -> bool:
+    def take(self, frame: "Frame") -> bool:
         """Returns whether enough has been shown."""
-        self._frames += 1
-        self._first_time = frame.time if self._first_time is None else self._first_time
-        udp = frame.getlayer("UDP") if frame.haslayer("IP") else None
-        if self._left and udp and 520 in (udp.sport, udp.dport):
+        from riplab.analysis.capture import UNTIMED
+
+        t = None
+        if frame.time_ns != UNTIMED:
+            self._first_ns = frame.time_ns if self._first_ns is None else self._first_ns
+            t = (frame.time_ns - self._first_ns) / 1e9
+        if self._left and (datagram := self.sieve.datagram(frame)):
             self._left -= 1
-            print(self._text(frame, udp), flush=True)
+            print(self._text(frame.number, t, datagram), flush=True)
         return not self._left
 
-    def _text(self, frame: Any, udp: Any) -> str:
-        message, t = (
-            self._dissect.dissect(bytes(udp)[8 : udp.len]),
-            float(frame.time - self._first_time),
-        )
-        ends = {"from": f"{frame['IP'].src}:{udp.sport}", "to": f"{frame['IP'].dst}:{udp.dport}"}
-        where = "".join(filter(str.isprintable, frame.sniffed_on or ""))
+    def _text(self, number: int, t: float | None, datagram: "Datagram") -> str:
+        message = self._dissect.dissect(datagram.payload)
+        ends = {
+            "from": f"{IPv4Address(datagram.source)}:{datagram.source_port}",
+            "to": f"{IPv4Address(datagram.destination)}:{datagram.destination_port}",
+        }
+        where = "".join(filter(str.isprintable, datagram.interface))
         if self._as_json:
-            return json.dumps(
-                {"frame": self._frames, "t": t, "interface": where, **ends, **message}
-            )
+            return json.dumps({"frame": number, "t": t, "interface": where, **ends, **message})
         kind = f"RIPv{message['version']} {message['command']}"
         entries = (
             self._dissect.entry_text(each, message["command"]) for each in message["entries"]
         )
-        heading = f"#{self._frames} {t:.3f} s {where} {ends['from']} > {ends['to']} {kind}"
+        when = "(no time)" if t is None else f"{t:.3f} s"
+        heading = f"#{number} {when} {where} {ends['from']} > {ends['to']} {kind}"
         return "\n    ".join([heading, *entries])
 
 
 def _read(file: Path, printer: _Printer) -> None:
-    from scapy.error import Scapy_Exception
-    from scapy.utils import PcapReader
+    from riplab.analysis.capture import Capture
 
-    try:
-        reader = PcapReader(str(file))
-    except (OSError, Scapy_Exception) as error:
-        cause = getattr(error, "strerror", "this is not a pcap or pcapng file")
-        raise BadInputError(f"{file}: {cause}") from None
-    with reader:
-        any(map(printer.take, reader))
+    capture = Capture(file)
+    any(map(printer.take, capture))
+    for warning in printer.sieve.warnings(capture):
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def _listen(interfaces: list[str] | None, timeout: float | None, printer: _Printer) -> None:
+    from scapy.config import conf
     from scapy.error import Scapy_Exception
     from scapy.interfaces import get_if_list
     from scapy.sendrecv import sniff as listen
+
+    from riplab.analysis.capture import Frame
+
+    numbers = itertools.count(1)
+
+    def take(packet: Any) -> bool:
+        data, link_type = bytes(packet), conf.l2types.layer2num.get(type(packet), -1)
+        heard = (int(packet.time * 10**9), packet.sniffed_on or "")
+        return printer.take(Frame(next(numbers), *heard, data, len(data), link_type))
 
     present = get_if_list()
     for name in interfaces or ():
@@ -101,7 +116,7 @@ def _listen(interfaces: list[str] | None, timeout: float | None, printer: _Print
             store=False,
             timeout=timeout,
             chainCC=True,
-            stop_filter=printer.take,
+            stop_filter=take,
             started_callback=lambda: print(f"Listening on {', '.join(chosen)}", file=sys.stderr),
         )
     except (OSError, Scapy_Exception) as error:

@@ -27,6 +27,9 @@ def sweep(
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
     ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit 1 if a claim fails in any run.")
+    ] = False,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
@@ -46,34 +49,40 @@ def sweep(
         check_prerequisites([case.plan for case in cases], backend)
     definition = sweep_store.definition_of(target, cases, backend.value)
     folder = output_folder(out or sweep_store.find_unfinished(definition), "sweep")
-    store, errors = sweep_store.SweepStore(folder, definition), console(errors=True)
+    store, errors = sweep_store.SweepStore(folder, definition, cases), console(errors=True)
+    notes = list(
+        dict.fromkeys(n for case in cases for n in (*case.plan.notes, *case.plan.warnings))
+    )
     try:
         with store.opened(), counter("Sweeping") as count:
+            store.forget_unclear(claims_matter=check)
             if store.runs:
                 errors.print(f"Resuming {folder}, which has {len(store.runs)} runs", soft_wrap=True)
             run_sweep(store, cases, range(seed, seed + seeds), backend.value, speed, cluster, count)
     except KeyboardInterrupt:
         errors.print(f"{len(store.runs)} runs are kept. Repeat the command to resume.")
         raise
-    from riplab.studies.sweep_summary import summarise
+    from riplab.cli.sweep_display import show_sweep
+    from riplab.studies.run_records import has_failed
+    from riplab.studies.sweep_summary import failed_claims, summarise
 
     where = "simulator" if backend == "sim" else "Mininet"
     about = f"{definition['target']}, {len(store.runs) // len(cases)} seeds each ({where})"
     summaries = summarise(store, cases, about)
-    failed = sum(not all(phase["converged"] for phase in run) for run in store.runs.values())
+    found: dict[str, Any] = {
+        "runs": len(store.runs),
+        "not_converged": sum(any(map(has_failed, run)) for run in store.runs.values()),
+        "summaries": summaries,
+        "claims_failed": failed_claims(store, cases),
+        "notes": notes,
+    }
+    passed = not found["not_converged"] and not (check and found["claims_failed"])
     if as_json:
-        counts = {"runs": len(store.runs), "not_converged": failed}
-        print_json({"format": 1, "folder": str(folder), **counts, "summaries": summaries})
+        print_json({"format": 1, "folder": str(folder), "passed": passed, **found})
     else:
-        _show(summaries)
-        verdict = f"{failed} did not converge" if failed else "all converged"
-        console().print(
-            f"\n{len(store.runs)} runs; {verdict}. Ranges are 95% confidence intervals."
-        )
-        console().print(
-            f"Table: {folder / sweep_store.TABLE}, with plots beside it", soft_wrap=True
-        )
-    raise typer.Exit(int(failed > 0))
+        claims = len({claim.text for case in cases for claim in case.plan.claims})
+        show_sweep(found, folder / sweep_store.TABLE, claims, check=check)
+    raise typer.Exit(int(not passed))
 
 
 def _varied(options: list[str]) -> dict[str, list[str]]:
@@ -89,24 +98,3 @@ def _varied(options: list[str]) -> dict[str, list[str]]:
             raise BadInputError(f"--vary {key}: a key would be written in sweep.csv; use --set")
         varied[keyword(key)] = values
     return varied
-
-
-def _show(summaries: list[dict[str, Any]]) -> None:
-    from riplab.cli.terminal import console, table
-
-    rows = (
-        [
-            *each["case"].values(),
-            each["event"],
-            "{value:.1f} s ({low:.1f} to {high:.1f})".format(**each["convergence_s"]),
-            f"{each['slowest_s']:.1f} s",
-            *(
-                "{value:.0%} ({low:.0%} to {high:.0%})".format(**each[k])
-                for k in ("looped", "counted")
-            ),
-        ]
-        for each in summaries
-    )
-    keys = [*summaries[0]["case"], "Event"]
-    figures = ("Mean convergence", "Slowest", "Looped", "Counted")
-    console().print(table(*keys, *figures, rows=rows, right=len(keys)))

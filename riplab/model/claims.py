@@ -7,7 +7,9 @@ anyone's code.
 from dataclasses import dataclass
 from typing import Any
 
-FIGURES = ("convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes")
+FIGURES = (
+    "convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes", "advertised_s",
+)  # fmt: skip
 
 # Each measure, with what must be named for it. docs/experiments.md says what they mean.
 RIP_MEASURES: dict[str, tuple[str, ...]] = {

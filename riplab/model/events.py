@@ -18,6 +18,7 @@ class Event:
     text: str  # as results show it: "down r1/net1"
     document: Mapping[str, Any]  # as a scenario file states it
     after: float | None  # None: once the network has settled
+    warning: str = ""  # that it changes nothing, say
 
 
 @dataclass(frozen=True, kw_only=True)

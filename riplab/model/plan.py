@@ -22,6 +22,10 @@ class Plan:
     home: Path | None = None  # where a router's `command` finds its files; None: the current folder
 
     @property
+    def warnings(self) -> list[str]:
+        return [event.warning for event in self.events if event.warning]
+
+    @property
     def transfers(self) -> list[Fetch]:
         return [event for event in self.events if isinstance(event, Fetch)]
 

@@ -1,9 +1,9 @@
 """What the events so far have made of a topology. Backends and analysis both follow it."""
 
-import copy
 from dataclasses import replace
 
 from riplab.model.events import Cost, Event, LinkChange, Power, Reconfigure
+from riplab.model.links import Link, link_of
 from riplab.model.topology import Port, Topology
 
 _PERIOD_WITHOUT_ROUTERS = 5
@@ -16,9 +16,13 @@ class NetworkState:
         self.down: set[Port] = set()
         self.cut: set[Port] = set()
         self.stopped: set[str] = set()
+        self._links: dict[Port, tuple[object, Link]] = {}
 
     def copy(self) -> "NetworkState":
-        return copy.deepcopy(self, {id(self.topology): self.topology})
+        twin = NetworkState(self.topology)
+        twin.settings, twin.stopped = dict(self.settings), set(self.stopped)
+        twin.down, twin.cut = set(self.down), set(self.cut)
+        return twin
 
     def apply(self, event: Event) -> None:
         """Raises SettingsError if the event leaves a router's settings contradictory."""
@@ -42,7 +46,7 @@ class NetworkState:
                     self.settings[router] = replace(old, costs=costs)
             case Reconfigure():
                 self.settings |= {
-                    router: replace(self.settings[router], **changes)
+                    router: self.settings[router].changed(changes)
                     for router, changes in event.changes.items()
                 }
         for port in event.ports if isinstance(event, LinkChange) else ():
@@ -78,6 +82,13 @@ class NetworkState:
 
     def works(self, port: Port) -> bool:
         return self.has_carrier(port) and self.is_attached(port)
+
+    def link(self, port: Port) -> Link:
+        settings, known = self.settings[port.node], self._links.get(port)
+        if known is None or known[0] is not settings:
+            link = link_of(settings, self.topology.networks[port.network])
+            known = self._links[port] = (settings, link)
+        return known[1]
 
     def cost(self, port: Port) -> int:
         return self.settings[port.node].costs[port.network]

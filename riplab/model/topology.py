@@ -1,5 +1,6 @@
 """Routers, hosts and the networks between them, with every address assigned."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,7 +8,7 @@ from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
 from riplab_router.ethernet.settings import StationSettings, SwitchSettings
-from riplab_router.settings import Settings
+from riplab_router.settings import FAMILIES, Settings
 
 USUAL_MTU = 1500
 
@@ -126,6 +127,11 @@ class Topology:
         return self._any_router.protocol
 
     @property
+    def is_paced(self) -> bool:
+        """Whether routers announce changes alone, at their `pace`, and not whole tables."""
+        return self.protocol in FAMILIES
+
+    @property
     def routing_port(self) -> int:
         return self._any_router.port
 
@@ -146,6 +152,15 @@ class Topology:
         else:
             found = [Destination(name, each.prefix, each) for name, each in self.networks.items()]
         return {str(each.prefix): each for each in found}
+
+    @cached_property
+    def key_times(self) -> list[float]:
+        """When keys begin and end, in order."""
+        found: set[float] = set()
+        for settings in self.routers.values():
+            for keys in (settings.keys, *(e.get("keys", ()) for e in settings.interfaces.values())):
+                found.update(t for key in keys for t in (key.start, key.end) if 0 < t < math.inf)
+        return sorted(found)
 
     @property
     def longest_round_trip(self) -> float:

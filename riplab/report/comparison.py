@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from riplab.analysis.result import Result
-from riplab.report import style
+from riplab.report import finality, style
 from riplab.report.style import label_of
 
 _MOST_ROWS = 40
 _BARS = {
-    "convergence_s": ("advertised metrics settle", style.BLUE, None),
-    "forwarding_s": ("forwarding settles", style.SKY, None),
+    "convergence_s": ("routes change", style.BLUE, None),
     "loop_s": ("packets loop", style.VERMILION, "////"),
+    "blackhole_s": ("packets are dropped", style.GREY, "...."),
 }
 
 
@@ -36,10 +36,13 @@ def draw_comparison(results: Sequence[Result], path: Path) -> None:
                 places, times, 0.27, color=colour, hatch=hatch, edgecolor="white", label=name
             )
             texts = [f"{time:.0f}" if time >= 10 or not time else f"{time:.2g}" for time in times]
+            marks = (finality.mark(phase, figure) for _, phase in rows)
+            texts = [mark + text for mark, text in zip(marks, texts, strict=True)]
             axes.bar_label(bars, texts, padding=3, fontsize=9)
         axes.set_yticks(range(len(rows)), [style.shorten(label, 20) for label, _ in rows])
         axes.set_ylim(len(rows) - 0.5, -0.5)
-        axes.set_xlim(0, max(1, axes.get_xlim()[1]))
-        axes.set_xlabel("Time (protocol seconds)")
+        axes.set_xlim(0, max(1, axes.get_xlim()[1] * 1.04))
+        legend = style.shorten(finality.legend(phase for _, phase in rows), 64)
+        axes.set_xlabel("; ".join(filter(None, ["Time (protocol seconds)", legend])))
         axes.grid(axis="x")
         style.legend_above(axes, 3)

@@ -1,17 +1,17 @@
 """One figure of how different protocols take the same failures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 
 from riplab.analysis.result import Result
-from riplab.report import style
+from riplab.report import finality, style
 
 Phase = dict[str, Any]
 _FAILURES = {"down": "carrier loss", "cut": "silent failure", "stop": "crash"}
-_MOST_FAILURES, _WIDTH, _LEFT = 4, 11.5, 2.95
+_MOST_FAILURES, _WIDTH, _LEFT = 4, 12.5, 2.95
 _LOOKS = ((style.BLUE, ""), (style.ORANGE, "////"), (style.GREEN, "...."), (style.PINK, "xxxx"))
 
 
@@ -22,21 +22,24 @@ def are_families(results: Sequence[Result]) -> bool:
 
 
 def draw_families(results: Sequence[Result], path: Path) -> None:
-    panels: dict[str, Callable[[Result, Phase], float | None]] = {
-        "Routes settle (s)": lambda _, phase: phase["forwarding_s"],
-        "Packets loop (s)": lambda _, phase: phase["loop_s"],
-        "Pings lost": _lost_pings,
-        "Traffic until then (kB)": lambda _, phase: phase["bytes"] / 1000,
+    panels = {
+        "Routes settle (s)": "forwarding_s",
+        "Packets loop (s)": "loop_s",
+        "Black holes (s)": "blackhole_s",
+        "Pings lost": "pings",
+        "Traffic (kB)": "bytes",
     }
     first, height = results[0], 1.9 + 0.72 * len(results)
     where = "simulator" if first["backend"] == "sim" else "Mininet"
     subtitle = f"{first['name']} ({where}, seed {first['seed']}), in protocol seconds"
+    shown = (each["phases"][index] for each in results for index in _failures(first))
+    subtitle = "; ".join(filter(None, [subtitle, finality.legend(shown)]))
     with style.sheet(path, first["title"] or first["name"], subtitle, height, _WIDTH) as figure:
         edges = {"left": _LEFT / _WIDTH, "right": 0.985, "bottom": 0.4 / height}
         grid = figure.add_gridspec(1, len(panels), top=1 - 1.4 / height, wspace=0.12, **edges)
-        for column, (title, value) in enumerate(panels.items()):
+        for column, (title, key) in enumerate(panels.items()):
             axes = figure.add_subplot(grid[column])
-            _draw_panel(axes, results, value)
+            _draw_panel(axes, results, key)
             axes.set_title(title, fontsize=10.5, loc="left", fontweight="bold")
         leftmost = figure.axes[0]
         for row, result in enumerate(results):
@@ -60,21 +63,27 @@ def _lost_pings(result: Result, phase: Phase) -> float | None:
     return sum(phase["t"] <= p["t"] < end and p["outcome"] != "answered" for p in packets)
 
 
-def _draw_panel(
-    axes: Axes, results: Sequence[Result], value: Callable[[Result, Phase], float | None]
-) -> None:
+def _value(result: Result, phase: Phase, key: str) -> float | None:
+    if key == "pings":
+        return _lost_pings(result, phase)
+    return float(phase[key] / (1000 if key == "bytes" else 1))
+
+
+def _draw_panel(axes: Axes, results: Sequence[Result], key: str) -> None:
     failures = _failures(results[0])
     thickness = 0.8 / len(failures)
     for order, (index, (colour, hatch)) in enumerate(zip(failures, _LOOKS, strict=False)):
         phase = results[0]["phases"][index]
         verb, _, subject = phase["event"].partition(" ")
         kind = "partition" if phase["partitioned"] else _FAILURES[verb]
-        values = [value(each, each["phases"][index]) for each in results]
+        values = [_value(each, each["phases"][index], key) for each in results]
+        marks = (finality.mark(each["phases"][index], key) for each in results)
+        texts = [mark + _number(value) for mark, value in zip(marks, values, strict=True)]
         places = [row - 0.4 + (order + 0.5) * thickness for row in range(len(results))]
         look = {"color": colour, "hatch": hatch, "edgecolor": "white"}
         label = f"{kind} ({style.shorten(subject, 24)})"
         bars = axes.barh(places, [each or 0 for each in values], thickness, label=label, **look)  # type: ignore[arg-type]
-        axes.bar_label(bars, list(map(_number, values)), padding=3, fontsize=8.5)
+        axes.bar_label(bars, texts, padding=3, fontsize=8.5)
     axes.set_yticks([])
     axes.set_ylim(len(results) - 0.5, -0.5)
     axes.set_xlim(0, max(1, axes.get_xlim()[1] * 1.14))

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riplab.analysis.result import Result
+from riplab.report import finality
 from riplab.report.comparison import draw_comparison
 from riplab.report.families import are_families, draw_families
 from riplab.report.plots import plots_of
@@ -57,6 +58,8 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
         replays=replays,
         passed=sum(check["passed"] for check in checks),
         total=len(checks),
+        tally=finality.tally(checks),
+        finality=finality,
     )
     (out / INDEX).write_bytes(page.encode())
 

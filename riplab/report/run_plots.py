@@ -68,6 +68,8 @@ def draw_metrics(result: Result, path: Path) -> None:
     loops = [loop for p in result["phases"] for loop in p["loops"] if loop["prefix"] == prefix]
     moments = [points[-1][0] for points in series.values()]
     moments += [0.0] + [phase["t"] - origin for phase in result["phases"]]
+    endings = (phase["last_change"] for phase in result["phases"])
+    moments += [each["t"] - origin for each in endings if each and each["prefix"] == prefix]
     end = min(max(max(moments) * 1.08, max(moments) + 15), result["duration_s"] - origin)
     start = -min(origin, max(_LEAD_S / 4, end * 0.08))
     known = result["phases"][0]["tables"] if result["phases"] else {}
@@ -103,7 +105,8 @@ def draw_metrics(result: Result, path: Path) -> None:
             shade = axes.broken_barh(
                 spans, (0, infinity * 2), color=style.VERMILION, alpha=0.11, lw=0
             )
-            legend[shade] = "forwarding\nloop"
+            is_endless = any(loop["end"] == round(result["duration_s"], 3) for loop in loops)
+            legend[shade] = "forwarding\nloop" + ",\nnever ended" * is_endless
         metric_axis(axes, infinity, f"∞ {infinity}" if infinity == result["infinity"] else "∞")
         time_axis(axes, result, start, end)
         if legend:

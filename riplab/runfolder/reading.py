@@ -36,6 +36,7 @@ class RouteEvent(NamedTuple):
     prefix: str
     via: int | None
     also_via: tuple[int, ...] = ()  # further next hops of equal cost
+    line: int = 0  # in its file
 
 
 @dataclass
@@ -49,6 +50,9 @@ class Run:
     end: float | None = None
     lag_s: float | None = None
     problem: str = ""
+    # How many of each the run recorded, at least. The first release did not say.
+    frames: int | None = None
+    route_lines: int = 0
     downloads: dict[int, dict[str, Any]] = field(default_factory=dict)  # by probe number
 
     def protocol_time(self, time_ns: int) -> float:
@@ -57,19 +61,18 @@ class Run:
     def route_events(self) -> list[RouteEvent]:
         prefixes: set[str] = set()
 
-        def read(record: Any) -> RouteEvent:
+        def read(record: Any, line: int) -> RouteEvent:
             via = [_address(each) for each in record["via"]]
             if record["prefix"] not in prefixes:
                 prefixes.add(str(IPv4Network(record["prefix"])))
             if record["router"] not in self.plan.topology.routers:
                 raise KeyError(record["router"])
-            t = float(record["t"])
-            return RouteEvent(
-                t, record["router"], record["prefix"], via[0] if via else None, tuple(via[1:])
-            )
+            subject = (float(record["t"]), record["router"], record["prefix"])
+            return RouteEvent(*subject, via[0] if via else None, tuple(via[1:]), line)
 
         # Software routers append their own, so the file may be a little out of order.
-        return sorted(read_lines(self.folder / layout.FORWARDING, read), key=lambda each: each.t)
+        found = _read_numbered(self.folder / layout.FORWARDING, read)
+        return sorted(found, key=lambda each: each.t)
 
 
 @lru_cache(maxsize=4096)
@@ -112,6 +115,8 @@ def read_run(folder: Path, plan: Plan | None = None) -> Run:
                 run.downloads[record["probe"]] = {key: record[key] for key in keys}
             case "end":
                 run.end, run.lag_s = float(record["t"]), record["lag_s"]
+                if "frames" in record:
+                    run.frames, run.route_lines = int(record["frames"]), int(record["routes"])
             case "failed":
                 run.problem = run.problem or str(record["problem"])
 
@@ -146,11 +151,15 @@ def _read_json(path: Path, read: Callable[[Any], T]) -> T:
 
 def read_lines(path: Path, read: Callable[[Any], T]) -> Iterator[T]:
     """Reads one JSON value a line. A last line without its newline was cut short, and is left."""
+    return _read_numbered(path, lambda record, _: read(record))
+
+
+def _read_numbered(path: Path, read: Callable[[Any, int], T]) -> Iterator[T]:
     lines = _read_bytes(path).decode("utf-8-sig", errors="replace").split("\n")[:-1]
     for number, line in enumerate(lines, 1):
         try:
             if line.strip():
-                yield read(json.loads(line))
+                yield read(json.loads(line), number)
         except _DAMAGE as error:
             raise _damaged(path, number, error) from None
 

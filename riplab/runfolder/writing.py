@@ -72,9 +72,11 @@ class ForwardingWriter:
         """Where it is `shared` between processes, each appends whole lines."""
         path, buffering = folder / layout.FORWARDING, 1 if shared else -1
         self.file = path.open("a", buffering, encoding="ascii", newline="\n")
+        self.lines = 0
 
     def write(self, t: float, router: str, prefix: str, via: list[str]) -> None:
         """`via` holds the next hops' addresses, and none when the route is removed."""
+        self.lines += 1
         hops = str(via).replace("'", '"')
         self.file.write(
             f'{{"t": {t:.6f}, "router": {json.dumps(router)}, '
@@ -133,6 +135,7 @@ class CaptureWriter:
 
     def __init__(self, folder: Path, networks: Iterable[str]) -> None:
         self.file = (folder / layout.CAPTURE).open("wb", buffering=1 << 18)
+        self.frames = 0
         self._block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
         for name in networks:
             options = _option(2, name.encode()) + _option(9, b"\x09") + _option(0, b"")
@@ -140,6 +143,7 @@ class CaptureWriter:
         self.file.flush()
 
     def write(self, network_index: int, time_ns: int, frame: bytes, length: int) -> None:
+        self.frames += 1
         padding = -len(frame) % 4
         total = 32 + len(frame) + padding
         head = self._PACKET.pack(

@@ -6,10 +6,11 @@ from typing import Any, Self
 
 from riplab.errors import BadInputError
 from riplab.model.plan import Plan
-from riplab.scenario.places import FaultError, Places, keyword
+from riplab.scenario.places import FaultError, Places, keyword, place_in_script
 from riplab.scenario.resolve import resolve
 from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES, ScenarioFile
 from riplab.scenario.sections import as_document, read_section
+from riplab.scenario.weights import with_weights
 
 _LIMITS = {
     "routers": MAX_NODES,
@@ -28,6 +29,7 @@ class Scenario:
     def __init__(self, **settings: Any) -> None:
         self._document: dict[str, Any] = {"defaults": {}, "routers": {}, "networks": {}}
         self._places = Places(_caller())
+        self._weights: dict[str, int] = {}  # by network: costs, as far as infinity allows
         self.configure(**settings)
 
     def router(self, name: str, **settings: Any) -> Self:
@@ -216,13 +218,17 @@ def append(scenario: Scenario, section: str, item: Any, place: str) -> None:
     items.append(item)
 
 
+def weigh(scenario: Scenario, weights: Mapping[str, int]) -> None:
+    scenario._weights.update(weights)
+
+
 def describe(scenario: Scenario, description: str) -> None:
     scenario._document["description"] = description
 
 
 def make_plan(scenario: Scenario) -> Plan:
     try:
-        return resolve(scenario._document)
+        return resolve(with_weights(scenario._document, scenario._weights))
     except FaultError as fault:
         raise BadInputError(f"{scenario._places.find(fault.path)}: {fault}") from None
 
@@ -235,4 +241,4 @@ def _caller() -> str:
     frame = sys._getframe(1)
     while frame.f_back and frame.f_code.co_filename == __file__:
         frame = frame.f_back
-    return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+    return place_in_script(frame.f_code.co_filename, frame.f_lineno)

@@ -21,6 +21,14 @@ _WORDS = {
 }
 
 
+def event_document(text: str) -> Any:
+    """As `read_event`, for a caller that knows the place. Raises ValueError."""
+    try:
+        return read_event(text, "")
+    except BadInputError as error:
+        raise ValueError(str(error).removeprefix(": ")) from None
+
+
 def read_event(text: str, place: str) -> Any:
     """The event as a scenario file would hold it. The file's own syntax is taken too."""
     if text.lstrip().startswith("{") or text.split(" ", 1)[0].endswith(":"):
@@ -39,6 +47,8 @@ def read_event(text: str, place: str) -> Any:
     if kind not in _WORDS:
         return {kind: words if kind == "speak" else " ".join(words) or None, **named, **event}
     keys = _WORDS[kind]
+    if kind == "cost" and len(words) == 3:  # the link between two routers
+        words = [" ".join(words[:2]), words[2]]
     detail: dict[str, Any] = dict(zip(keys, words, strict=False))
     if kind in ("query", "poll") and keys[-1] in detail:
         detail[keys[-1]] = words[len(keys) - 1 :]

@@ -1,16 +1,18 @@
 """Turns a written event into one that names real ports and addresses."""
 
+from dataclasses import replace
 from typing import Any
 
 from riplab.model import events as model
 from riplab.model.state import NetworkState
 from riplab.scenario import protocols, schema
 from riplab.scenario.implementations import check_event
-from riplab.scenario.names import at, find, find_port, find_ports
+from riplab.scenario.names import at, find, find_network, find_port, find_ports
 from riplab.scenario.probes import Common, resolve_probe
 from riplab.scenario.routers import written_settings
 from riplab.scenario.sections import Section, as_document
 from riplab.scenario.switches import KIND_SETTINGS
+from riplab.scenario.warnings import event_warning
 
 
 def resolve_event(section: schema.EventSection, state: NetworkState) -> model.Event:
@@ -21,8 +23,9 @@ def resolve_event(section: schema.EventSection, state: NetworkState) -> model.Ev
         protocols.check_event(kind, state.topology)
         event = _resolve(kind, getattr(section, kind), state, common)
         check_event(event, state)
+        before = state.copy()
         state.apply(event)
-    return event
+    return replace(event, warning=event_warning(event, before, state))
 
 
 def _resolve(kind: Any, written: Any, state: NetworkState, common: Common) -> model.Event:
@@ -53,7 +56,7 @@ def _resolve(kind: Any, written: Any, state: NetworkState, common: Common) -> mo
 
 
 def _cost(written: schema.CostSection, state: NetworkState, common: Common) -> model.Cost:
-    network = find("network", written.network, state.topology.networks)
+    network = find_network(written.network, state.topology, state.topology.networks)
     for member in state.topology.networks[network].members:
         if member in state.settings and written.to >= state.settings[member].infinity:
             raise ValueError(f"a cost of {written.to} is not below {member}'s infinity")

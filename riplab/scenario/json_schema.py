@@ -89,6 +89,11 @@ class _WithShorthands(GenerateJsonSchema):
             for bound in _BOUNDS.keys() & value.keys():
                 value[_BOUNDS[bound]] = value.pop(bound)
         if section is ScenarioFile:
+            ends = {"type": "array", "items": {"type": "array", "items": _NAME}}
+            keys["networks"] = keys["links"] = _either(keys["networks"], ends)
+            either = [{"required": [each]} for each in ("networks", "links")]
+            mapping["allOf"] = [{"anyOf": either}]
+            del mapping["required"]
             return mapping | {"anyOf": [{"required": [each]} for each in ("routers", "switches")]}
         if section in (NetworkSection, SegmentSection):
             listed = [each for each in keys["members"]["anyOf"] if each["type"] != "object"]
@@ -96,7 +101,8 @@ class _WithShorthands(GenerateJsonSchema):
         if section in (LoseSection, KeySection):
             return _either(mapping, {"type": "string"})
         if section is EventSection:
-            return mapping | {"oneOf": [{"required": [kind]} for kind in EVENT_KINDS]}
+            line = _text(f"({'|'.join(EVENT_KINDS)}) .+")
+            return _either(mapping | {"oneOf": [{"required": [k]} for k in EVENT_KINDS]}, line)
         if section is ClaimSection:
             keys["measure"] = {"enum": list(MEASURES)}
         return mapping if "required" in mapping else mapping | {"type": ["object", "null"]}

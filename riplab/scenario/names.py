@@ -8,6 +8,7 @@ from ipaddress import IPv4Address, IPv4Network
 from riplab.errors import unknown
 from riplab.model.topology import Network, Port, Topology
 from riplab.scenario.places import FaultError
+from riplab.scenario.spellings import two_ends
 from riplab.scenario.values import read_interface, read_prefix
 
 
@@ -58,9 +59,29 @@ def find_port(text: str, topology: Topology) -> Port:
     return port
 
 
+def find_network(text: str, topology: Topology, known: Collection[str]) -> str:
+    """By its name, or by two nodes that it joins."""
+    if _match(text, known) or not (ends := two_ends(text, topology.segments_of)):
+        return find("network", text, known)
+    one, other = (find("node", each, topology.segments_of) for each in ends)
+    shared = [each for each in topology.segments_of[one] if other in each.members]
+    names = [each.name if each.name in known else each.network for each in shared]
+    if len(names) != 1:
+        choice = f"several networks; name one of {', '.join(names)}" if names else "no network"
+        raise ValueError(f"{one} and {other} share {choice}")
+    if len(shared[0].members) > 2:
+        raise ValueError(
+            f"{one} and {other} share {names[0]} with others; name it, or {one}/{names[0]}"
+        )
+    return names[0]
+
+
 def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
     """Of a whole network, a segment or one node, with the name that results show."""
     known = {**topology.networks, **topology.segments}
+    node, _, network = text.partition(" ")
+    if _match(node, topology.segments_of) and _match(network, known) and not _match(text, known):
+        text = text if _match(network, topology.segments_of) else f"{node}/{network}"
     if "/" in text and not _match(text, known):
         port = find_port(text, topology)
         return str(port), tuple(topology.plugs(port))
@@ -69,7 +90,7 @@ def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
         raise ValueError(
             f"{text} is a router; name one of its links, as in {example}, or use `stop: {text}`"
         )
-    name = find("network", text, known)
+    name = find_network(text, topology, known)
     parts = (each for each in topology.segments.values() if name in (each.name, each.network))
     return name, tuple(port for each in parts for port in each.ports)
 

@@ -1,5 +1,7 @@
 """Where each part of a scenario was written, for error messages."""
 
+import functools
+import pathlib
 from collections.abc import Sequence
 
 Path = tuple[str | int, ...]
@@ -16,6 +18,26 @@ class FaultError(Exception):
 def keyword(text: str) -> str:
     """`Split-Horizon` and `split horizon` both mean `split_horizon`."""
     return text.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def builtin_folder(kind: str) -> pathlib.Path:
+    """Of the "topologies" or the "experiments", in the wheel or else in the checkout."""
+    package = pathlib.Path(__file__).parent.parent
+    folder = package / "builtin" / kind
+    return folder if folder.is_dir() else package.parent / kind
+
+
+def place_in_script(file: str, line: int | None) -> str:
+    """A built-in script is none of the user's files, so it goes by its name."""
+    name = _builtin_name(file)
+    return f"the built-in {name}" if name else f"{file}, line {line}"
+
+
+@functools.cache
+def _builtin_name(file: str) -> str | None:
+    path = pathlib.Path(file)
+    is_builtin = path.parent in map(builtin_folder, ("topologies", "experiments"))
+    return path.stem.replace("_", "-") if is_builtin else None
 
 
 class Places:

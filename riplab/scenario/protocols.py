@@ -42,7 +42,8 @@ def check_settings(settings: Settings, written: Mapping[str, Any], first: Settin
         if getattr(settings, key) != getattr(first, key):
             message = f"all routers need the same {key}; set it under `defaults`"
             raise SettingsError(message, key)
-    _check_keys(written, settings.protocol)
+    # Naming an implementation empties `command`, which nobody then wrote.
+    _check_keys((key for key in written if key != "command" or settings.command), settings.protocol)
     speakers = ("bird",) if settings.protocol in _OF_BIRD else ("riplab", "command")
     if settings.protocol != "rip" and settings.implementation not in speakers:
         message = f"{settings.implementation} does not speak {settings.protocol} here"

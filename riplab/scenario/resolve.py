@@ -18,6 +18,7 @@ from riplab.scenario.secrets import replace_secrets, shorten_commands
 from riplab.scenario.sections import as_document, read_section
 from riplab.scenario.segments import check_segments, divided_networks
 from riplab.scenario.switches import station_settings, switch_settings
+from riplab.scenario.warnings import timer_warnings
 from riplab_router.settings import Settings
 
 
@@ -25,7 +26,7 @@ def resolve(document: Any) -> Plan:
     file = read_section(ScenarioFile, document)
     topology = _topology(file)
     state = NetworkState(topology)
-    events, claims = [], []
+    events, claims, notes = [], [], (*file.notes, *timer_warnings(state))
     for index, event in enumerate(file.events):
         with at("events", index):
             events.append(resolve_event(event, state))
@@ -47,7 +48,7 @@ def resolve(document: Any) -> Plan:
         tuple(claims),
         file.limit,
         file.description or "",
-        tuple(file.notes),
+        notes,
         written_out,
     )
 

@@ -14,7 +14,7 @@ from riplab.scenario.schema import ScenarioFile
 from riplab.scenario.settings_schema import SettingsSection
 from riplab.scenario.settings_values import written_values
 from riplab.scenario.switches import check_kinds
-from riplab_router.settings import Settings, SettingsError
+from riplab_router.settings import Settings, SettingsError, merged
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Setting
         with at("defaults"):
             values = written_settings(file.defaults, name, topology, shared=True)
         with at("routers", name):
-            values |= written_settings(section, name, topology, shared=False)
+            values = merged(values, written_settings(section, name, topology, shared=False))
         costs = {network.name: network.cost for network in topology.networks_of[name]}
         try:
             address = topology.first_address(name)
@@ -67,31 +67,20 @@ def router_settings(file: ScenarioFile, topology: Topology) -> dict[str, Setting
             raise FaultError(f"{name}: {error}", *_where(file, name, *error.keys)) from None
     wire_infinity = max((settings.infinity for settings in routers.values()), default=0)
     routers = {name: replace(each, wire_infinity=wire_infinity) for name, each in routers.items()}
-    _check_against_networks(file, routers, topology)
+    _check_costs(routers, topology)
     check_kinds(file, routers)
     return protocols.completed(replace(topology, routers=routers))
 
 
-def _check_against_networks(
-    file: ScenarioFile, routers: dict[str, Settings], topology: Topology
-) -> None:
+def _check_costs(routers: dict[str, Settings], topology: Topology) -> None:
     for network in topology.networks.values():
-        members = [name for name in network.members if name in routers]
-        speakers = [name for name in members if routers[name].sends(network.name) != "none"]
-        slowest = max(speakers, key=lambda name: routers[name].longest_silence, default=None)
-        for name in members:
+        for name in (each for each in network.members if each in routers):
             settings = routers[name]
             if network.cost >= settings.infinity:
                 raise FaultError(
                     f"{network.name} costs {network.cost}, which is not below "
                     f"{name}'s infinity ({settings.infinity})",
                     *("networks", network.name, "cost"),
-                )
-            if slowest and settings.timeout <= routers[slowest].longest_silence:
-                raise FaultError(
-                    f"{name}'s timeout ({settings.timeout:g} s) must be longer than the time "
-                    f"between {slowest}'s updates ({routers[slowest].longest_silence:g} s)",
-                    *_where(file, name, "timeout"),
                 )
 
 

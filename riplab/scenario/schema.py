@@ -1,7 +1,7 @@
 """The shape of a scenario file. Shorthands are expanded here; names are looked up later."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,6 +9,7 @@ from riplab.scenario import values as v
 from riplab.scenario.places import keyword
 from riplab.scenario.sections import Section, by_name
 from riplab.scenario.settings_schema import WORD, SettingsSection
+from riplab.scenario.spellings import spelled_out
 from riplab.scenario.switch_schema import Discovery, SegmentSection, SwitchSection
 
 MAX_NODES = 5_000
@@ -107,6 +108,15 @@ class ChatSection(Section):
 
 class EventSection(Section):
     key_kind = "event"
+    hints: ClassVar = {
+        **dict.fromkeys(
+            ("at", "time", "t", "when", "wait", "sleep", "delay"),
+            "give an event `after`, the seconds since the event before it",
+        ),
+        "fail": "write `down` for a lost carrier, `cut` for a silent failure, `stop` for a router",
+        **dict.fromkeys(("crash", "kill"), "write `stop`"),
+        **dict.fromkeys(("restore", "repair"), "`up` undoes `down`, and `mend` undoes `cut`"),
+    }
 
     down: v.Name | None = Field(None, description="NETWORK or NODE/NETWORK loses carrier.")
     up: v.Name | None = None
@@ -125,6 +135,13 @@ class EventSection(Section):
     fetch: FetchSection | None = Field(None, description="A file, by HTTP.")
     speak: v.Names = Field([], description="Routers that send one update each, in lockstep.")
     after: v.Seconds | None = Field(None, description="Default: once the network has settled.")
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        """One line is read as `--event` reads it."""
+        from riplab.scenario.event_text import event_document  # which needs this module
+
+        return event_document(written) if isinstance(written, str) else super().expand(written)
 
     @property
     def kinds(self) -> list[str]:
@@ -151,18 +168,26 @@ class ClaimSection(Section):
     neighbour: v.Name | None = None
     to: v.Name | None = None
     equals: Any = None
-    near: float | None = Field(None, allow_inf_nan=False)
-    at_least: float | None = Field(None, allow_inf_nan=False)
-    at_most: float | None = Field(None, allow_inf_nan=False)
-    within: float | None = Field(
+    near: v.Bound | None = None
+    at_least: v.Bound | None = None
+    at_most: v.Bound | None = None
+    within: Annotated[v.Bound, Field(ge=0)] | None = Field(
         None,
-        ge=0,
-        allow_inf_nan=False,
         description="How far a bound may be missed. For a time, the run's resolution is added.",
     )
 
 
 class ScenarioFile(Section):
+    hints: ClassVar = {
+        "nodes": "list them under `routers`, `hosts` or `switches`",
+        "timers": "set `update`, `timeout` and `garbage` under `defaults`",
+        **dict.fromkeys(("settings", "config", "options"), "write `defaults`"),
+        **dict.fromkeys(("claims", "checks", "assert", "asserts"), "write `expect`"),
+        **dict.fromkeys(("name", "title"), "write `description`; a run is named for its file"),
+        "edges": "write `links`",
+        "seed": "give it on the command line, with --seed",
+    }
+
     description: str | None = None
     defaults: SettingsSection = Field(default_factory=dict, validate_default=True)
     routers: Annotated[
@@ -189,3 +214,7 @@ class ScenarioFile(Section):
     ] = []
     limit: v.Timer = Field(1800, description="Seconds that a phase may take to settle.")
     notes: Annotated[list[str], BeforeValidator(v.as_list)] = []
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        return spelled_out(written) if isinstance(written, Mapping) else super().expand(written)

@@ -12,6 +12,7 @@ from typing import Any
 
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
+from riplab.scenario.places import place_in_script
 from riplab.scenario.text import read_text
 
 
@@ -38,7 +39,7 @@ def running(path: Path) -> Iterator[None]:
         line = next((each.lineno for each in reversed(frames) if each.filename == str(path)), 1)
         is_plain = type(error) is ValueError or isinstance(error, ForbiddenError)
         cause = error if is_plain else f"{type(error).__name__}: {error}"
-        raise BadInputError(f"{path}, line {line}: {cause}") from None
+        raise BadInputError(f"{place_in_script(str(path), line)}: {cause}") from None
     finally:
         sys.path.remove(beside)
         logging.setLoggerClass(logger_class)
@@ -59,7 +60,8 @@ def call_builder(path: Path, build: Callable[..., Any], arguments: Sequence[int]
         signature.bind(*arguments)
     except TypeError:
         takes = " x ".join(signature.parameters) or "no size"
-        raise BadInputError(f"{path}: {path.stem} takes {takes}") from None
+        place = place_in_script(str(path), 1)
+        raise BadInputError(f"{place}: {path.stem} takes {takes}") from None
     with running(path):
         scenario = build(*arguments)
     if not isinstance(scenario, Scenario):

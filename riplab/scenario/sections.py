@@ -18,6 +18,8 @@ def _fault(message: str, key: object) -> PydanticCustomError:
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
     key_kind: ClassVar[str] = "key"
+    # Words that people try, which mean something else or nothing here, and what to do instead.
+    hints: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
     def expand(cls, written: Any) -> Any:
@@ -37,6 +39,8 @@ class Section(BaseModel):
         tidied = {}
         for key, value in written.items():
             word = keyword(str(key))
+            if word in cls.hints:
+                raise _fault(f"there is no {cls.key_kind} {word!r}; {cls.hints[word]}", key)
             if word not in known:
                 raise _fault(unknown(cls.key_kind, str(key), known), key)
             if word in tidied:
@@ -46,9 +50,9 @@ class Section(BaseModel):
 
 
 def by_name(written: Any) -> dict[str, Any]:
-    """Takes a mapping, a list of names, or a list that mixes the two."""
+    """Takes a mapping, a list of names, a list of mappings with a `name`, or a mixture."""
     named: dict[str, Any] = {}
-    for item in v.as_list(written):
+    for item in map(_under_its_name, written) if isinstance(written, list) else v.as_list(written):
         for key, value in item.items() if isinstance(item, Mapping) else [(item, None)]:
             try:
                 name = v.clean_name(key)
@@ -58,6 +62,12 @@ def by_name(written: Any) -> dict[str, Any]:
                 raise _fault(f"{name} is listed twice", key)
             named[name] = value
     return named
+
+
+def _under_its_name(item: Any) -> Any:
+    if isinstance(item, Mapping) and isinstance(item.get("name"), str | int):
+        return {item["name"]: {key: item[key] for key in item if key != "name"} or None}
+    return item
 
 
 S = TypeVar("S", bound=Section)

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
@@ -84,6 +84,14 @@ class SettingsSection(LinkSection):
     """Only the keys that were written count; the defaults shown are the router's own."""
 
     key_kind = "setting"
+    hints: ClassVar = {
+        "timers": "the timers are `update`, `timeout` and `garbage`",
+        "networks": "list the router among a network's members, under `networks`",
+        "cost": "a cost belongs to a network, under `networks`",
+        **dict.fromkeys(("poison_reverse", "poisoned_reverse"), "write `split_horizon: poison`"),
+        "invalid": "write `timeout`",
+        "flush": "write `garbage`, which counts from the route's loss",
+    }
 
     protocol: Annotated[
         Literal["rip", "text", "distance-table", "path-vector", "link-state", "ospf", "babel"], WORD

@@ -15,6 +15,7 @@ from riplab.scenario.experiment import Experiment
 from riplab.scenario.importers.formats import name_of, read_file
 from riplab.scenario.importers.mininet_script import is_mininet_script, read_mininet_script
 from riplab.scenario.importers.zoo import find_zoo_name, read_zoo
+from riplab.scenario.places import builtin_folder
 from riplab.scenario.scripts import call_builder, run_script
 
 SOLE_VARIANT = "default"
@@ -44,10 +45,8 @@ class Target:
 
 
 def builtin_scripts(kind: str) -> dict[str, Path]:
-    """The "topologies" or the "experiments", from the wheel or else from the checkout."""
-    package = Path(__file__).parent.parent
-    folder = package / "builtin" / kind
-    scripts = sorted((folder if folder.is_dir() else package.parent / kind).glob("[!_]*.py"))
+    """The "topologies" or the "experiments"."""
+    scripts = sorted(builtin_folder(kind).glob("[!_]*.py"))
     return {script.stem.replace("_", "-"): script for script in scripts}
 
 

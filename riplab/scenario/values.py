@@ -139,6 +139,7 @@ Timer = Annotated[
 Interval = Annotated[
     float, Field(ge=0.1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
 ]
+Bound = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(read_seconds)]
 SecondsOrOff = Annotated[Seconds, BeforeValidator(off_is_zero)]
 SecondsOrRandom = Annotated[Seconds | None, BeforeValidator(random_is_none)]
 Fraction = Annotated[

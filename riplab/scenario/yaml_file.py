@@ -133,6 +133,8 @@ class _Reader:
             items.append(self._value(event, (*path, len(items))))
             if isinstance(items[-1], str):  # a list of names is shorthand for a mapping
                 self._note((*path, items[-1]), event)
+            elif isinstance(items[-1], dict) and isinstance(items[-1].get("name"), str):
+                self._note((*path, items[-1]["name"]), event)
         return items
 
     def _mapping(self, path: places.Path) -> dict[str, Any]:

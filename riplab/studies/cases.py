@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.model.claims import FRAME_MEASURES
 from riplab.model.events import Ping
 from riplab.model.plan import Plan
 from riplab.running.jobs import Overrides
@@ -53,6 +54,8 @@ def _sized(target: str, size: str) -> str:
 
 
 def _without_streams(plan: Plan) -> Plan:
-    """A sweep reports no pings. A single one in each stream's place keeps the timing the same."""
+    """Unless a claim needs them. A single ping in each stream's place keeps the timing the same."""
+    if any(claim.measure in ("ping", "outage_s", *FRAME_MEASURES) for claim in plan.claims):
+        return plan
     events = (replace(each, every=None) if isinstance(each, Ping) else each for each in plan.events)
     return replace(plan, events=tuple(events))

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from riplab.analysis.figures import figures
 from riplab.model.plan import Plan
 from riplab.running.workers import in_parallel
 from riplab.studies.cases import Case
 from riplab.studies.cluster import on_cluster
-from riplab.studies.sweep_store import Phases, SweepStore
+from riplab.studies.run_records import Record, record_of
+from riplab.studies.sweep_store import SweepStore
 from riplab.studies.trials import runs_per_task, trials
 
 _LABS_PER_TASK = 16
@@ -20,13 +20,10 @@ class Task(NamedTuple):
     speed: float | None
 
 
-def perform(task: Task) -> dict[tuple[int, int], Phases]:
+def perform(task: Task) -> dict[tuple[int, int], Record]:
     with trials([(plan, seed) for _, seed, plan in task.runs], task.backend, task.speed) as done:
         return {
-            (case, seed): [
-                {"phase": number, "event": phase.event, **figures(timeline, phase)}
-                for number, phase in enumerate(timeline.phases)
-            ]
+            (case, seed): record_of(timeline)
             for (case, seed, _), timeline in zip(task.runs, done, strict=True)
         }
 
@@ -44,7 +41,7 @@ def run_sweep(
     wanted = [(number, seed, case.plan) for number, case in enumerate(cases) for seed in seeds]
     missing = [run for run in wanted if run[:2] not in store.runs]
     tasks = [Task(runs, backend, speed) for runs in _batches(missing, backend)]
-    outcomes: Iterator[dict[tuple[int, int], Phases]]
+    outcomes: Iterator[dict[tuple[int, int], Record]]
     if cluster:
         outcomes = on_cluster(cluster, perform, tasks)
     elif backend == "sim":

@@ -1,4 +1,7 @@
-"""A sweep's folder. runs.jsonl has a line for each finished run; sweep.csv is made from it."""
+"""A sweep's folder. runs.jsonl has a line for each finished run; sweep.csv is made from it.
+
+routes.jsonl has each distinct set of tables once.
+"""
 
 import hashlib
 import json
@@ -9,16 +12,21 @@ from pathlib import Path
 from typing import Any
 
 from riplab.errors import BadInputError
-from riplab.model.claims import FIGURES
 from riplab.runfolder.layout import FORMAT
 from riplab.runfolder.reading import read_lines
 from riplab.runfolder.writing import write_csv, write_json
 from riplab.studies.cases import Case
+from riplab.studies.run_records import Phase, Record, is_whole, up_to_date
 
-DEFINITION, RUNS, TABLE = "sweep.json", "runs.jsonl", "sweep.csv"
-COLUMNS = ("phase", "event", "converged", *FIGURES, "counted")
+DEFINITION, RUNS, TABLE, ROUTES = "sweep.json", "runs.jsonl", "sweep.csv", "routes.jsonl"
+COLUMNS = (
+    "phase", "event", "converged", "convergence_s", "forwarding_s", "loop_s", "blackhole_s",
+    "messages", "bytes", "counted", "advertised_s", "ongoing", "cut_short", "judged", "routes",
+    "tables", "claims_failed",
+)  # fmt: skip
+BETWEEN_ITEMS = " | "
 
-Phases = list[dict[str, Any]]
+Phases = list[Phase]
 
 
 def definition_of(target: str, cases: Sequence[Case], backend: str) -> dict[str, Any]:
@@ -53,8 +61,16 @@ def find_unfinished(definition: Mapping[str, Any]) -> Path | None:
 
 
 class SweepStore:
-    def __init__(self, folder: Path, definition: Mapping[str, Any]) -> None:
+    def __init__(self, folder: Path, definition: Mapping[str, Any], cases: Sequence[Case]) -> None:
         self.folder = folder
+        self._digests: set[str] = set()
+        self._subjects = {
+            "claims": [{claim.text: claim.measure for claim in c.plan.claims} for c in cases],
+            "destinations": [
+                {each.name: prefix for prefix, each in case.plan.topology.destinations.items()}
+                for case in cases
+            ],
+        }
         self.runs: dict[tuple[int, int], Phases] = {}  # by case number and seed
         self._definition = definition
         self._header = ["seed", *definition["cases"][0], *COLUMNS]
@@ -72,7 +88,10 @@ class SweepStore:
         with (self.folder / RUNS).open("ab") as self._log:
             self._lock()
             self.runs = dict(read_lines(self.folder / RUNS, _read_run))
-            self._log.truncate((self.folder / RUNS).read_bytes().rfind(b"\n") + 1)
+            for path in (self.folder / RUNS, self.folder / ROUTES):
+                with path.open("ab") as file:
+                    file.truncate(path.read_bytes().rfind(b"\n") + 1)
+            self._digests = set(read_lines(self.folder / ROUTES, lambda each: each["tables"]))
             self._rewrite_table()
             try:
                 yield
@@ -80,7 +99,25 @@ class SweepStore:
                 self._rewrite_table()
         self._mark(finished=True)
 
-    def add(self, runs: Mapping[tuple[int, int], Phases]) -> None:
+    def forget_unclear(self, *, claims_matter: bool) -> None:
+        """Runs of the first release do not show their claims, or why they did not converge."""
+        self.runs = {
+            key: phases
+            for key, phases in self.runs.items()
+            if all(is_whole(each) or (each["converged"] and not claims_matter) for each in phases)
+        }
+
+    def add(self, made: Mapping[tuple[int, int], Record]) -> None:
+        tables = {
+            digest: each for record in made.values() for digest, each in record.tables.items()
+        }
+        with (self.folder / ROUTES).open("ab") as file:
+            for digest in sorted(tables.keys() - self._digests):
+                file.write(
+                    json.dumps({"tables": digest, "metrics": tables[digest]}).encode() + b"\n"
+                )
+        self._digests.update(tables)
+        runs = {key: record.phases for key, record in made.items()}
         records = ({"case": case, "seed": seed, "phases": runs[case, seed]} for case, seed in runs)
         self._log.write("".join(json.dumps(each) + "\n" for each in records).encode())
         self._log.flush()
@@ -89,7 +126,7 @@ class SweepStore:
 
     def _mark(self, *, finished: bool) -> None:
         scratch = self.folder / f"{DEFINITION}.new"
-        write_json(scratch, {**self._definition, "finished": finished})
+        write_json(scratch, {**self._definition, **self._subjects, "finished": finished})
         scratch.replace(self.folder / DEFINITION)
 
     def _lock(self) -> None:
@@ -108,8 +145,12 @@ class SweepStore:
         for case, seed in keys:
             values = self._definition["cases"][case].values()
             for phase in self.runs[case, seed]:
-                yield [seed, *values, *(phase[column] for column in COLUMNS)]
+                yield [seed, *values, *(_cell(phase[column]) for column in COLUMNS)]
+
+
+def _cell(value: Any) -> Any:
+    return BETWEEN_ITEMS.join(value) if isinstance(value, list) else value
 
 
 def _read_run(record: Any) -> tuple[tuple[int, int], Phases]:
-    return (record["case"], record["seed"]), record["phases"]
+    return (record["case"], record["seed"]), list(map(up_to_date, record["phases"]))

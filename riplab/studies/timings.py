@@ -40,6 +40,7 @@ class Finding(NamedTuple):
     looping: tuple[str, ...]
     # The updates that changed some route. Losing any other could only delay a timeout.
     decisive: tuple[Loss, ...]
+    figures: Mapping[str, Any]  # all of the phase's
 
 
 def failures(topology: Topology) -> list[Failure]:
@@ -94,7 +95,8 @@ def _finding(timeline: Timeline, losses: frozenset[Loss]) -> Finding:
     loops = [loop for loop in timeline.forwarding.loops if loop.end > phase.start]
     longest = max(loops, key=lambda loop: loop.end - loop.start, default=None)
     looping = tuple(longest.routers) if longest else ()
-    return Finding(found["loop_s"], found["convergence_s"], looping, _decisive(timeline, losses))
+    decisive = _decisive(timeline, losses)
+    return Finding(found["loop_s"], found["convergence_s"], looping, decisive, found)
 
 
 def _decisive(timeline: Timeline, losses: frozenset[Loss]) -> tuple[Loss, ...]:

@@ -1,5 +1,6 @@
 """`RunningNetwork`: each event is a method that returns once the network has settled."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -105,6 +106,8 @@ class RunningNetwork:
             event = resolve_event(read_section(EventSection, {kind: detail}), self._state)
         except FaultError as fault:
             raise BadInputError(f"{kind}: {fault}") from None
+        if event.warning:
+            warnings.warn(event.warning, stacklevel=4 if event.opens_phase else 3)
         self._session.play(event)
 
     def _measure(self, timeline: Timeline) -> Phase:
@@ -115,7 +118,6 @@ class RunningNetwork:
         }
         unsettled = [] if phase.settled else ["the network did not settle"]
         differences = unsettled + phase.differences
-        self.phases.append(
-            Phase(phase.event, **figures(timeline, phase), differences=differences, tables=tables)
-        )
+        measured = {**figures(timeline, phase), "not_judged": phase.not_judged or None}
+        self.phases.append(Phase(phase.event, **measured, differences=differences, tables=tables))
         return self.phases[-1]

@@ -1,6 +1,6 @@
 """What a running network hands back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -25,6 +25,10 @@ class Phase:
     bytes: int
     differences: list[str] = field(repr=False)  # the routes that are not shortest paths, in words
     tables: Mapping[str, Mapping[str, Route]] = field(repr=False)  # by router and prefix
+    advertised_s: float = 0.0
+    ongoing: Sequence[str] = ()  # "loop" and "blackhole", if they never ended
+    cut_short: str | None = None  # why the figures are not final
+    not_judged: str | None = None  # why `differences` may be no fault
 
 
 @dataclass(frozen=True)

@@ -122,14 +122,6 @@ class Settings:
                 "jitter",
                 "update",
             )
-        if self.timeout <= self.longest_silence:
-            raise SettingsError(
-                f"timeout ({self.timeout:g} s) must be longer than update plus jitter "
-                f"({self.longest_silence:g} s), or routes expire between updates",
-                "timeout",
-                "update",
-                "jitter",
-            )
         if self.phase is not None and self.phase > self.update:
             raise SettingsError(
                 f"phase ({self.phase:g} s) must fall within the update period ({self.update:g} s)",
@@ -154,9 +146,18 @@ class Settings:
         return self._by_interface.get(interface, self)
 
     def sends(self, interface: str) -> SendMode:
-        if interface in self.passive:
-            return "none"
+        """To everyone. A passive interface still sends to its listed neighbours."""
+        return "none" if interface in self.passive else self.send_mode(interface)
+
+    def send_mode(self, interface: str) -> SendMode:
         return self.on(interface).send or ("v1" if self.version == 1 else "v2")
+
+    def changed(self, changes: Mapping[str, Any]) -> "Settings":
+        """All that is not named stays, except a jitter that no longer fits the period."""
+        values = merged({"interfaces": self.interfaces}, changes)
+        if values.get("update", math.inf) <= self.jitter:
+            values.setdefault("jitter", values["update"] * Settings.jitter / Settings.update)
+        return replace(self, **values)
 
     @cached_property
     def own_summaries(self) -> frozenset[IPv4Network]:
@@ -179,3 +180,20 @@ class Settings:
     @property
     def longest_silence(self) -> float:
         return self.update + self.jitter
+
+
+def merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Values of `Settings`, with others laid over them one by one, on each interface too."""
+    old, new = values.get("interfaces"), changes.get("interfaces")
+    if not old or new is None:
+        return {**values, **changes}
+    interfaces = {name: {**old.get(name, {}), **new.get(name, {})} for name in {**old, **new}}
+    return {**values, **changes, "interfaces": interfaces}
+
+
+def expiry_warning(listener: str, timeout: float, speaker: str, silence: float) -> str:
+    """Nothing, if the timeout outlasts the silence between two updates."""
+    return (
+        f"{listener}'s timeout ({timeout:g} s) is no longer than the time between {speaker}'s "
+        f"updates (up to {silence:g} s), so routes will expire and come back."
+    ) * (timeout <= silence)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from riplab.analysis.advertised import Change
 from riplab.analysis.capture import Frame
-from riplab.analysis.expected import Best
+from riplab.analysis.expected import Chosen, Expected
 from riplab.analysis.packets import Message, PingPacket, Timebase, read_packets
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -88,5 +88,5 @@ class Reading(ABC):
         return {}
 
     @abstractmethod
-    def expected(self, t: float) -> dict[str, dict[str, Best]]:
+    def expected(self, t: float, chosen: Chosen) -> Expected:
         """The tables that the routers should end with, worked out from the scenario alone."""

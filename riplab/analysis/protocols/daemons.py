@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from riplab.analysis.capture import Frame
-from riplab.analysis.expected import Best, expected_tables
+from riplab.analysis.expected import Chosen, Expected, expected_tables
 from riplab.analysis.packets import Message, PingPacket, Timebase, read_packets
 from riplab.analysis.protocols.base import Reading, Summary
 from riplab.model.state import NetworkState
@@ -32,8 +32,8 @@ class _Opaque(Reading):
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
         return None
 
-    def expected(self, t: float) -> dict[str, dict[str, Best]]:
-        return expected_tables(self._state, t)
+    def expected(self, t: float, chosen: Chosen) -> Expected:
+        return expected_tables(self._state, t, chosen)
 
     def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         for frame in frames:

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 from riplab.analysis.advertised import Change
-from riplab.analysis.expected import Best, expected_tables
+from riplab.analysis.expected import Chosen, Expected, expected_tables
 from riplab.analysis.packets import Message
 from riplab.analysis.protocols.base import Kept, Reading, Summary
 from riplab.analysis.protocols.policy import permitted_tables
@@ -48,9 +48,10 @@ class _Family(Reading):
         """Nothing is repeated, so a metric is always the next hop's plus the cost."""
         return {}
 
-    def expected(self, t: float) -> dict[str, dict[str, Best]]:
-        has_policy = any(each.relations for each in self._state.settings.values())
-        return permitted_tables(self._state, t) if has_policy else expected_tables(self._state, t)
+    def expected(self, t: float, chosen: Chosen) -> Expected:
+        if any(each.relations for each in self._state.settings.values()):
+            return permitted_tables(self._state, t)
+        return expected_tables(self._state, t, chosen)
 
     @abstractmethod
     def _summary(self, records: Records) -> Summary: ...

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from riplab.analysis.advertised import Advertised
 from riplab.analysis.capture import Frame
-from riplab.analysis.expected import Best, expected_tables
+from riplab.analysis.expected import Chosen, Expected, expected_tables
 from riplab.analysis.knowledge import OfLab
 from riplab.analysis.packets import Message, PingPacket, Timebase, entries, read_packets
 from riplab.analysis.protocols.base import Reading, Summary
@@ -55,5 +55,5 @@ class RipReading(Reading):
             filter(None, (offer(each, out.network, prefix) for each in others)), default=None
         )
 
-    def expected(self, t: float) -> dict[str, dict[str, Best]]:
-        return expected_tables(self._state, t)
+    def expected(self, t: float, chosen: Chosen) -> Expected:
+        return expected_tables(self._state, t, chosen)

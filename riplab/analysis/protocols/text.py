@@ -6,12 +6,11 @@ that leaves it out for two neighbours, or for one that is not offering it.
 
 import re
 from collections import defaultdict
-from ipaddress import IPv4Address
 
 import networkx as nx
 
 from riplab.analysis.advertised import Change
-from riplab.analysis.expected import Best
+from riplab.analysis.expected import Best, Chosen, Expected
 from riplab.analysis.packets import Message
 from riplab.analysis.protocols.base import Reading, Summary
 from riplab.model.state import NetworkState
@@ -79,7 +78,7 @@ class TextReading(Reading):
         is_itself = prefix == self._prefixes.get(neighbour)
         return 0 if is_itself else self._offered[neighbour, out.node].get(prefix)
 
-    def expected(self, t: float) -> dict[str, dict[str, Best]]:
+    def expected(self, t: float, chosen: Chosen) -> Expected:
         graph, tables = self._neighbourhood(), {}
         hops = dict(nx.all_pairs_shortest_path_length(graph))
         for router, settings in self._state.settings.items():
@@ -96,7 +95,7 @@ class TextReading(Reading):
         graph.add_nodes_from(self._state.settings)
         for router, settings in self._state.settings.items():
             for network in settings.costs:
-                listed: tuple[IPv4Address, ...] = settings.on(network).neighbours
+                listed = settings.interfaces[network]["neighbours"]
                 for other in (self._topology.name_of(int(each)) for each in listed):
                     if all(self._state.works(Port(end, network)) for end in (router, other)):
                         graph.add_edge(router, other)

@@ -1,6 +1,7 @@
 """The backend's operations, on a live Mininet network."""
 
 import contextlib
+import math
 import socket
 import time
 from collections.abc import Iterable
@@ -43,6 +44,7 @@ class MininetBackend:
         self.folder, self._seed, self._home = folder, seed, plan.home
         self._epoch_ns = 0
         self._worst_lag = 0.0
+        self._recorded = (0, 0)
         self._running: set[str] = set()
         self._spliced: set[Port] = set()
         self._streams: list[Child] = []
@@ -165,6 +167,14 @@ class MininetBackend:
     def rows(self, router: str) -> list[TableRow]:
         return self._routers[router].ask("rows") if router in self._running else []
 
+    def delivered_since(self) -> float:
+        if not (ports := [port for port in self._spliced if self.state.works(port)]):
+            return math.inf
+        return float(self._wire.ask("delivered", ports, self.now() - 2 * self.state.period)[2])
+
+    def recorded(self) -> tuple[int, int]:
+        return self._recorded
+
     def lag(self) -> float:
         return self._worst_lag
 
@@ -182,7 +192,9 @@ class MininetBackend:
     def _check_helpers(self) -> None:
         self._check_wall_clock()
         for helper in (self._wire, self._recorder):
-            lag, missed = helper.ask("status")
+            lag, missed, counts = helper.ask("status")
+            if helper is self._recorder:
+                self._recorded = counts
             self._note_lag(lag)
             if missed:
                 raise OverloadError(f"the {helper.name} missed {missed} frames or route events")

@@ -39,7 +39,7 @@ class Recorder:
         self._missed = 0
 
     def serve(self, lab: Connection) -> None:
-        """Takes the clock, and then answers each message with (lag, things missed)."""
+        """Takes the clock, and then answers each message with (lag, things missed, counts)."""
         lab.send("ready")
         (clock,) = lab.recv()
         self._selector.register(lab, selectors.EVENT_READ)
@@ -54,7 +54,8 @@ class Recorder:
             if asked:
                 lab.recv()
                 self._missed += frames_dropped(self._tap.socket)
-                lab.send((self._worst_lag, self._missed))
+                counts = (self._capture.frames, self._forwarding.lines)
+                lab.send((self._worst_lag, self._missed, counts))
 
     def _read_frames(self, clock: Clock | None) -> None:
         """Route events are stamped when they are read. The frames beside them show how late."""

@@ -7,6 +7,7 @@ delayed on their way out, so the capture shows what the network carried, when it
 import contextlib
 import heapq
 import itertools
+import math
 import selectors
 import socket
 from functools import partial
@@ -43,8 +44,13 @@ class Wire:
                 due, _, to, frame = heapq.heappop(self._delayed)
                 self._send(to, frame, due)
 
-    def _obey(self, command: tuple[Any, ...]) -> tuple[float, int]:
+    def _obey(self, command: tuple[Any, ...]) -> tuple[float, int, float]:
+        """Returns the worst lag, the frames missed, and the answer to "delivered"."""
+        delivered = math.inf
         match command:
+            case ("delivered", ports, silent_since):
+                times = (self._impairments[port].delivered_since(silent_since) for port in ports)
+                delivered = min(times, default=math.inf)
             case ("clock", clock):
                 self._clock, self._last_arrival = clock, {}
             case ("join", port, node_side, bridge_side):
@@ -52,7 +58,7 @@ class Wire:
             case ("lose", event):
                 self._impairments[event.port].lose(event)
         self._missed += sum(map(frames_dropped, self._sockets))
-        return self._worst_lag, self._missed
+        return self._worst_lag, self._missed, delivered
 
     def _open(self, device: str) -> socket.socket:
         end = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)

@@ -152,6 +152,12 @@ class Simulator:
             each.core.activity() for each in self._frame_nodes.values()
         ]
 
+    def delivered_since(self) -> float:
+        return self._wires.delivered_since()
+
+    def recorded(self) -> tuple[int, int]:
+        return self._recording.counts() if self._recording else (0, 0)
+
     def lag(self) -> float:
         return 0.0
 

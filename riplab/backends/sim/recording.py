@@ -53,6 +53,9 @@ class Recording:
     def frame(self, t: float, sender: Port, frame: bytes) -> None:
         self._capture.write(self._indexes[sender.network], round(t * 1e9), frame, len(frame))
 
+    def counts(self) -> tuple[int, int]:
+        return self._capture.frames, self.forwarding.lines
+
     def flush(self) -> None:
         self._capture.file.flush()
         self.forwarding.file.flush()

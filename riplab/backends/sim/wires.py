@@ -1,5 +1,6 @@
 """The simulated networks: who hears a frame, and when."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from riplab.backends.impairment import Impairment
@@ -68,6 +69,11 @@ class Wires:
         if port not in self._impairments:
             self._impairments[port] = Impairment(port, self._state.topology, self._seed)
         return self._impairments[port]
+
+    def delivered_since(self) -> float:
+        silent_since = self._agenda.now - 2 * self._state.period
+        working = (each for port, each in self._impairments.items() if self._state.works(port))
+        return min((each.delivered_since(silent_since) for each in working), default=math.inf)
 
     def to_routers(
         self, sender: Port, send: Send, hear: Callable[[Port, Send, Sequence[bytes]], None]

@@ -159,6 +159,8 @@ class Prompt(CLI):
         event = resolve_event(section, self._backend.state.copy())
         self._driver.play(event, at_once=at_once)
         print(f"{event.text}, at {self._backend.now():.0f} s")
+        if event.warning:
+            print(event.warning)
         if isinstance(event, Probe) and not (isinstance(event, Ping) and event.every):
             self._driver.await_answer()
             print(self._answer(event))

@@ -60,7 +60,7 @@ class _Observer:
                     yield from self._put(self._lost(new)._replace(reason="its link went down"))
 
     def routed(self, event: RouteEvent, offers_known: bool) -> Iterator[TableChange]:
-        t, router, prefix, via, _ = event
+        t, router, prefix, via = event[:4]
         old = self._tables[router].get(prefix)
         if via is None:
             if old and old.via and old.state == "usable":

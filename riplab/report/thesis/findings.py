@@ -87,8 +87,9 @@ def _support(evidence: Evidence, results: Mapping[Path, Result]) -> Support | No
         if (result["name"], result["variant"]) == (evidence.experiment, evidence.variant):
             if not result["complete"]:
                 return Support(folder, result, result["checks"])
+            judged = [check for check in result["checks"] if check.get("judged", True)]
             matches = [
-                [check for check in result["checks"] if fnmatchcase(check["claim"], pattern)]
+                [check for check in judged if fnmatchcase(check["claim"], pattern)]
                 for pattern in evidence.claims
             ]
             checks = [check for each in matches for check in each]

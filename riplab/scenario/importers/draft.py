@@ -82,12 +82,13 @@ class Draft:
         self.nodes[name] = Node(place, is_router)
         return self.nodes[name]
 
-    def add_network(
-        self, name: str, place: str, members: dict[str, Member], **options: Any
-    ) -> None:
+    def add_network(self, name: str, place: str, members: dict[str, Member], **options: Any) -> str:
+        """Returns the name that it got."""
         if len(self.networks) >= MAX_NETWORKS:
             raise BadInputError(f"{place}: too many networks; the limit is {MAX_NETWORKS}")
-        self.networks[self._network_names.take(name)] = Network(place, members, options)
+        name = self._network_names.take(name)
+        self.networks[name] = Network(place, members, options)
+        return name
 
     def note(self, heading: str, *subjects: str) -> None:
         """Subjects under one heading make one note."""

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from riplab.errors import BadInputError, unknown
-from riplab.scenario.builder import Scenario
+from riplab.scenario.builder import Scenario, weigh
 from riplab.scenario.importers.draft import Draft, Member, UniqueNames, name_at
 from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES
+from riplab.scenario.weights import MOST_WEIGHT
 
 MAX_GRAPH_BYTES = 20_000_000  # drawing programs save a kilobyte for each node
 
@@ -58,16 +59,20 @@ def graph_scenario(graph: Graph) -> Scenario:
     draft = Draft(graph.place, graph.description)
     names = _add_routers(graph, draft)
     weights = filter(None, (_plain(edge.attributes.get("weight")) for edge in graph.edges))
-    weights_are_costs = all(re.fullmatch(r"0*([1-9]|1[0-5])(\.0*)?", each) for each in weights)
+    weights_are_costs = all(
+        re.fullmatch(r"0*\d{1,3}(\.0*)?", each) and 1 <= float(each) <= MOST_WEIGHT
+        for each in weights
+    )
     if not weights_are_costs:
-        draft.note("Left out the weights, because RIP's costs are whole numbers from 1 to 15")
+        draft.note(f"Left out the weights, because costs are whole numbers from 1 to {MOST_WEIGHT}")
+    weighed = {}
     for edge in _links(graph, names, draft):
         ends = [names[edge.source], names[edge.target]]
         given = {key: value for key, value in edge.attributes.items() if value}
         weight = given.pop("weight", None)
         cost = given.pop("cost", None) or given.pop("metric", None)
         options = {
-            "cost": _plain(cost or (weight if weights_are_costs else None)),
+            "cost": _plain(cost),
             "delay": given.pop("delay", None),
             "loss": given.pop("loss", None),
         }
@@ -77,10 +82,14 @@ def graph_scenario(graph: Graph) -> Scenario:
         draft.leave_out("these attributes of links", *given)
         members = dict.fromkeys(ends, Member(edge.place))
         kept = {key: value for key, value in options.items() if value}
-        draft.add_network("-".join(ends), edge.place, members, **kept)
+        name = draft.add_network("-".join(ends), edge.place, members, **kept)
+        if weight and weights_are_costs and not cost:
+            weighed[name] = int(float(weight))
     for kind, subject in graph.left_out:
         draft.leave_out(kind, subject)
-    return draft.scenario()
+    scenario = draft.scenario()
+    weigh(scenario, weighed)
+    return scenario
 
 
 def _plain(number: str | None) -> str | None:

@@ -16,7 +16,7 @@ from riplab_router.settings import Settings
 def is_plain(settings: Settings, interface: str) -> bool:
     link = settings.on(interface)
     is_tailored = link.exports or link.summarise or any(each.third_party for each in link.static)
-    return settings.sends(interface) == "v2" and settings.paths == 1 and not is_tailored
+    return settings.send_mode(interface) == "v2" and settings.paths == 1 and not is_tailored
 
 
 class PlainUpdate:

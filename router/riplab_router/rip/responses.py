@@ -50,6 +50,7 @@ class Response:
             elif verdict is rules.LOSE:
                 effect.outputs.append(table.lose(route, now, *verdict, entry.metric))
             elif verdict is rules.HELD:
+                table.refuse_offer(now)
                 self._ignore(
                     verdict.rule, f"the offer of {entry.metric} for {prefix}: {verdict.reason}"
                 )

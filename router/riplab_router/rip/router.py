@@ -11,6 +11,7 @@ from riplab_router.rip.packet import REQUEST, PacketError
 from riplab_router.rip.repeats import Repeats, steady_order
 from riplab_router.rip.responses import Response
 from riplab_router.rip.table import Table
+from riplab_router.rip.withdrawals import Withdrawals
 from riplab_router.schedule import Schedule
 from riplab_router.settings import Settings
 
@@ -30,7 +31,7 @@ class RipCore:
         """Authenticated messages are numbered with `first_sequence` plus the time."""
         self.table = Table(settings)
         self._schedule = Schedule(settings, random, now)
-        self._repeats = Repeats(self.table)
+        self._repeats, self._withdrawals = Repeats(self.table), Withdrawals(self.table)
         self._signer, self._sequences = sending.Signer(first_sequence), authentication.Sequences()
         self._interfaces: Sequence[Interface] = ()
         self._started = False
@@ -66,7 +67,7 @@ class RipCore:
         old = self.table.settings
         if (old.update, old.phase) != (settings.update, settings.phase):
             self._schedule.restart(settings, now)
-        self.table.configure(settings, now)
+        self._withdrawals.configure(settings, self._interfaces, now)
         return local.reconcile(self.table, self._interfaces, now)
 
     def receive(
@@ -114,7 +115,8 @@ class RipCore:
             schedule.sent_regular(table.settings, now)
         elif table.flagged and table.settings.triggered_updates and schedule.quiet_until <= now:
             changed = sorted(table.flagged)  # TR-1, TR-3, TR-5
-            outputs += self._signed(sending.update(table, changed, self._interfaces), now)
+            sends = sending.update(table, changed, self._interfaces, self._withdrawals)
+            outputs += self._signed(sends, now)
             table.flagged.clear()  # TR-6
             schedule.sent_triggered(max(table.flagged_since, now - _LONGEST_CATCH_UP))
         return outputs
@@ -124,8 +126,9 @@ class RipCore:
         table.flagged.clear()
         if self._full_update[0] != table.revision:
             self._order = steady_order(self._order, table)
-            sends = sending.update(table, self._order, self._interfaces)
+            sends = sending.update(table, self._order, self._interfaces, self._withdrawals)
             self._full_update = (table.revision, sends)
+        self._withdrawals.expire(now)
         return self._signed(self._full_update[1], now)
 
     def retire(self, now: float) -> None:
@@ -136,7 +139,8 @@ class RipCore:
         self.table.touch(None)
 
     def activity(self) -> Activity:
-        return self.table.activity()
+        activity = self.table.activity()
+        return activity._replace(confirmed_since=-math.inf) if self._withdrawals else activity
 
     def rows(self) -> list[TableRow]:
         return self.table.rows()

@@ -8,27 +8,35 @@ from riplab_router.rip import authentication, packet, updates
 from riplab_router.rip.packet import REQUEST, RESPONSE, Message, PacketError
 from riplab_router.rip.plain_updates import PlainUpdate, is_plain
 from riplab_router.rip.table import Table
+from riplab_router.rip.withdrawals import Withdrawals
 from riplab_router.settings import Key, SendMode, Settings
 
 
 def update(
-    table: Table, prefixes: Collection[Prefix], interfaces: Sequence[Interface]
+    table: Table,
+    prefixes: Collection[Prefix],
+    interfaces: Sequence[Interface],
+    withdrawals: Withdrawals | None = None,
 ) -> list[Send]:
     settings, sends = table.settings, []
     plain: PlainUpdate | None = None
     for out in interfaces:
+        if (mode := settings.send_mode(out.name)) == "none":
+            continue
         if is_plain(settings, out.name):
             plain = plain or PlainUpdate(table, prefixes)
-            sends += _to_neighbours(settings, out, RESPONSE, plain.entries(out.name))
-        elif (mode := settings.sends(out.name)) != "none":
+            entries = plain.entries(out.name)
+        else:
             entries = updates.update_entries(table, prefixes, mode, out, interfaces)
-            sends += _to_neighbours(settings, out, RESPONSE, entries)
+        if withdrawals:
+            entries += withdrawals.entries(out, interfaces)
+        sends += _to_neighbours(settings, out, RESPONSE, entries)
     return sends
 
 
 def request(settings: Settings, out: Interface) -> list[Send]:
     """RQ-1."""
-    is_silent = settings.sends(out.name) == "none"
+    is_silent = settings.send_mode(out.name) == "none"
     return [] if is_silent else _to_neighbours(settings, out, REQUEST, [packet.WHOLE_TABLE])
 
 
@@ -70,14 +78,14 @@ def _answer_mode(settings: Settings, interface: str, version: int, port: int) ->
 def _to_neighbours(
     settings: Settings, out: Interface, command: int, entries: Sequence[bytes]
 ) -> list[Send]:
-    """OUT-1, OUT-3."""
-    link, mode = settings.on(out.name), settings.sends(out.name)
+    """OUT-1, OUT-3. A passive interface sends to listed neighbours alone, as Cisco's does."""
+    link, mode = settings.on(out.name), settings.send_mode(out.name)
     everyone = packet.MULTICAST_GROUP if mode == "v2" else out.prefix.broadcast or ALL_ONES
     listed = [address for address in map(int, link.neighbours) if out.prefix.holds(address)]
     payloads = _encode(link, command, mode, entries)
     return [
         Send(out.name, out.address, to, packet.PORT, payloads)
-        for to in listed or [everyone]
+        for to in listed or [everyone] * (out.name not in settings.passive)
         if entries
     ]
 

@@ -76,6 +76,18 @@ class Table:
         else:
             self.touched.add(prefix)
 
+    def flag(self, prefix: Prefix, now: float) -> None:
+        """TR-1: the neighbours must be told."""
+        if not self.flagged:
+            self.flagged_since = now
+        self.flagged.add(prefix)
+        self.touch(prefix)
+        self._last_change = now
+
+    def refuse_offer(self, now: float) -> None:
+        """An offer that a hold-down refuses will be repeated, and taken, once that has ended."""
+        self._last_change = now
+
     def put(
         self, route: Route, now: float, rule: str, reason: str, offered: int | None = None
     ) -> RouteChange:
@@ -137,9 +149,13 @@ class Table:
                 )
                 changes.append(change._replace(speaker=silent.speaker))
             elif route.held:
-                route.held, route.held_forwards, self._last_change = False, False, now
+                if route.held_forwards:
+                    self._last_change = now
+                route.held, route.held_forwards = False, False
                 changes.append(self._noted(route, route.metric, "hold-down", "hold-down is over"))
             else:
+                if len(self.routes) >= self.settings.max_routes:
+                    self._last_change = now  # there is room now for an offer that was refused
                 del self.routes[route.prefix]
                 self.flagged.discard(route.prefix)
                 changes.append(self._noted(route, None, "TM-5", "garbage collection is over"))
@@ -186,12 +202,8 @@ class Table:
         reason: str,
         offered: int | None,
     ) -> RouteChange:
-        if not self.flagged:
-            self.flagged_since = now
-        self.flagged.add(route.prefix)
-        self.touch(route.prefix)
+        self.flag(route.prefix, now)
         self.deadline = min(self.deadline, self._due(route))
-        self._last_change = now
         return RouteChange(
             route.prefix,
             route.metric,

@@ -10,6 +10,8 @@ from riplab_router.rip.packet import FAMILY_IP, Entry, encode_entry, encode_rout
 from riplab_router.rip.table import Route, Table
 from riplab_router.settings import SendMode, Settings
 
+Offer = tuple[int, int, int]  # metric, tag and next hop
+
 
 def offered_metric(route: Route, out: str, settings: Settings) -> int | None:
     """The metric to announce on interface `out`, or None to leave the route out."""
@@ -28,12 +30,22 @@ def update_entries(
     out: Interface,
     interfaces: Sequence[Interface],
 ) -> list[bytes]:
-    """The entries that announce `prefixes` on one interface.
+    """The entries that announce `prefixes` on one interface."""
+    offers, told_as = offers_on(table, mode, out, interfaces)
+    wanted = dict.fromkeys(told_as[prefix] for prefix in prefixes if prefix in told_as)
+    version = 1 if mode == "v1" else 2
+    return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
 
-    Several routes can share one entry, which has the lowest of their metrics (AD-4).
+
+def offers_on(
+    table: Table, mode: SendMode, out: Interface, interfaces: Sequence[Interface]
+) -> tuple[dict[Prefix, Offer], dict[Prefix, Prefix]]:
+    """What is offered on one interface, and which offer stands for each route.
+
+    Several routes can share one offer, which has the lowest of their metrics (AD-4).
     """
     link = table.settings.on(out.name)
-    offers: dict[Prefix, tuple[int, int, int]] = {}  # metric, tag and next hop
+    offers: dict[Prefix, Offer] = {}
     told_as: dict[Prefix, Prefix] = {}
     for prefix, route in table.routes.items():
         metric = offered_metric(route, out.name, link)
@@ -48,9 +60,7 @@ def update_entries(
         )
         offers[told] = min(offer, offers.get(told, offer))
         told_as[prefix] = told
-    wanted = dict.fromkeys(told_as[prefix] for prefix in prefixes if prefix in told_as)
-    version = 1 if mode == "v1" else 2
-    return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
+    return offers, told_as
 
 
 def specific_answer(

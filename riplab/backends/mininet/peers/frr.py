@@ -67,10 +67,10 @@ def _router(site: Site) -> Iterator[str]:
         neighbours = [
             each for each in settings.on(network.name).neighbours if each in network.prefix
         ]
-        if settings.sends(network.name) == "none":
+        if neighbours or settings.sends(network.name) == "none":
             yield f" passive-interface {device}"
-        elif neighbours:
-            yield from (f" passive-interface {device}", *(f" neighbor {a}" for a in neighbours))
+        if settings.send_mode(network.name) != "none":
+            yield from (f" neighbor {each}" for each in neighbours)
         yield f" distribute-list prefix in-{device} in {device}"
         yield f" distribute-list prefix out-{device} out {device}"
         yield f" network {network.prefix}"
@@ -102,7 +102,7 @@ def _rules(rule: Filter | None) -> list[str]:
 
 
 def _interface(site: Site, device: str, network: Network) -> Iterator[str]:
-    link, mode = site.settings.on(network.name), site.settings.sends(network.name)
+    link, mode = site.settings.on(network.name), site.settings.send_mode(network.name)
     is_password = bool(link.keys) and link.keys[0].algorithm == "password"
     yield f"interface {device}"
     yield f" {_SPLIT_HORIZON[link.split_horizon]}"
