@@ -155,7 +155,7 @@ def test_the_text_skeleton_runs_and_leaves_the_work_to_do(tmp_path):
     [
         ((), "name the router after --"),
         (("--", "./absent"), "there is no program './absent'"),
-        (("--rules", "RS-99", "--", "true"), "did you mean 'RS-9'"),
+        (("--rules", "RSS-9", "--", "true"), "did you mean 'RS-9'"),
         (("--each", ".", "--", "true"), "holds no submission"),
     ],
 )

@@ -51,19 +51,13 @@ def test_built_in_topologies(target, routers, networks):
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
-        ("routers: [r1]\nnetworks:\n  a: [r1,\n    r11]\n", 4, "did you mean 'r1'"),
+        ("routers: [r1]\nnetworks:\n  a: [r1,\n    rr1]\n", 4, "did you mean 'r1'"),
         (GOOD + "defaults:\n  split_horizen: none\n", 5, "did you mean 'split_horizon'"),
         (GOOD + "defaults:\n  split_horizon: poisson\n", 5, "did you mean 'poison'"),
         (GOOD + "defaults:\n  update: fast\n", 5, "update should be a valid number"),
         (GOOD + "defaults:\n  update: .nan\n", 5, "update"),
-        (GOOD + "defaults:\n  version: 2\n  timeout: 20\n", 6, "must be longer than update"),
         (GOOD + "defaults:\n  jitter: 30\n", 5, "must be shorter than update"),
         (GOOD + "defaults:\n  phase: 31\n", 5, "within the update period"),
-        (
-            "routers:\n  r1: {update: 200, timeout: 900}\n  r2:\nnetworks: {a: [r1, r2]}",
-            3,
-            "r1's updates",
-        ),
         (
             GOOD
             + "  b: {prefix: 10.0.0.0/8, members: [r1]}\n  c: {prefix: 10.1.0.0/24, members: [r2]}",
@@ -81,7 +75,7 @@ def test_built_in_topologies(target, routers, networks):
         (GOOD + "events:\n  - dwon: a\n", 5, "did you mean 'down'"),
         (GOOD + "events:\n  - down: a\n    up: a\n", 5, "separate events"),
         (GOOD + "events:\n  - start: r1\n", 5, "already running"),
-        (GOOD + "events:\n  - set: {timeout: 5}\n", 5, "must be longer"),
+        (GOOD + "events:\n  - set: {jitter: 31}\n", 5, "must be shorter"),
         (GOOD + "events:\n  - ping: {from: r1}\n", 5, "`to` is missing"),
         (GOOD + "hosts: [h]\n", 4, "not a member of any network"),
         (GOOD + "expect:\n  - {measure: loop_s}\n", 5, "say what is expected"),

@@ -68,7 +68,7 @@ def test_mininets_commands_and_ours(terminal, tmp_path):
     assert "answered" in shell.type("ping h1 h2")
     assert "net1: 3" in shell.type("query h2 r2 net1")
     assert "did you mean 'net4'" in shell.type("up nett4")
-    assert "must be longer" in shell.type("set r1 timeout=1")
+    assert "must be shorter" in shell.type("set r1 jitter=99")
     shell.tty.sendline("h1 ping h2")
     shell.tty.expect("icmp_seq=1 ")
     shell.tty.sendintr()

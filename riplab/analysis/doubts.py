@@ -1,19 +1,23 @@
 """Where riplab cannot know which tables are right, or cannot tell that a figure is final."""
 
+import heapq
 import math
 import re
 from pathlib import PurePath
 
 from riplab.analysis.expected import Expected
+from riplab.analysis.hearing import working_routers
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 NEXT_EVENT, LIMIT, CAPTURE, END = "next event", "limit", "capture", "end"
+TIMERS = "timers"
 CUT_SHORT = {
     NEXT_EVENT: "the next event came first",
     LIMIT: "it had not settled at the limit",
     CAPTURE: "the capture is cut short",
     END: "the run ended first",
+    TIMERS: "a route can expire before it is renewed",
 }
 ONGOING = {"loop": "loop", "blackhole": "black hole"}
 
@@ -42,13 +46,32 @@ def why_unknowable(state: NetworkState, expected: Expected) -> str:
 
 def longest_silence(state: NetworkState) -> float:
     """Between two regular updates of any router."""
-    silences = (
-        each.update + each.jitter
-        if each.implementation == "riplab"
-        else each.update * _WIDEST_JITTER
-        for each in state.settings.values()
+    return max((_silence(state, router) for router in state.settings), default=state.period)
+
+
+def _silence(state: NetworkState, router: str) -> float:
+    own = state.settings[router]
+    return (
+        own.update + own.jitter if own.implementation == "riplab" else own.update * _WIDEST_JITTER
     )
-    return max(silences, default=state.period)
+
+
+def timers_disagree(state: NetworkState) -> bool:
+    """Then quiet proves nothing, since a route may expire in any period."""
+    settings = state.settings
+    if any(each.manual for each in settings.values()):
+        return False
+    ages = [each.max_age for router, each in settings.items() if router not in state.stopped]
+    if ages and min(ages) <= max(ages) / 2:
+        return True
+    for name, network in state.topology.networks.items():
+        routers = working_routers(state, network)
+        speakers = (each for each in routers if state.link(Port(each, name)).sends != "none")
+        for speaker in heapq.nlargest(2, speakers, key=lambda each: _silence(state, each)):
+            timeouts = (settings[each].timeout for each in routers if each != speaker)
+            if min(timeouts, default=math.inf) <= _silence(state, speaker):
+                return True
+    return False
 
 
 def telling_time(state: NetworkState, *, updates_are_lost: bool) -> float:

@@ -267,6 +267,8 @@ class Timeline:
             phase.cut_short = doubts.LIMIT
         elif phase.settled is None and not self._looks_finished(phase):
             phase.cut_short = ended_by
+        elif doubts.timers_disagree(state):
+            phase.cut_short = doubts.TIMERS
         phase.ongoing = forwarding.ongoing
         phase.looping, phase.dropping = forwarding.looping(), forwarding.dropping()
         for router, prefix in forwarding.misled() if not phase.differences else ():

@@ -14,6 +14,7 @@ from riplab.model.events import Event
 from riplab.model.plan import Plan
 from riplab.model.topology import Port
 from riplab.runfolder.writing import write_journal
+from riplab_router.core import Activity
 
 Progress = Callable[[float, str], None]
 
@@ -165,7 +166,16 @@ class Driver:
         if self._t < max(last_change + 2 * state.period, arrived + silence):
             return False
         is_delivered = self.backend.delivered_since() > last_change + _TRIGGERED_WITHIN_S
-        return is_delivered or not awaits_lost_updates
+        return (is_delivered and not self._may_expire(activities)) or not awaits_lost_updates
+
+    def _may_expire(self, activities: list[Activity]) -> bool:
+        """Whether updates have been lost, and the next may come too late for some route."""
+        routers = self._state.settings.values()
+        if not routers or not any(each.loss for each in self._plan.topology.networks.values()):
+            return False
+        silence = max(each.longest_silence for each in routers)
+        unheard = self._t - min((each.confirmed_since for each in activities), default=math.inf)
+        return unheard > max(silence, min(each.timeout for each in routers) - silence)
 
     def _advance(self, until: float) -> None:
         for router, due in list(self._boots.items()):

@@ -19,6 +19,13 @@ def _short_timeouts(state: NetworkState) -> Iterator[str]:
     routers = state.settings
     if any(each.manual for each in routers.values()):
         return
+    by_age = sorted(routers, key=lambda each: routers[each].max_age)
+    for listener, speaker in zip(by_age[:1], by_age[-1:], strict=True):
+        if (age := routers[listener].max_age) <= (renewal := routers[speaker].max_age / 2):
+            yield (
+                f"{listener}'s max_age ({age:g} s) is no longer than the time between {speaker}'s "
+                f"advertisements ({renewal:g} s), so routes will expire and come back."
+            )
     for name, network in state.topology.networks.items():
         members = [each for each in network.members if each in routers]
         speakers = [each for each in members if state.link(Port(each, name)).sends != "none"]

@@ -39,6 +39,11 @@ class LinkStateCore(AdjacentCore):
         due = self._now if self._stale else math.inf if self._settings.manual else self._ageing_due
         return math.inf if self._retired else min(super().deadline, due)
 
+    def configure(self, settings: Settings, now: float) -> Sequence[Output]:
+        if settings.max_age != self._settings.max_age:
+            self._ageing_due = now
+        return super().configure(settings, now)
+
     def tick(self, now: float) -> Sequence[Output]:
         self._now = now
         if self._ageing_due <= now and not self._settings.manual:
@@ -74,7 +79,8 @@ class LinkStateCore(AdjacentCore):
                 raise ValueError("a record of another protocol")
 
     def _consider(self, heard: Advertisement, sender: Adjacency) -> None:
-        if heard.age >= self._settings.max_age or not self._is_newer(heard.origin, heard.version):
+        is_news = self._is_newer(heard.origin, heard.version) or self._is_far_younger(heard)
+        if heard.age >= self._settings.max_age or not is_news:
             return
         if heard.origin == self._id:
             # It is from before a restart, and would outrank all that we now say.
@@ -108,6 +114,12 @@ class LinkStateCore(AdjacentCore):
 
     def _is_newer(self, origin: int, version: tuple[int, int]) -> bool:
         return origin not in self._database or version > self._database[origin].version
+
+    def _is_far_younger(self, heard: Advertisement) -> bool:
+        """A restarted router may say the same under the same number (RFC 2328 section 13.1)."""
+        stored = self._database[heard.origin]
+        gain = self._now - stored.born - heard.age
+        return heard.version == stored.version and gain > self._settings.max_age / 4
 
     def _aged(self, origin: int) -> Advertisement:
         stored = self._database[origin]
