@@ -1,11 +1,12 @@
+import csv
 import json
+import shutil
 
 import pytest
 
-from riplab.analysis.statistics import evidence_of_shift
 from riplab.studies.baselines import read_baseline
 from riplab.studies.compare import compare
-from support import ROOT, riplab
+from support import DATA, ROOT, riplab
 
 REFERENCE = ROOT / "results" / "reference"
 RING = ("ring:5", "--event", "down net1")
@@ -59,10 +60,76 @@ def test_single_results(tmp_path):
     assert (refused.returncode, "bad.json, line 2" in refused.stderr) == (2, True)
 
 
-def test_the_t_test_agrees_with_the_tables():
-    # Student's t of 3.250 with 9 degrees of freedom leaves 0.5% in a tail, as 2.576 deviations do.
-    differences = [3.25 / 3 + each for each in (1, -1) * 5]
-    assert evidence_of_shift([0] * 10, differences, paired=True) == pytest.approx(2.576, abs=0.01)
+def compared(old, new, *options):
+    done = riplab("compare", old, new, "--json", *options)
+    return done.returncode, json.loads(done.stdout)["differences"]
+
+
+def test_a_lost_backup_is_a_regression_and_nothing_is_an_improvement(tmp_path):
+    for name in ("with", "without"):
+        shutil.copy(DATA / "verdicts" / f"{name}-backup.yaml", tmp_path / "lab.yaml")
+        riplab("sweep", tmp_path / "lab.yaml", "--seeds", 50, "--out", tmp_path / name)
+    status, found = compared(tmp_path / "with", tmp_path / "without")
+    worse = {(e["what"], e["old"], e["new"]) for e in found if e["verdict"] == "regression"}
+    lost = ("the route from branch to 192.168.3.0/24 (lan)", "6", "none")
+    assert {lost, ("the claim", "holds", "fails")} <= worse
+    assert (status, [each for each in found if each["verdict"] == "improvement"]) == (1, [])
+    for name in ("with", "without"):
+        shutil.copy(tmp_path / name / "sweep.csv", tmp_path / f"{name}.csv")
+    assert compared(tmp_path / "with.csv", tmp_path / "without.csv")[0] == 1
+
+
+def test_too_few_seeds_leave_it_undecided_and_the_number_given_decides_it(tmp_path):
+    def sweeps(seeds):
+        square = ("sweep", DATA / "verdicts" / "square.yaml", "--seeds", seeds, "--out")
+        riplab(*square, tmp_path / "old")
+        riplab(*square, tmp_path / "new", "--set", "update=150", "--set", "timeout=900")
+        status, found = compared(tmp_path / "old", tmp_path / "new")
+        return status, next(each for each in found if each["what"] == "mean convergence_s")
+
+    status, row = sweeps(5)
+    assert (status, row["verdict"]) == (0, "undecided")
+    assert compared(tmp_path / "old", tmp_path / "new", "--strict")[0] == 1
+    status, row = sweeps(row["seeds"])
+    assert (status, row["verdict"]) == (1, "regression")
+
+
+def edited(source, path, runs, changes):
+    """The first runs of a sweep, with the failure of some seeds changed."""
+    with source.open(newline="") as file:
+        rows = list(csv.DictReader(file))[: 2 * runs]
+    for row in (each for each in rows if each["phase"] == "1"):
+        row.update(changes.get(int(row["seed"]), {}))
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+STUCK = {"converged": "false", "cut_short": "limit"}
+
+
+@pytest.mark.parametrize(
+    ("runs", "before", "after", "what"),
+    [
+        (100, {}, {n: {"loop_s": 0.2} for n in range(10)}, "runs that loop"),
+        (100, {}, {n: {"counted": "true"} for n in range(10)}, "runs that count"),
+        (40, {0: STUCK, 1: STUCK}, dict.fromkeys(range(40), STUCK), "runs converged"),
+        (300, {}, {n: {"convergence_s": 60} for n in range(10)}, "slowest convergence_s"),
+    ],
+)
+def test_shares_and_tails_are_judged(sweeps, tmp_path, runs, before, after, what):
+    whole = sweeps[0].with_name("sweep.csv")
+    old, new = (edited(whole, tmp_path / n, runs, c) for n, c in (("a", before), ("b", after)))
+    assert what in [each.what for each in regressions(old, new)]
+    assert regressions(new, old) == []
+
+
+def test_rows_with_nan_are_refused_by_line(sweeps, tmp_path):
+    bad = edited(sweeps[0], tmp_path / "sweep.csv", 30, {2: {"loop_s": "nan"}, 4: {"bytes": "nan"}})
+    done = riplab("compare", sweeps[0], bad)
+    assert (done.returncode, "line 7" in done.stderr, "line 11" in done.stderr) == (2, True, True)
 
 
 @pytest.mark.parametrize("experiment", ["link-failure", "count-to-infinity", "hold-down"])

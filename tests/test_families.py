@@ -291,3 +291,14 @@ def related(**settings):
 def test_mistakes_are_named(lab, cause):
     with pytest.raises(BadInputError, match=cause):
         make_plan(lab)
+
+
+@pytest.mark.parametrize(
+    "disturb",
+    [lambda lab: lab.set(max_age=100), lambda lab: lab.stop("r2", after=250).start("r2")],
+    ids=["a new max_age", "a restart"],
+)
+def test_no_advertisement_of_a_running_router_grows_too_old(simulate, disturb):
+    lab = load("chain:3").configure(protocol="link-state", max_age=600, pace=0)
+    result = simulate(disturb(lab).ping("r1", "r3", after=1500))
+    assert result["phases"][-1]["convergence_s"] < 10

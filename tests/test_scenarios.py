@@ -3,7 +3,7 @@
 import pytest
 
 from riplab import BadInputError, load
-from riplab.scenario.builder import make_plan
+from riplab.scenario.builder import make_plan, set_for_every_router
 from support import riplab
 
 GOOD = "routers: [r1, r2]\nnetworks:\n  a: [r1, r2]\n"
@@ -144,3 +144,48 @@ def test_bad_arguments_exit_2_and_leave_nothing(tmp_path, arguments, words):
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert words in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "routers: r1, r2\nnetworks:\n  a: r1, r2\n",
+        "routers: [{name: r1}, {name: r2}]\nnetworks: {a: [r1, r2]}\n",
+        "routers: [r1, r2]\nnetworks: [r1-r2]\n",
+        "routers: [r1, r2]\nlinks: [[r1, r2]]\n",
+    ],
+)
+@pytest.mark.parametrize("event", ["down: r1-r2", "down r1 r2", "down r2-r1"])
+def test_spellings_that_people_type_without_the_docs(plan, text, event):
+    claim = "expect:\n  - {measure: convergence_s, at_most: 60s}\n"
+    read = plan(f"{text}events:\n  - {event}\n{claim}")
+    (network,) = read.topology.networks.values()
+    assert list(read.topology.routers) == list(network.members) == ["r1", "r2"]
+    assert (read.events[0].kind, read.events[0].ports) == ("down", tuple(network.ports))
+    assert read.claims[0].at_most == 60
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (GOOD + "events:\n  - {down: a, at: 100}\n", "`after`"),
+        ("nodes: [r1]\nnetworks: {a: [r1]}\n", "`routers`"),
+        (GOOD + "timers: {update: 5}\n", "`defaults`"),
+        (GOOD + "  b: [r1, r3]\n", "choose from r1, r2"),
+    ],
+)
+def test_a_suggestion_is_made_only_when_it_is_a_good_one(plan, text, advice):
+    with pytest.raises(BadInputError) as refusal:
+        plan(text)
+    assert (advice in str(refusal.value), "did you mean" in str(refusal.value)) == (True, False)
+
+
+def test_a_built_in_that_is_too_large_cites_no_source_file():
+    done = riplab("run", "ring:5001")
+    assert (done.returncode, "5000" in done.stderr, ".py" in done.stderr) == (2, True, False)
+
+
+def test_naming_an_implementation_is_not_naming_a_command():
+    lab = load("ring:3")
+    set_for_every_router(lab, {"implementation": "bird", "protocol": "ospf"}, "--set")
+    assert make_plan(lab).topology.protocol == "ospf"

@@ -6,7 +6,7 @@ import pytest
 
 from riplab import load
 from riplab_router.rip import rules
-from support import read_results, riplab
+from support import read_results, riplab, tshark
 
 
 def files_in(folder):
@@ -64,3 +64,10 @@ def test_lose_can_skip_updates(simulate):
     (timeout,) = (line for line in result.log("r2") if line["rule"] == "TM-3")
     # The one update that gets through falls at 10 s into a period.
     assert timeout["t"] == pytest.approx(100 + 180, abs=0.01)
+
+
+def test_a_router_that_stops_with_news_to_send_does_not_live_on(simulate):
+    lab = load("ring:3").configure(jitter=0).stop("r1", after=0).start("r1", after=50)
+    capture = simulate(lab.ping("r1", "r2", after=600)).folder / "capture.pcapng"
+    only = "rip && ip.src == 192.168.1.1 && frame.time_epoch > 300 && frame.time_epoch <= 600"
+    assert len(tshark(capture, "frame.number", only=only)) == 300 / 30

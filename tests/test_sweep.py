@@ -10,7 +10,7 @@ import pytest
 
 from riplab import load
 from riplab_router.rip import updates
-from support import RIPLAB, needs_namespaces, only_result, riplab, wait_until
+from support import DATA, RIPLAB, needs_namespaces, only_result, riplab, wait_until
 
 COUNTING = ("count-to-infinity", "--variant", "no-split-horizon", "--set", "phase=random")
 
@@ -125,3 +125,20 @@ def test_remedies_stop_the_count_unless_the_router_is_broken(monkeypatch, simula
     assert not counts()
     monkeypatch.setattr(updates, "offered_metric", lambda route, out, settings: route.metric)
     assert counts()
+
+
+def test_a_change_of_next_hop_counts_and_check_fails_on_the_claim(tmp_path):
+    sweep = ("sweep", DATA / "verdicts" / "next-hop-only.yaml", "--seeds", 30, "--out", tmp_path)
+    done, checked = riplab(*sweep), riplab(*sweep, "--check")
+    assert (done.returncode, checked.returncode, "black hole" in done.stdout) == (0, 1, True)
+    for row in (each for each in rows_of(tmp_path) if each["event"] == "cut a"):
+        # RS-8: an equal offer is taken from half the timeout on, and each comes within 35 s.
+        assert 90 - 35 <= float(row["convergence_s"]) == float(row["blackhole_s"]) <= 90 + 35
+        assert bool(row["claims_failed"]) == (float(row["convergence_s"]) > 60)
+
+
+def test_a_phase_that_was_meant_to_be_interrupted_is_no_failure(tmp_path):
+    lab = DATA / "verdicts" / "two-failures.yaml"
+    done = riplab("sweep", lab, "--seeds", 10, "--check", "--out", tmp_path)
+    assert (done.returncode, "the next event came first" in done.stdout) == (0, True)
+    assert [row["cut_short"] for row in rows_of(tmp_path)] == ["", "next event", ""] * 10

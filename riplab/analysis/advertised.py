@@ -5,7 +5,8 @@ A finite metric is plain. Infinity is a loss only where it cannot be a poisoned 
 - the router does not poison: by its settings, or else because it was heard to offer a route back;
   or
 - one update says it on two networks, and gives a finite metric on none; or
-- it replaces a finite metric on a network where no other router offers the destination.
+- it replaces a finite metric on a network where no other router offers the destination, and
+  which no route of its own points into.
 
 Anything else looks alike either way, and changes nothing. A summary has a metric of its own on
 each network, so there it is any change that counts.
@@ -111,7 +112,10 @@ class Advertised:
         is_offered = any(
             each.get(prefix, self._infinity) < self._infinity - 1 for each in said.values()
         )
-        return is_news and not is_offered and not update.solicited
+        may_be_poison = is_offered or update.solicited or not is_news
+        return not (
+            may_be_poison or self._known.points_into(update.router, message.network, prefix)
+        )
 
     def _note_echo(self, message: Message, router: str, prefix: str, metric: int) -> None:
         if self._known.poisons(router) is None:

@@ -73,4 +73,5 @@ class Sieve:
         for kind, count in self._skipped.items():
             where = f"{count}, from frame" if count > 1 else "frame"
             found.append(f"{name} has frames {kind} ({where} {self._first_frames[kind]})")
-        return found + [f"{name} holds no RIP"] * (not self.found)
+        nothing = f"{name} holds no RIP" + " that can be read" * bool(self._skipped)
+        return found + [nothing] * (not self.found)

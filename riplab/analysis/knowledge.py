@@ -31,6 +31,9 @@ class Knowledge(Protocol):
     def aggregates(self, router: str) -> Collection[str]:
         """The prefixes that stand for several of its routes, so may differ between networks."""
 
+    def points_into(self, router: str, network: str, prefix: str) -> bool:
+        """Whether it has that route for as long as it can speak on that network."""
+
 
 class OfLab:
     def __init__(self, state: NetworkState) -> None:
@@ -69,6 +72,11 @@ class OfLab:
             found.update(map(classful, subnets))
         return set(map(str, found))
 
+    def points_into(self, router: str, network: str, prefix: str) -> bool:
+        subnet, settings = self._topology.networks[network].prefix, self._state.settings.get(router)
+        static = (each.to for each in (settings.static if settings else ()) if each.via in subnet)
+        return prefix in map(str, (subnet, *static))
+
 
 class OfStrangers:
     """Each address is a router."""
@@ -105,6 +113,9 @@ class OfStrangers:
 
     def aggregates(self, router: str) -> Collection[str]:
         return ()
+
+    def points_into(self, router: str, network: str, prefix: str) -> bool:
+        return False
 
 
 @lru_cache(maxsize=4096)

@@ -21,7 +21,7 @@ from riplab.analysis.journeys import journeys
 from riplab.analysis.packets import Message, PingPacket
 from riplab.analysis.probes import Probes
 from riplab.analysis.protocols import reading_for
-from riplab.analysis.tables import Tables, differences, observed_tables
+from riplab.analysis.tables import Tables, dead_ends, differences, observed_tables
 from riplab.model.events import Lose, Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
@@ -169,10 +169,13 @@ class Timeline:
         run, state = self.run, self._state
         if run.frames is not None:
             return self.capture.frames < run.frames
-        if run.end is None or any(isinstance(each.event, Lose) for each in run.happenings):
+        if run.end is None:
             return False
+        lost = sum(each.event.updates for each in run.happenings if isinstance(each.event, Lose))
         silent_for = self.end - max(self._last_packet, self.phases[-1].start)
-        return silent_for > doubts.longest_silence(state) + 3 and doubts.must_be_heard(state)
+        return silent_for > (1 + lost) * doubts.longest_silence(state) + 3 and doubts.must_be_heard(
+            state
+        )
 
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
@@ -261,6 +264,7 @@ class Timeline:
         phase.differences = differences(
             phase.tables, phase.expected, state, with_metrics=self.reading.shows_metrics
         )
+        phase.differences = phase.differences or dead_ends(state, forwarding)
         if phase.differences or phase.settled is False:
             phase.not_judged = doubts.why_unknowable(state, phase.expected)
         if phase.settled is False:

@@ -33,6 +33,7 @@ class Speaker:
         self._known = known
         self._gaps: Counter[float] = Counter()  # between regular updates that are alike
         self._last_unasked: tuple[float, object] = (0, None)
+        self._last_regular: tuple[float, set[str]] | None = None
         self._early: list[tuple[float, set[str]]] = []
         self._contents: object = None
         self._offering: set[str] = set()  # in its last update
@@ -51,12 +52,17 @@ class Speaker:
 
     def hear(self, update: Update, now: Moment) -> None:
         contents, (then, said) = update.contents(), self._last_unasked
-        if not update.solicited:
-            if contents == said and now.t - then > _APART_S:
-                self._gaps[round(now.t - then, 1)] += 1
-            self._last_unasked = (now.t, contents)
         if contents != self._contents:
             self._read(update, now)
+        if not update.solicited:
+            is_alike = contents == said and now.t - then > _APART_S
+            if not is_alike and self._last_regular:
+                then, listed = self._last_regular
+                is_alike = self._offering > listed and now.t - then > _APART_S  # it has grown
+            if is_alike:
+                self._gaps[round(now.t - then, 1)] += 1
+                self._last_regular = (now.t, self._offering)
+            self._last_unasked = (now.t, contents)
         if self._last:
             self._keep(self._last, now, "")
         if len(self._early) < _EARLY_UPDATES:

@@ -93,3 +93,25 @@ def _is_best(row: Row, best: Best, with_metric: bool, any_paths: bool) -> bool:
     right_count = right_count or (any_paths and bool(row["via"]))
     right_metric = row["metric"] == best.metric or not with_metric
     return right_metric and right_count and best.via.issuperset(row["via"])
+
+
+def dead_ends(state: NetworkState, forwarding: Forwarding) -> list[str]:
+    """Learned routes to the right neighbour, but over a link to it that has failed unnoticed."""
+    found, topology = [], state.topology
+    for router, routes in forwarding.routes.items() if state.cut or state.down else ():
+        static = {str(each.to) for each in state.settings[router].static}
+        for via in {via for hops in routes.values() for via in hops}:
+            out, far = forwarding.out_port(router, via), topology.far_end(router, via)
+            if (
+                out
+                and far
+                and state.has_carrier(out)
+                and not (state.works(out) and state.works(far))
+            ):
+                found += [
+                    f"{router} to {topology.network_names.get(prefix, prefix)}: "
+                    f"has {far.node} over {out.network}, which has failed"
+                    for prefix, hops in routes.items()
+                    if via in hops and prefix not in static
+                ]
+    return sorted(found)

@@ -94,7 +94,8 @@ def _show_survey(result: dict[str, Any]) -> None:
         ]
         for address, each in list(result["routers"].items())[:_MOST_ROWS]
     )
-    out.print(f"{len(result['routers'])} RIP speakers in {result['duration_s']:.1f} s", "")
+    speakers = f"{len(result['routers'])} RIP speaker{'s' * (len(result['routers']) != 1)}"
+    out.print(f"{speakers} in {result['duration_s']:.1f} s", "")
     headings = ("Router", "Version", "Authentication", "Messages", "Routes", "Update period")
     out.print(table(*headings, rows=routers, right=3))
     if not result["episodes"] and not result["silences"]:
@@ -104,7 +105,8 @@ def _show_survey(result: dict[str, Any]) -> None:
             "", *map(_silence_text, result["silences"][:_MOST_ROWS]), sep="\n", soft_wrap=True
         )
     for episode in result["episodes"][:_MOST_ROWS]:
-        heading = f"{episode['changes']} changes from {episode['t']:.3f} s"
+        changes = f"{episode['changes']} change{'s' * (episode['changes'] != 1)}"
+        heading = f"{changes} from {episode['t']:.3f} s"
         out.print(f"\n{heading}, over {episode['duration_s']:.3f} s", style="bold")
         shown = result["changes"][episode["first_change"] :]
         rows = (

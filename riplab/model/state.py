@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from riplab.model.changes import changed
 from riplab.model.events import Cost, Event, LinkChange, Power, Reconfigure
 from riplab.model.links import Link, link_of
 from riplab.model.topology import Port, Topology
@@ -46,7 +47,7 @@ class NetworkState:
                     self.settings[router] = replace(old, costs=costs)
             case Reconfigure():
                 self.settings |= {
-                    router: self.settings[router].changed(changes)
+                    router: changed(self.settings[router], changes)
                     for router, changes in event.changes.items()
                 }
         for port in event.ports if isinstance(event, LinkChange) else ():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
+from riplab.model.changes import merged
 from riplab.model.topology import Topology
 from riplab.scenario import protocols
 from riplab.scenario.implementations import check_settings
@@ -14,7 +15,7 @@ from riplab.scenario.schema import ScenarioFile
 from riplab.scenario.settings_schema import SettingsSection
 from riplab.scenario.settings_values import written_values
 from riplab.scenario.switches import check_kinds
-from riplab_router.settings import Settings, SettingsError, merged
+from riplab_router.settings import Settings, SettingsError
 
 
 @dataclass(frozen=True)

@@ -88,10 +88,12 @@ def _labels(old: Mapping[str, str], new: Mapping[str, str]) -> list[dict[str, st
     """What to call each side's prefixes. A network is known by its name, as addresses move when
     another is added; and by its prefix, if it was renamed.
     """
+    labels = {name: f"{prefix} ({name})" for name, prefix in {**new, **old}.items()}
     gone = {prefix: name for name, prefix in old.items() if name not in new}
+    known_as = {p: name if name in old else gone.get(p, name) for name, p in new.items()}
     return [
-        {prefix: name for name, prefix in old.items()},
-        {prefix: name if name in old else gone.get(prefix, name) for name, prefix in new.items()},
+        {prefix: labels[name] for name, prefix in old.items()},
+        {prefix: labels[name] for prefix, name in known_as.items()},
     ]
 
 

@@ -152,13 +152,6 @@ class Settings:
     def send_mode(self, interface: str) -> SendMode:
         return self.on(interface).send or ("v1" if self.version == 1 else "v2")
 
-    def changed(self, changes: Mapping[str, Any]) -> "Settings":
-        """All that is not named stays, except a jitter that no longer fits the period."""
-        values = merged({"interfaces": self.interfaces}, changes)
-        if values.get("update", math.inf) <= self.jitter:
-            values.setdefault("jitter", values["update"] * Settings.jitter / Settings.update)
-        return replace(self, **values)
-
     @cached_property
     def own_summaries(self) -> frozenset[IPv4Network]:
         """An offer of one of these could only be our own coming back."""
@@ -180,15 +173,6 @@ class Settings:
     @property
     def longest_silence(self) -> float:
         return self.update + self.jitter
-
-
-def merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Values of `Settings`, with others laid over them one by one, on each interface too."""
-    old, new = values.get("interfaces"), changes.get("interfaces")
-    if not old or new is None:
-        return {**values, **changes}
-    interfaces = {name: {**old.get(name, {}), **new.get(name, {})} for name in {**old, **new}}
-    return {**values, **changes, "interfaces": interfaces}
 
 
 def expiry_warning(listener: str, timeout: float, speaker: str, silence: float) -> str:

@@ -57,7 +57,7 @@ class SimulatedFrameNode:
     def crash(self) -> None:
         if self._record:
             self._record.crash(self._agenda.now)
-        self._alarm, self._record = -math.inf, None
+        self._alarm, self._record = math.nan, None  # equal to no alarm, and later than none
         del self._wires.ears[self._name]
 
     def _hear(self, segment: str, frame: bytes) -> None:

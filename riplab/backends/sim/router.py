@@ -53,7 +53,7 @@ class SimulatedRouter:
             self._agenda.at(deadline, self._wake, deadline)
 
     def crash(self) -> None:
-        self._alarm = -math.inf
+        self._alarm = math.nan  # equal to no alarm that is set, and later than none
         self._stack.on_udp = None
         for prefix in list(self._stack.routes):
             self._install(prefix, ())
