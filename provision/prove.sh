@@ -52,7 +52,8 @@ make_root() {
     inside "id student >/dev/null 2>&1 || useradd --create-home student
         chown -R student /riplab
         chmod 755 /home/student # the tests use its environment from user namespaces
-        sh /riplab/provision/packages.sh ca-certificates python3 python3-venv frr $bird libfaketime"
+        sh /riplab/provision/packages.sh ca-certificates python3 python3-venv frr $bird \
+            libfaketime libnftables1"
     as_user 'sh lab --version'
     inside 'cd /riplab && sh lab doctor'
 }

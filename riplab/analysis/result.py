@@ -115,6 +115,7 @@ def _focus(timeline: Timeline) -> str:
     """The prefix to plot: the first that a claim is about, or else the one that changed most."""
     plan, phases = timeline.run.plan, timeline.phases
     counts = Counter(each.prefix for phase in phases[1:] or phases for each in phase.changes)
+    counts = counts or Counter(each.prefix for phase in phases[1:] for each in phase.route_events)
     claimed = (claim.to for claim in plan.claims if claim.to)
     return next(claimed, None) or max(plan.topology.destinations, key=lambda prefix: counts[prefix])
 

@@ -23,7 +23,7 @@ def are_families(results: Sequence[Result]) -> bool:
 
 def draw_families(results: Sequence[Result], path: Path) -> None:
     panels = {
-        "Routes settle (s)": "forwarding_s",
+        "Convergence (s)": "convergence_s",
         "Packets loop (s)": "loop_s",
         "Black holes (s)": "blackhole_s",
         "Pings lost": "pings",

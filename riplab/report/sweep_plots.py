@@ -98,7 +98,7 @@ def _losses_beside(axes: Axes, samples: Sequence[Sample]) -> None:
         for offset, text in ((48, f"{each.looped.value:.0%}"), (118, seconds)):
             axes.annotate(text, (1, row), (offset, 0), **place)
     for offset, text in ((48, "runs that\nloop"), (118, "mean black\nhole")):
-        axes.annotate(text, (1, len(samples) - 0.5), (offset, -14), color=style.GREY, **place)
+        axes.annotate(text, (1, len(samples) - 0.5), (offset, -28), color=style.GREY, **place)
 
 
 def _trend(samples: Sequence[Sample], key: str, event: str, about: str, path: Path) -> None:
