@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import riplab_router
+from oracle.listening import messages
 from riplab import Scenario, load
 from riplab.analysis.result import analyse
 from riplab.runfolder.reading import read_run
@@ -261,3 +262,15 @@ def test_beginning_to_poison_is_no_loss(simulate):
     lab = load("chain:2").configure("r1", split_horizon="none").set("r1", split_horizon="poison")
     result = simulate(lab)
     assert [each for each in result["changes"] if each["metric"] == 16] == []
+
+
+def test_settling_waits_while_lost_updates_may_expire_a_route(simulate):
+    """The text protocol's timeout of 15 s is gone with one lost update."""
+    for seed in range(20):
+        lab = Scenario(protocol="text").router("a").router("b").network("n", ["a", "b"], loss=0.3)
+        result = simulate(lab, seed)
+        settled_at = read_run(result.folder).verdicts[0][0]
+        sent = list(messages(result.folder / "capture.pcapng", 6000))
+        for source in ("192.168.1.1", "192.168.1.2"):
+            last = max(each.t for each in sent if each.source == source and each.t < settled_at)
+            assert settled_at - last <= 10

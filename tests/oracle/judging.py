@@ -10,7 +10,8 @@ from oracle.scenarios import SUMMARIES
 from oracle.walking import Cables
 
 ROUNDING_S = 0.002  # a result's times are rounded to a millisecond, and a figure has two ends
-_AT_REST_S = 900  # longer than any timer of the generated scenarios, and a few in a row
+_AT_REST_S = 1900  # longer than any timer of the generated scenarios
+_SETTLES_WITHIN_S = 600  # a timeout and its garbage collection, and two of the longest periods
 _WIDE = {IPv4Address(each.partition("/")[0]) for each in [*SUMMARIES, "172.16.0.0"]}
 
 
@@ -54,6 +55,8 @@ class _Judge:
 
     def routes_at(self, router, address, t):
         """Before and after anything else that happened at that very moment."""
+        if self.plan.stepped:  # each step's updates are prepared as it begins
+            t -= t % 5
         own = [each for each in self.sights if each.router == router and each.t <= t]
         first = max(0, bisect.bisect_left([each.t for each in own], t) - 1)
         return [
@@ -88,21 +91,25 @@ class _Judge:
         for number, (phase, (start, end)) in enumerate(zip(result["phases"], bounds, strict=True)):
             if number:
                 self.cables.apply(self.document["events"][openers[number - 1]])
-            alone = watching.left_alone(self.plan, self.seed, played[number], end)
-            for complaint in self.phase(phase, start, end, alone):
+            changes = _moments_of_change(self.sights, _whole_route)
+            last = max([start, *(t for t in changes if t < end)])
+            events = sum(t <= last for t in self.times[: played[number]])
+            alone = watching.left_alone(self.plan, self.seed, events, last, end)
+            later = [t - end for t in _moments_of_change(alone, _whole_route) if t > last]
+            for complaint in self.phase(phase, start, end, alone, later):
                 yield f"phase {number} ({phase['event']}): {complaint}"
 
-    def phase(self, phase, start, end, alone):
+    def phase(self, phase, start, end, alone, later):
+        """`later` holds the changes that were still to come, counted from its end."""
         hop_changes = [t for t in _moments_of_change(self.sights, _next_hops) if start <= t < end]
         forwarding = max(hop_changes, default=start) - start
         expected = {
             "forwarding_s": forwarding,
             "convergence_s": max(forwarding, phase["advertised_s"]),
         }
-        later = [t for t in _moments_of_change(alone, _whole_route) if t > end]
-        rests = not later or later[-1] < end + watching.LEFT_ALONE_S - _AT_REST_S
+        rests = not later or later[-1] < watching.LEFT_ALONE_S - _AT_REST_S
         expected |= self.troubles(start, end, alone)
-        if not rests or phase["not_judged"]:  # nobody can say who should reach what
+        if phase["not_judged"]:  # nobody can say who should reach what
             del expected["blackhole_s"], expected["ongoing"]
         counted = [
             m for m in self.messages if m.t >= start and m.frame <= (phase["last_frame"] or 0)
@@ -120,12 +127,15 @@ class _Judge:
             yield from self.advertised_roughly(phase, start, end)
 
     def troubles(self, start, end, alone):
-        final, cables = _tables_by(alone, float("inf")), self.cables
+        """A router should reach what it has a route to in the end, if only now and then."""
+        at_last, cables = end + watching.LEFT_ALONE_S - _AT_REST_S, self.cables
+        held = [*_tables_by(alone, at_last).items(), *(e[1:] for e in alone if e.t >= at_last)]
+        usable = {(router, p) for router, table in held for p in table if table[p].is_usable}
         should_reach = {
             prefix: {
                 router
                 for router in cables.lead_to(prefix)
-                if any(prefix.subnet_of(p) and r.is_usable for p, r in final[router].items())
+                if any(owner == router and prefix.subnet_of(p) for owner, p in usable)
             }
             for prefix in cables.destinations
         }
@@ -159,11 +169,11 @@ class _Judge:
 
     def verdict(self, phase, start, end, later, rests):
         if later and not phase["cut_short"] and not self.plan.stepped:
-            yield f"it is given as final, but a route changes {later[0] - end:.1f} s after it"
+            yield f"it is given as final, but a route changes {later[0]:+.1f} s from its end"
         if phase["settled"] and phase["differences"] and not phase["not_judged"]:
             yield f"a false failure: {phase['differences'][0]}"
         stirred = max((each.t for each in self.sights if each.t < end), default=start)
-        if phase["settled"] is False and rests and end - stirred > _AT_REST_S:
+        if phase["settled"] is False and rests and end - stirred > _SETTLES_WITHIN_S:
             yield f"a false failure: not settled, though nothing stirred for {end - stirred:.0f} s"
 
     def advertised(self, phase, start, end):

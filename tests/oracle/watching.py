@@ -94,8 +94,11 @@ def whole_run(plan, seed):
     return simulator.sights, times, simulator.moment()
 
 
-def left_alone(plan, seed, events, end):
-    """What is seen if the run is the same until `end`, and then nothing at all happens to it."""
+def left_alone(plan, seed, events, since, end):
+    """What is seen if, from `since` on, no event comes and no message is lost.
+
+    Keys begin and expire until the phase's `end`, as they did.
+    """
     routers = {name: _keys_stay(each, end) for name, each in plan.topology.routers.items()}
     plan = replace(plan, topology=replace(plan.topology, routers=routers))
     simulator = Watched(plan.topology, seed)
@@ -103,7 +106,7 @@ def left_alone(plan, seed, events, end):
     driver.start()
     for event in plan.events[:events]:
         driver.play(event)
-    driver.wait(end - simulator.now())
+    driver.wait(since + 1e-6 - simulator.now())
     simulator.lose_no_more()
     for _ in range(40 * plan.stepped):
         driver.play(Speak(text="", document={}, after=None, routers=tuple(routers)))
