@@ -143,3 +143,16 @@ def test_the_thesis_has_not_regressed_from_the_reference(thesis_on_sim, experime
 def test_the_remedies_have_not_regressed_from_the_reference(tmp_path):
     riplab("sweep", "remedies", "--seeds", 8, "--vary", "size=3,4,6,8,10,12", "--out", tmp_path)
     assert regressions(REFERENCE / "remedies", tmp_path) == []
+
+
+@pytest.mark.parametrize(
+    ("backend", "times", "verdict"),
+    [("mininet", 1.5, "undecided"), ("mininet", 2, "regression"), ("sim", 1.5, "regression")],
+)
+def test_more_traffic_in_one_real_run_may_be_a_race(tmp_path, backend, times, verdict):
+    result = json.loads((REFERENCE / "protocols" / "distance-table" / "result.json").read_bytes())
+    (tmp_path / "old.json").write_text(json.dumps(result | {"backend": backend}))
+    result["phases"][-1]["messages"] *= times
+    (tmp_path / "new.json").write_text(json.dumps(result | {"backend": backend}))
+    _, found = compared(tmp_path / "old.json", tmp_path / "new.json")
+    assert [(each["what"], each["verdict"]) for each in found] == [("messages", verdict)]

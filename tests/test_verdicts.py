@@ -274,3 +274,11 @@ def test_settling_waits_while_lost_updates_may_expire_a_route(simulate):
         for source in ("192.168.1.1", "192.168.1.2"):
             last = max(each.t for each in sent if each.source == source and each.t < settled_at)
             assert settled_at - last <= 10
+
+
+def test_an_update_under_two_keys_is_one_update(simulate):
+    keys = [{"id": 1, "key": "one"}, {"id": 2, "key": "two"}]
+    lab = Scenario(keys=keys, split_horizon="simple").router("a").router("b")
+    lab.network("one", ["a", "b"]).network("two", ["a", "b"]).network("lan", ["a"])
+    result = simulate(lab.set("a", interfaces={"one": {"export": {"deny": ["lan"]}}}))
+    assert result.metrics("a", result["networks"]["lan"]) == [1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from riplab.analysis.knowledge import Knowledge
 from riplab.analysis.packets import Message
 
-_UPDATE_GAP_S = 1.0
+_UPDATE_GAP_S, _COPY_GAP_S = 1.0, 0.25
 _FULL_MESSAGE = 4 + 20 * 21  # the least, which is under the longest digests
 _MOST_MESSAGES, _MOST_WAITING = 4096, 4096
 
@@ -27,8 +27,16 @@ class Update:
             starts_again = (
                 message.payload == messages[0].payload and last.network == messages[0].network
             )
-            return len(last.payload) >= _FULL_MESSAGE and not starts_again
+            return (len(last.payload) >= _FULL_MESSAGE and not starts_again) or self._has(message)
         return all(each.network != message.network for each in messages)
+
+    def _has(self, copy: Message) -> bool:
+        """A message is sent again at once for each further key, and each listed neighbour."""
+        return copy.t - self.messages[-1].t <= _COPY_GAP_S and any(
+            (each.network, each.payload) == (copy.network, copy.payload)
+            and (copy.authentication or each.destination != copy.destination)
+            for each in self.messages
+        )
 
     def is_recent(self, t: float) -> bool:
         return abs(t - self.messages[-1].t) <= _UPDATE_GAP_S and len(self.messages) < _MOST_MESSAGES

@@ -25,6 +25,7 @@ from riplab.studies.significance import mean_grew, share_grew
 _SIMULATED_SLACK = {"messages": 0.0, "bytes": 0.0, "seconds": 0.5}
 _REAL_SLACK = {"messages": 15.0, "bytes": 2000.0, "seconds": 6.0}
 _TAIL = 0.1
+_SEEDS_TO_TRY = 20  # where one run shows nothing of the spread
 _CONVERGED, _ENDLESS = "runs converged", "runs with an endless loop or black hole"
 
 Findings = Iterator[Difference | Trial]
@@ -144,7 +145,8 @@ class _Phase:
             sides = (before, after) if new > old else (after, before)
             yield Trial("mean", mean_grew(*sides, paired=self._paired), row if is_large else None)
         elif is_large:
-            yield row
+            may_be_a_race = not self._is_simulated and name in _REAL_SLACK and old < new < 2 * old
+            yield row._replace(verdict="undecided", seeds=_SEEDS_TO_TRY) if may_be_a_race else row
 
     def _why_unlike(self, name: str) -> str:
         kind = name.removesuffix("_s")
