@@ -95,6 +95,7 @@ step_vagrant() {
         mount --bind "$0/etc" /etc/libvirt && mount --bind "$0/lib" /var/lib/libvirt
         mount --bind "$0/resolv.conf" /etc/resolv.conf
         for each in /run /var/log /var/cache; do mount -t tmpfs scratch "$each"; done
+        mkdir /var/log/libvirt
         mount -t sysfs sysfs /sys
         touch "$0/entered"
         until ip route | grep -q default; do sleep 0.1; done

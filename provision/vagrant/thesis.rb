@@ -5,7 +5,7 @@ require_relative "error"
 module Riplab
   # Runs the thesis, and sees that its results reach the host, whether it passed or not.
   class Thesis < Vagrant.plugin("2", :provisioner)
-    EMULATED_SPEED = 4 # as in provision/vm/thesis.py
+    EMULATED_SPEED = 2 # as in provision/vm/thesis.py
 
     def provision
       out = Time.now.strftime("results/thesis-%Y%m%d-%H%M%S")

@@ -23,7 +23,7 @@ from provision.vm.qemu import Qemu, devices, running
 from provision.vm.seed import thesis_seed
 from provision.vm.terminal import say, show_status
 
-EMULATED_SPEED = 4  # faster, most runs would lag, and be repeated more slowly anyway
+EMULATED_SPEED = 2  # faster, most runs would lag, and be repeated more slowly anyway
 
 
 @dataclass(frozen=True)
