@@ -89,11 +89,14 @@ step_vagrant() {
         config.vm.provider("libvirt") { |vm| vm.management_network_mode = "open" } }' \
         >"$work/vagrant/Vagrantfile"
     echo 'nameserver 10.0.2.3' >"$work/libvirt/resolv.conf"
+    # libvirtd looks these up, though it is told to use root.
+    { cat /etc/passwd && echo 'libvirt-qemu:x:64055:64055::/:/bin/false'; } >"$work/libvirt/passwd"
+    { cat /etc/group && printf '%s\n' libvirt-qemu:x:64055: kvm:x:64056:; } >"$work/libvirt/group"
     export VAGRANT_HOME="$work/vagrant" RIPLAB_IMAGE="$image" RIPLAB_ACCEL=tcg
     unshare --mount --net --pid --fork --kill-child --mount-proc sh -ec '
         mkdir -p /etc/libvirt /var/lib/libvirt
         mount --bind "$0/etc" /etc/libvirt && mount --bind "$0/lib" /var/lib/libvirt
-        mount --bind "$0/resolv.conf" /etc/resolv.conf
+        for each in resolv.conf passwd group; do mount --bind "$0/$each" "/etc/$each"; done
         for each in /run /var/log /var/cache; do mount -t tmpfs scratch "$each"; done
         mkdir /var/log/libvirt
         mount -t sysfs sysfs /sys

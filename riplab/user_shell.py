@@ -31,7 +31,7 @@ def ancestors() -> tuple[str, ...]:
     """On Windows, the programs above this process in lower case, from its parent upwards."""
     processes = _windows_processes()
     names = []
-    pid = os.getppid()
+    pid, _ = processes.pop(os.getpid(), (0, ""))  # os.getppid() crashes under wine
     while pid in processes:  # each is taken once, since a reused number can make a circle
         pid, name = processes.pop(pid)
         names.append(name.lower())
