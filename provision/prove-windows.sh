@@ -16,12 +16,13 @@ shift
 
 # Wine opens the real device for a name such as aux or com1, so the root keeps the few that
 # debootstrap gave it, and never sees this machine's /dev. Nothing outlives the call.
+# NumPy needs Microsoft's own C library, which conda-forge's Python brings along.
 inside() {
     # shellcheck disable=SC2086
     unshare --mount --pid --fork --kill-child ${2:-} sh -ec '
         mount -t proc proc "$0/proc"
         exec chroot "$0" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/root LANG=C.UTF-8 \
-            WINEPREFIX=/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=" sh -ec "$1"' \
+            WINEPREFIX=/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;ucrtbase=n,b" sh -ec "$1"' \
         "$root" "$1"
 }
 

@@ -16,6 +16,7 @@ from riplab.user_shell import Shell, ancestors, user_shell
 
 # Neither Windows shell gives these a meaning. PowerShell splits an option such as -a.b at its dot.
 _PLAIN_ON_WINDOWS = re.compile(r"--?[\w-]*|[\w.\\/][\w.\\/:=+~-]*", re.ASCII)
+_PLAIN_PART = re.compile(r"[\w.-]*", re.ASCII)
 _UNPRINTABLE = re.compile(r"([\x01-\x09\x0b-\x1f\x7f-\x9f\udc80-\udcff]+)")
 _POWERSHELL_QUOTES = re.compile("['\u2018-\u201b]")  # it takes the typographic ones too
 
@@ -107,7 +108,8 @@ def _for_cmd(word: str) -> str:
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
     # %NAME% is expanded even between quotes, and ^ escapes only outside them.
-    return "^%".join(_in_double_quotes(part) if part else "" for part in word.split("%")) or '""'
+    parts = (p if _PLAIN_PART.fullmatch(p) else _in_double_quotes(p) for p in word.split("%"))
+    return "^%".join(parts) if "%" in word else _in_double_quotes(word)
 
 
 def _in_double_quotes(text: str) -> str:

@@ -68,3 +68,5 @@ def test_on_windows_wildcards_are_expanded_but_a_real_name_is_not(tmp_path, monk
         (tmp_path / name).touch()
     assert expanded(["*.cap"]) == ["a1.cap", "a[1].cap"]
     assert expanded(["a[1].cap", "stop $HOME", ""]) == ["a[1].cap", "stop $HOME", ""]
+    assert expanded(["new", "a[12].cap"]) == ["new", "a[12].cap"]
+    assert expanded(["analyze", "a[12].cap"]) == ["analyze", "a1.cap"]

@@ -16,14 +16,16 @@ def expanded(arguments: Iterable[str]) -> list[str]:
     """Expands ~ and wildcards. Quotes are gone by now, so the name of a real file is left alone.
 
     Typer would also expand variables, and take `lab[1].yaml` for a pattern that finds `lab1.yaml`.
+    Only `analyze`, which takes several files, reads brackets so.
     """
-    words = []
+    words: list[str] = []
     for word in arguments:
         if os.path.lexists(word):
             words.append(word)
         else:
-            pattern = os.path.expanduser(word)  # noqa: PTH111 (a word need not be a path)
-            words += sorted(glob.glob(pattern, recursive=True)) or [pattern]  # noqa: PTH207
+            name = os.path.expanduser(word)  # noqa: PTH111 (a word need not be a path)
+            pattern = name if words[:1] == ["analyze"] else name.replace("[", "[[]")
+            words += sorted(glob.glob(pattern, recursive=True)) or [name]  # noqa: PTH207
     return words
 
 
