@@ -10,7 +10,7 @@ from pathlib import Path
 
 CLONE = Path.cwd()
 HOME = CLONE.parent / "work"
-_CREATE_NEW_CONSOLE = 0x10
+_CREATE_NO_WINDOW = 0x08000000
 checks: list[bool] = []
 
 
@@ -109,7 +109,7 @@ def use_legacy_code_pages() -> None:
             f"cmd /d /c chcp {number} >NUL & {run}",
             cwd=HOME,
             capture_output=True,
-            creationflags=_CREATE_NEW_CONSOLE,
+            creationflags=_CREATE_NO_WINDOW,
         )
         event = "stop São".encode(f"cp{number}")
         check(f"a pipe after chcp {number}", not done.returncode and event in done.stdout, done)
