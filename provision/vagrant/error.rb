@@ -1,6 +1,8 @@
 module Riplab
   # Vagrant prints its own kind of error without a backtrace.
   class Error < Vagrant::Errors::VagrantError
-    error_message("%{text}")
+    def error_message
+      extra_data[:text]
+    end
   end
 end
