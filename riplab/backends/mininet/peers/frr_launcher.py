@@ -14,11 +14,13 @@ from riplab.backends.mininet.namespaces import cover_with_scratch
 from riplab.backends.mininet.peers import frr
 from riplab.backends.mininet.peers.frr_console import Console
 from riplab.backends.mininet.peers.frr_folders import folders
+from riplab.backends.mininet.peers.frr_greetings import Greetings
 from riplab.backends.mininet.peers.installed import version
 from riplab.backends.mininet.peers.launchers import SCRATCH, Launcher
 from riplab.backends.mininet.peers.site import Site
 
 _MANAGED_SINCE = {"staticd": (9,), "ripd": (10,)}
+_ZEBRA_JOINS_SINCE = (10,)
 _KEYS_MANAGED_SINCE = (10, 1)
 
 
@@ -38,7 +40,10 @@ class Frr(Launcher):
         for name in self._managed:
             self._idle_since = time.time()
             self._start(name)
-        self._processes.wait_until(self._have_joined_mgmtd)
+        if self._managed:
+            zebra = ["zebra"] if self._version.number >= _ZEBRA_JOINS_SINCE else []
+            greetings = Greetings(self._mgmtd.ask, [*self._managed, *zebra])
+            self._processes.wait_until(greetings.are_over)
 
     def boot(self, site: Site) -> None:
         if "ripd" in self._managed:
@@ -85,15 +90,6 @@ class Frr(Launcher):
             if folder.is_relative_to("/run"):  # which is already the node's own
                 folder.mkdir(parents=True, exist_ok=True)
             cover_with_scratch(str(folder))
-
-    def _have_joined_mgmtd(self) -> bool:
-        if not self._managed:
-            return True
-        clients = self._mgmtd.ask("show mgmt backend-adapter all").split()
-        # It greets each with a transaction, during which it would refuse ours.
-        return set(self._managed) <= set(clients) and "CONFIG" not in self._mgmtd.ask(
-            "show mgmt transaction all"
-        )
 
     def _console(self, name: str) -> Console:
         return Console(SCRATCH / f"{name}.vty", self._processes)
