@@ -82,6 +82,7 @@ SCENARIOS = {
     "classful": classful_chain(),
     "sha": chain("bird", keys={"algorithm": "hmac-sha-256", "key": SECRET}),
     "unicast": chain("frr").configure("r1", neighbours=["r2"]).configure("r2", neighbours=["r1"]),
+    "flap": chain("bird").down("net1", after=70).up("net1", after=10),
     "wrong-key": chain("bird", password=SECRET).configure("r1", password="something-else"),
     **for_each_peer("password", lambda peer: chain(peer, password=SECRET)),
     **for_each_peer("rollover", rollover),
@@ -196,6 +197,12 @@ def test_equal_paths(runs, peer):
     result = runs[f"paths-{peer}"]
     assert table(result, "r1")[result["networks"]["lan"]] == (3, "r2", "r4")
     assert table(result, "r2")[result["networks"]["far"]] == (3, "r1", "r3")
+
+
+def test_bird_installs_a_returning_route_at_once(runs):
+    """By default BIRD scans the kernel's table at 61 s, and BIRD 3 would next mend it at 121 s."""
+    longest_wait_of_a_triggered_update = 5  # RFC 2453, 3.10.1
+    assert runs["flap"]["phases"][-1]["forwarding_s"] <= 2 * longest_wait_of_a_triggered_update
 
 
 def test_the_thesis_includes_the_comparison_where_it_can(thesis_on_mininet, thesis_on_sim):

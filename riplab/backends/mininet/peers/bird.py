@@ -47,7 +47,9 @@ def _lines(site: Site) -> Iterator[str]:
     yield "protocol direct { ipv4; check link; }"
     # Babel keeps a lost route as an unreachable one, which the other protocols simply remove.
     installed = "source != RTS_DEVICE && dest != RTD_UNREACHABLE"
-    yield f"protocol kernel {{ ipv4 {{ export where {installed}; }}; }}"
+    # BIRD 3 takes a new route for installed if it reuses the id of one that its last scan saw
+    # (seen_map in krt.c), until the next. Nothing else writes the table, so it scans only once.
+    yield f"protocol kernel {{ scan time 0; ipv4 {{ export where {installed}; }}; }}"
     yield from {"rip": _rip, "ospf": ospf, "babel": babel}[settings.protocol](site)
 
 
