@@ -137,7 +137,7 @@ class MininetBackend:
         fetching = self.network[fetch.source].namespace
         client = Child("download", partial(transfer.download, fetch), fetching)
         try:
-            return dict(client.answer())
+            return dict(client.answer(transfer.ANSWERS_WITHIN_S))
         finally:
             client.kill()
             server.kill()

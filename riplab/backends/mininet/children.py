@@ -41,11 +41,11 @@ class Child:
         except OSError:
             self.answer()
 
-    def answer(self) -> Any:
+    def answer(self, patience_s: float = _PATIENCE_S) -> Any:
         """Raises RiplabError if the process has died, or hangs."""
         try:
-            if not self.connection.poll(_PATIENCE_S):
-                raise self._failure(f"has not answered for {_PATIENCE_S} s")
+            if not self.connection.poll(patience_s):
+                raise self._failure(f"has not answered for {patience_s} s")
             answer = self.connection.recv()
         except (EOFError, OSError):
             status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])

@@ -9,7 +9,9 @@ from socketserver import TCPServer
 
 from riplab.model.events import Fetch
 
-_PORT, _SILENCE_WALL_S, _LONGEST_WALL_S = 80, 5, 25
+_PORT, _SILENCE_WALL_S = 80, 5
+_LONGEST_WALL_S = 300  # on an emulated machine, a switch in Python can need 40 s for 10 MB
+ANSWERS_WITHIN_S = _LONGEST_WALL_S + 4 * _SILENCE_WALL_S
 
 
 def serve_file(fetch: Fetch, lab: Connection) -> None:
@@ -46,7 +48,7 @@ def download(fetch: Fetch, lab: Connection) -> None:
             digest.update(part)
             size += len(part)
             if time.monotonic() - start > _LONGEST_WALL_S:
-                raise TimeoutError("timed out")
+                raise TimeoutError(f"still arriving after {_LONGEST_WALL_S} real seconds")
     except (OSError, HTTPException) as error:
         problem = getattr(error, "strerror", None) or str(error)
     wall_s = round(time.monotonic() - start, 4)
