@@ -10,7 +10,7 @@ from socketserver import TCPServer
 from riplab.model.events import Fetch
 
 _PORT, _SILENCE_WALL_S = 80, 5
-_LONGEST_WALL_S = 300  # on an emulated machine, a switch in Python can need 40 s for 10 MB
+_LONGEST_WALL_S = 300  # on an emulated machine, a switch in Python can need 50 s for 10 MB
 ANSWERS_WITHIN_S = _LONGEST_WALL_S + 4 * _SILENCE_WALL_S
 
 
