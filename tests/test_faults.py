@@ -125,7 +125,7 @@ def test_a_step_of_the_wall_clock_is_noticed(short, tmp_path, monkeypatch):
     assert only_result(tmp_path)["speed"] < 20
 
 
-def run_with_r1_woken_late(folder, events, kind="linux"):
+def run_with_r1_woken_late(folder, events, kind="linux", late=" r1"):
     """As if the scheduler kept r1 waiting for 0.1 s after each of the lab's commands."""
     needs_namespaces()
     (folder / "sitecustomize.py").write_text(
@@ -134,7 +134,7 @@ def run_with_r1_woken_late(folder, events, kind="linux"):
         "def late_select(*arguments):\n"
         "    ready = true_select(*arguments)\n"
         "    name = pathlib.Path('/proc/thread-self/comm').read_text()\n"
-        "    time.sleep(0.1 * (3 in ready[0] and name.endswith(' r1\\n')))\n"
+        f"    time.sleep(0.1 * (3 in ready[0] and name.endswith('{late}\\n')))\n"
         "    return ready\n"
         "select.select = late_select\n"
     )
@@ -160,6 +160,11 @@ def test_a_late_speaker_is_not_overtaken(tmp_path, kind):
 def test_a_late_change_of_settings_counts_as_lag(tmp_path):
     result = run_with_r1_woken_late(tmp_path, "[speak: r2, cost: {network: net2, to: 3}]")
     assert result["lag_s"] >= 0.1 * result["speed"]
+
+
+def test_pings_that_leave_late_count_as_lag(tmp_path):
+    result = run_with_r1_woken_late(tmp_path, "[poll: {from: r1, to: [r2]}]", late="ping from r1")
+    assert result["lag_s"] >= 0.1 * result["speed"] - 0.025  # the first is due that long after
 
 
 def test_both_cores_busy(short, tmp_path):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import time
@@ -71,6 +72,24 @@ def test_a_check_during_which_the_machine_stalled_is_made_again(tmp_path):
         with suspended(descendants(grader.pid)):
             time.sleep(200 / 40)
     assert not_passed(json.loads((out / "grade.json").read_bytes())) == {}
+
+
+def test_a_bench_that_has_fallen_behind_still_listens(tmp_path):
+    """TR-2 sends every quarter of a second. Here each of its packets takes longer to make."""
+    needs_namespaces()
+    (tmp_path / "sitecustomize.py").write_text(
+        "import time\n"
+        "from riplab.grading.rip.bench import RipBench\n"
+        "true_offer = RipBench.offer\n"
+        "def slow_offer(*arguments, **options):\n"
+        "    time.sleep(0.02)\n"
+        "    return true_offer(*arguments, **options)\n"
+        "RipBench.offer = slow_offer\n"
+    )
+    options = ("--out", tmp_path / "out", "--rules", "TR-2", "--speed", 15)
+    slowed = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    done = riplab("grade", *options, "--", "env", "-u", "PYTHONPATH", *RIPLAB, "router", **slowed)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_the_frames_named_prove_the_verdict(ours):

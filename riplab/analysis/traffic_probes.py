@@ -1,6 +1,7 @@
 """What became of each trace, poll and download."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from riplab.model.events import Fetch, Poll, Trace
 from riplab.runfolder.reading import Run
 
 _COUNTERS_WITHIN_S = 1.5  # a switch writes them down every second
+_LATE_COUNTERS_S = 3  # on Mininet the pings, the lab's question and the switch may each be late
 
 
 def traces(run: Run, probes: Probes) -> list[dict[str, Any]]:
@@ -39,6 +41,9 @@ def polls(run: Run, probes: Probes, accounts: Mapping[str, Account]) -> list[dic
                 for fate in fates
             ]
             end = t + event.lasts + _COUNTERS_WITHIN_S
+            if run.lag_s:
+                following = min((e.t for e in run.happenings if e.t > t), default=math.inf)
+                end = max(end, min(following, end + _LATE_COUNTERS_S))
             found.append(
                 {
                     "t": round(t, 3),

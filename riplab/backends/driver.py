@@ -40,6 +40,7 @@ class Driver:
         self._slot_is_held = False
         self._probes = 0
         self._answer_due = 0.0
+        self._counters_are_due = False
         self._doing = "cold start"
         self._key_times = list(plan.topology.key_times)  # those still to come
         self._longest_delay = max(each.delay for each in plan.topology.segments.values())
@@ -119,6 +120,9 @@ class Driver:
         """Give the last ping or query time to come back."""
         self._catch_up()
         self._advance(self._answer_due)
+        if self._counters_are_due:
+            self._counters_are_due = False
+            self.backend.activities()  # which makes each switch write its counters down
 
     def wait(self, seconds: float) -> None:
         self._catch_up()
@@ -238,6 +242,7 @@ class Driver:
         if isinstance(event, events.Echoes):
             self.backend.ping(event, number)
             self._answer_due += event.lasts
+            self._counters_are_due = isinstance(event, events.Poll)
         elif isinstance(event, events.Fetch):
             self._write("fetched", probe=number, **self.backend.fetch(event))
             self._t = max(self._t, self.backend.now())

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import os
 import select
 import shutil
 import socket
@@ -33,6 +34,7 @@ T = TypeVar("T")
 
 _MOST_FRAMES = 3000  # in one check; a sound router sends a few dozen
 _STARTS_WITHIN_WALL_S, _POLL_WALL_S, _LATE_BY_WALL_S = 20, 0.02, 0.25
+_LEAST_SHARE = 0.1  # so that a program that never starts is given up on any machine
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,11 @@ class Bench:
         self._looked = math.inf  # until it listens, a stall does it no harm
         self.settings = replace(self._topology.routers[SUBJECT], **changes)
         self.log = self._boot(SUBJECT, self.settings)
-        give_up = time.monotonic() + _STARTS_WITHIN_WALL_S
+        waited, asked = 0.0, time.monotonic()
         while not self._ask("listening"):
-            if time.monotonic() > give_up:
+            previous, asked = asked, time.monotonic()
+            waited += (asked - previous) * _processor_share()
+            if waited > _STARTS_WITHIN_WALL_S:
                 port, patience = self.settings.port, _STARTS_WITHIN_WALL_S
                 raise BreakdownError(f"it did not open UDP port {port} within {patience} s")
             self.wait(_POLL_WALL_S * self._clock.speed)
@@ -119,8 +123,10 @@ class Bench:
     def until(self, condition: Callable[[], T], within: float) -> T:
         """Listens until the condition holds or the time is up, and returns its last value."""
         end, subject = self.now() + within, self._routers[SUBJECT]
-        while not (value := condition()) and self.now() < end:
+        is_over = False  # only after a look, or a bench that is behind would hear nothing
+        while not (value := condition()) and not is_over:
             self._keep_alive()
+            is_over = self.now() >= end
             wait = min(self._clock.wall_seconds_until(end), 5 * _POLL_WALL_S)
             sources: list[Any] = [subject.connection, *self._taps]
             ready = select.select(sources, [], [], wait)[0]
@@ -248,6 +254,12 @@ class Bench:
             ours, theirs = _mac_of(wanted), request[6:12].hex(":")
             reply = ARP(op="is-at", hwsrc=ours, psrc=wanted, hwdst=theirs, pdst=asker)
             self._transmit(network, bytes(Ether(src=ours, dst=theirs) / reply))
+
+
+def _processor_share() -> float:
+    """How much of a processor a program gets now. All the benches start theirs at once."""
+    runnable = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
+    return max(_LEAST_SHARE, min(1, len(os.sched_getaffinity(0)) / max(1, runnable - 1)))
 
 
 def _mac_of(address: str) -> str:

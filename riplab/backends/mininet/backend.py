@@ -47,7 +47,7 @@ class MininetBackend:
         self._recorded = (0, 0)
         self._running: set[str] = set()
         self._spliced: set[Port] = set()
-        self._streams: list[Child] = []
+        self._pingers: dict[str, Child] = {}
         self._open_queries: list[socket.socket] = []
         bulk = max((each.size for each in plan.transfers), default=0)
         self._recorder = Child(
@@ -63,6 +63,8 @@ class MininetBackend:
         for event in plan.events:
             if isinstance(event, Lose):
                 self._splice(event.port)
+            elif isinstance(event, Echoes) and event.every:
+                self._pinger(event.source)  # a fork takes too long for a running clock
         self._recorder.answer()
         for child in self._routers.values():
             child.ask("ready")
@@ -77,7 +79,7 @@ class MininetBackend:
         return self.clock.now()
 
     def advance(self, until: float) -> None:
-        children = [self._recorder, self._wire, *self._routers.values(), *self._streams]
+        children = [self._recorder, self._wire, *self._routers.values(), *self._pingers.values()]
         by_connection = {child.connection: child for child in children}
         # Nobody speaks unasked, except to say that it is going.
         for ready in wait(list(by_connection), self.clock.wall_seconds_until(until)):
@@ -124,8 +126,8 @@ class MininetBackend:
             if ping.source in self._running:
                 self._routers[ping.source].tell("ping", ping, number, self.now())
         elif ping.every:
-            stream = partial(node_programs.run_ping_stream, ping, number, self.clock, self.now())
-            self._streams.append(Child(f"ping from {ping.source}", stream, namespace))
+            start = self.now()
+            self._pinger(ping.source).tell("ping", ping, number, self.clock, start)
         else:
             with namespace.visited(), node_programs.ping_socket() as icmp:
                 node_programs.send_ping(icmp, ping.echo(0), number)
@@ -182,8 +184,8 @@ class MininetBackend:
         self._check_helpers()
 
     def close(self) -> None:
-        while self._streams:
-            self._streams.pop().kill()
+        while self._pingers:
+            self._pingers.popitem()[1].kill()
         self._check_helpers()
         self._recorder.kill()
         for router in self._routers.values():
@@ -191,6 +193,8 @@ class MininetBackend:
 
     def _check_helpers(self) -> None:
         self._check_wall_clock()
+        for pinger in self._pingers.values():
+            self._note_lag(pinger.ask("status"))
         for helper in (self._wire, self._recorder):
             lag, missed, counts = helper.ask("status")
             if helper is self._recorder:
@@ -212,6 +216,12 @@ class MininetBackend:
         self._worst_lag = max(self._worst_lag, lag)
         if self.strict and lag > LAG_TOLERANCE:
             raise OverloadError(f"timers were {lag:.1f} protocol seconds late")
+
+    def _pinger(self, node: str) -> Child:
+        if node not in self._pingers:
+            namespace = self.network[node].namespace
+            self._pingers[node] = Child(f"ping from {node}", node_programs.run_pinger, namespace)
+        return self._pingers[node]
 
     def _splice(self, port: Port) -> None:
         if port not in self._spliced:

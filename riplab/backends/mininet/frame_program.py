@@ -68,6 +68,7 @@ class FrameProgram:
                 lab.recv()  # until it is killed
             case ("ping", event, number, start), _:
                 self._ping(event.schedule(start), number)
+                daemon.worst_lag = max(daemon.worst_lag, now - start)
             case ("rows",), SoftwareRouter() as router:
                 lab.send(router.routing.rows())
             case ("configure", settings, due), SoftwareRouter() as router:

@@ -1,15 +1,16 @@
 """What the lab runs inside a node: the router's daemon, and pings."""
 
 import contextlib
+import heapq
+import select
 import socket
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from riplab.backends.base import echo_request, make_core, say
 from riplab.backends.mininet.children import await_boot
-from riplab.model.events import Echo, Echoes
+from riplab.model.events import Echo
 from riplab.runfolder.writing import line_writer
 from riplab_router.account import Account
 from riplab_router.clock import Clock
@@ -75,9 +76,29 @@ def send_ping(icmp: socket.socket, echo: Echo, number: int) -> None:
         icmp.sendto(echo_request(echo, number).body, socket.MSG_DONTWAIT, (dotted(echo.target), 0))
 
 
-def run_ping_stream(ping: Echoes, number: int, clock: Clock, start: float, lab: Connection) -> None:
-    icmp = ping_socket()
-    for moment, echo in ping.schedule(start):
-        time.sleep(clock.wall_seconds_until(moment))
-        send_ping(icmp, echo, number)
-    lab.recv()  # until it is killed
+def run_pinger(lab: Connection) -> None:
+    """Sends a node's timed pings, and tells the lab how late the worst of them left."""
+    icmp, worst_lag = ping_socket(), 0.0
+    clock = Clock(0)
+    due: Iterator[tuple[float, Echo, int]] = iter(())
+    upcoming = None
+    while True:
+        wait = clock.wall_seconds_until(upcoming[0]) if upcoming else None
+        is_asked = select.select([lab.fileno()], [], [], wait)[0]
+        if upcoming and upcoming[0] <= clock.now():
+            send_ping(icmp, *upcoming[1:])
+            worst_lag = max(worst_lag, clock.now() - upcoming[0])
+            upcoming = next(due, None)
+        match lab.recv() if is_asked else None:
+            case ("ping", ping, number, clock, start):
+                numbered = _numbered(ping.schedule(start), number)
+                due = heapq.merge([upcoming], due, numbered) if upcoming else numbered
+                upcoming = next(due, None)
+            case ("status",):
+                lab.send(worst_lag)
+
+
+def _numbered(
+    schedule: Iterator[tuple[float, Echo]], number: int
+) -> Iterator[tuple[float, Echo, int]]:
+    return ((moment, echo, number) for moment, echo in schedule)
