@@ -15,7 +15,7 @@ from benchmarks.machines import wait_until
 from benchmarks.sandbox import enter_sandbox
 from benchmarks.table import print_table
 from riplab import load
-from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.running.jobs import Job
 from riplab.scenario.builder import make_plan
 

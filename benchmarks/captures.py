@@ -8,9 +8,9 @@ from pathlib import Path
 from benchmarks.table import RIPLAB, print_table, timed
 from riplab.runfolder.layout import CAPTURE
 from riplab.runfolder.writing import CaptureWriter
-from riplab_router.ethernet import ipv4
 from riplab_router.ip import Prefix
-from riplab_router.rip import packet
+from riplab_router.protocols.rip import packet
+from riplab_router.switching.ethernet import ipv4
 
 PACKETS, ROUTERS, ROUTES = 500_000, 10, 250
 CHANGE_EVERY = 100  # periods

@@ -19,7 +19,7 @@ from benchmarks.sandbox import enter_sandbox
 from benchmarks.table import print_table
 from riplab_router.ip import Prefix
 from riplab_router.linux import netlink
-from riplab_router.rip import packet
+from riplab_router.protocols.rip import packet
 
 ROUTES, CHAIN, LAB_SIZE, REPEATS = 10_000, 15, 50, 3
 AT_REST_S = 6  # longer than the wait after a triggered update

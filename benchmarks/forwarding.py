@@ -21,10 +21,10 @@ from statistics import median
 from benchmarks.machines import Machine
 from benchmarks.sandbox import enter_sandbox
 from benchmarks.table import print_table
-from riplab.backends.mininet.children import Child
-from riplab.backends.mininet.frame_program import FrameProgram
-from riplab.backends.mininet.namespaces import set_sysctls
+from riplab.backends.mininet.isolation.children import Child
+from riplab.backends.mininet.isolation.namespaces import set_sysctls
 from riplab.backends.mininet.network import finish_checksums_in_software
+from riplab.backends.mininet.programs.frame_node import FrameProgram
 from riplab.model.topology import Port, Topology
 from riplab.scenario.builder import Scenario, make_plan
 from riplab_router.clock import Clock

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from riplab.backends.mininet.namespaces import NetworkNamespace
+from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
 from riplab_router.linux import netlink
 
 DAEMONS = ("riplab", "frr", "bird")

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from riplab.backends.mininet import namespaces
+from riplab.backends.mininet.isolation import namespaces
 
 
 def enter_sandbox() -> None:

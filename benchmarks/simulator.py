@@ -19,7 +19,7 @@ from benchmarks.table import RIPLAB, print_table, timed
 from riplab import load
 from riplab.backends.sim.backend import run_simulation
 from riplab.scenario.builder import make_plan
-from riplab_router.rip.router import RipCore
+from riplab_router.protocols.rip.router import RipCore
 
 FAILURE_S, END_S = 300, 900
 

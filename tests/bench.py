@@ -7,7 +7,7 @@ from scapy.layers.rip import RIP, RIPEntry
 
 from riplab_router.core import Ignored, Interface, Problem, RouteChange, Send
 from riplab_router.ip import Prefix, dotted
-from riplab_router.rip.router import RipCore
+from riplab_router.protocols.rip.router import RipCore
 from riplab_router.settings import Settings
 
 A, B, C = "10.0.1.2", "10.0.1.3", "10.0.2.2"  # two neighbours on `left`, and one on `right`

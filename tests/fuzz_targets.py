@@ -12,14 +12,14 @@ from typing import NamedTuple
 from ruamel.yaml import YAML
 
 from riplab import BadInputError, load
-from riplab.analysis.capture import Capture
+from riplab.analysis.capture.files import Capture
 from riplab.analysis.protocols.records import records_of
-from riplab.analysis.survey import survey
+from riplab.analysis.routing.survey import survey
 from riplab.backends.frame_nodes import make_frame_core, wiring_of
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
 from riplab.scenario.builder import make_plan
-from riplab_router.protocols import CORES
+from riplab_router.cores import CORES
 from riplab_router.settings import Key, Settings
 
 DATA = Path(__file__).parent / "data"

@@ -19,7 +19,7 @@ from riplab.runfolder.reading import read_run
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
 from riplab.scenario.builder import make_plan
-from riplab.scenario.yaml_file import read_scenario
+from riplab.scenario.syntax.yaml_file import read_scenario
 
 
 def run(document, seed, folder):

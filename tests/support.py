@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from riplab.analysis.result import analyse
-from riplab.backends.mininet.peers.installed import obstacle
+from riplab.backends.mininet.external_routers.installed import obstacle
 from riplab.runfolder.reading import read_run
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job

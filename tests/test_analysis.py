@@ -5,7 +5,7 @@ from scapy.layers.inet import IP  # noqa: F401 (lets scapy dissect the capture)
 from scapy.utils import rdpcap
 
 from riplab import Scenario, load
-from riplab.analysis.capture import Capture
+from riplab.analysis.capture.files import Capture
 from support import NET1
 
 

@@ -14,15 +14,15 @@ from riplab import BadInputError, Scenario, load
 from riplab.backends.frame_nodes import make_frame_core
 from riplab.backends.impairment import Impairment
 from riplab.scenario.builder import make_plan
-from riplab_router.bridges import bpdu, rif
-from riplab_router.bridges.hybrid import control
-from riplab_router.bridges.hybrid.bridge import HybridBridge
-from riplab_router.bridges.hybrid.control import Control, Kind
-from riplab_router.bridges.rif import Route
-from riplab_router.bridges.source_routing import SourceRoutingBridge
-from riplab_router.bridges.spanning_tree import SpanningTree
 from riplab_router.core import Transmit
-from riplab_router.ethernet import learning
+from riplab_router.switching.bridges import bpdu, rif
+from riplab_router.switching.bridges.hybrid import control
+from riplab_router.switching.bridges.hybrid.bridge import HybridBridge
+from riplab_router.switching.bridges.hybrid.control import Control, Kind
+from riplab_router.switching.bridges.rif import Route
+from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
+from riplab_router.switching.bridges.spanning_tree import SpanningTree
+from riplab_router.switching.ethernet import learning
 from support import needs_namespaces, read_results, riplab, run_together, shared_capture, tshark
 
 VARIANTS = ["storm", "spanning-tree", "source-routing", "hybrid", "hybrid-overhead"]

@@ -9,7 +9,7 @@ import pytest
 from scapy.layers.inet import IP, TCP, UDP
 
 from bench import entry, message
-from riplab.analysis.survey import survey
+from riplab.analysis.routing.survey import survey
 from support import riplab, shared_capture, tshark
 
 MACS = bytes(6) + bytes([2, 0, 0, 0, 0, 1])

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from riplab import load
-from riplab.backends.mininet.peers.bird import may_exceed_paths
-from riplab.backends.mininet.peers.frr_folders import folders
-from riplab.backends.mininet.peers.frr_greetings import Greetings
-from riplab.backends.mininet.peers.installed import Version
+from riplab.backends.mininet.external_routers.bird import may_exceed_paths
+from riplab.backends.mininet.external_routers.frr_folders import folders
+from riplab.backends.mininet.external_routers.frr_greetings import Greetings
+from riplab.backends.mininet.external_routers.installed import Version
 from riplab.scenario.builder import make_plan
 from support import needs_peers, riplab
 

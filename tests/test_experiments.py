@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from riplab import load
-from riplab_router.rip import rules, updates
-from riplab_router.rip.table import Table
+from riplab_router.protocols.rip import rules, updates
+from riplab_router.protocols.rip.table import Table
 from riplab_router.settings import Settings
 from support import NET1, read_results, riplab, tshark
 

@@ -13,13 +13,14 @@ from networks import random_fault, random_network
 from riplab import BadInputError, Scenario, load
 from riplab.scenario.builder import make_plan
 from riplab_router.core import Interface, Send
-from riplab_router.families import dijkstra, wire
-from riplab_router.families.distance_table import DistanceTableCore
-from riplab_router.families.link_state import LinkStateCore
-from riplab_router.families.path_vector import PathVectorCore
+from riplab_router.cores import CORES
 from riplab_router.ip import Prefix
-from riplab_router.protocols import CORES
-from riplab_router.rip import rules
+from riplab_router.protocols.distance_table import DistanceTableCore
+from riplab_router.protocols.link_state import dijkstra
+from riplab_router.protocols.link_state.router import LinkStateCore
+from riplab_router.protocols.neighbour_discovery import messages as wire
+from riplab_router.protocols.path_vector import PathVectorCore
+from riplab_router.protocols.rip import rules
 from riplab_router.settings import Settings
 from support import needs_peers, read_results, riplab, run_together, simulate_scenario, tshark
 

@@ -11,7 +11,7 @@ import pytest
 
 from riplab import load
 from riplab.backends.base import OverloadError
-from riplab.backends.mininet.limits import check_limits
+from riplab.backends.mininet.isolation.limits import check_limits
 from riplab.errors import CannotRunError
 from riplab.running.jobs import Job
 from riplab.running.on_mininet import is_worth_repeating, slow_down

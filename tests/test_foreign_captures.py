@@ -7,7 +7,7 @@ import pytest
 from scapy.layers.inet import IP, UDP
 
 from bench import entry, message
-from riplab.analysis.survey import survey
+from riplab.analysis.routing.survey import survey
 from support import riplab, tshark
 
 X, Y, Z = (f"192.168.{n}.0/24" for n in (1, 2, 3))

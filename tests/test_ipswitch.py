@@ -15,8 +15,8 @@ from riplab import BadInputError, Scenario, load
 from riplab.backends.frame_nodes import make_frame_core
 from riplab.scenario.builder import make_plan
 from riplab_router.core import Entry, Transmit
-from riplab_router.ethernet.hash_table import HashTable
-from riplab_router.ipswitch.l3_switch import L3Switch
+from riplab_router.switching.ethernet.hash_table import HashTable
+from riplab_router.switching.ipswitch.l3_switch import L3Switch
 from support import needs_namespaces, riplab, run_together, tshark
 
 OWN, PEER, GATEWAY, BEYOND = "20.0.0.6", "20.0.0.5", "30.0.0.7", "40.0.0.1"

@@ -6,7 +6,7 @@ from riplab import BadInputError, Scenario, load
 from riplab.analysis.result import analyse
 from riplab.runfolder.reading import read_run
 from riplab.scenario.builder import make_plan
-from riplab_router.rip import sending
+from riplab_router.protocols.rip import sending
 from support import NET1, ROOT, needs_namespaces, needs_peers, riplab, run_together, tshark
 
 PEERS = ("frr", "bird")

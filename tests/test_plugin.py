@@ -15,7 +15,7 @@ from support import NET1, needs_namespaces, only_result, riplab
 from test_docs import blocks
 
 BROKEN = """
-from riplab_router.rip import rules
+from riplab_router.protocols.rip import rules
 
 def test_repair(lab, monkeypatch):
     judge = rules.judge

@@ -9,8 +9,8 @@ from scapy.layers.rip import RIP, RIPEntry
 from bench import A, B, Bench, C, entry, message
 from networks import random_fault, random_network
 from riplab_router.ip import dotted
-from riplab_router.rip import packet
-from riplab_router.rip.repeats import Repeats
+from riplab_router.protocols.rip import packet
+from riplab_router.protocols.rip.repeats import Repeats
 from support import simulate_scenario
 
 router_settings = st.fixed_dictionaries(

@@ -11,8 +11,8 @@ from scapy.utils import rdpcap
 
 from bench import FAR, LINKS, WHOLE_TABLE, A, B, Bench, C, entry, message, number, routes_in
 from riplab_router.core import Problem
-from riplab_router.rip import authentication, sending
-from riplab_router.rip.packet import PacketError
+from riplab_router.protocols.rip import authentication, sending
+from riplab_router.protocols.rip.packet import PacketError
 from riplab_router.settings import Filter, Key, StaticRoute
 from support import shared_capture
 

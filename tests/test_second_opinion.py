@@ -8,8 +8,8 @@ import pytest
 import second_opinion
 from oracle.judging import disagreements
 from oracle.scenarios import scenario
-from riplab.scenario.schema import EventSection
-from riplab.scenario.settings_schema import SettingsSection
+from riplab.scenario.schema.file import EventSection
+from riplab.scenario.schema.settings import SettingsSection
 
 SEEDS = list(range(48))
 NEED_MININET = {"command", "implementation", "fetch"}

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from riplab import load
-from riplab_router.rip import rules
+from riplab_router.protocols.rip import rules
 from support import read_results, riplab, tshark
 
 

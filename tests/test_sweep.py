@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 
 from riplab import load
-from riplab_router.rip import updates
+from riplab_router.protocols.rip import updates
 from support import DATA, RIPLAB, needs_namespaces, only_result, riplab, wait_until
 
 COUNTING = ("count-to-infinity", "--variant", "no-split-horizon", "--set", "phase=random")

@@ -17,8 +17,8 @@ from riplab.scenario.builder import make_plan
 from riplab.standalone.neighbours_file import read_neighbours
 from riplab_router.core import Interface, Send
 from riplab_router.ip import DEFAULT, dotted
+from riplab_router.protocols.text.router import TextCore
 from riplab_router.settings import Settings
-from riplab_router.text.router import TextCore
 from support import (
     RIPLAB,
     needs_namespaces,

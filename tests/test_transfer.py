@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from riplab.backends.mininet import transfer
+from riplab.backends.mininet.programs import transfer
 
 CONTENT = bytes(range(256)) * 1000
 

@@ -9,9 +9,9 @@ import time
 import pytest
 
 from riplab import Scenario
-from riplab.backends.mininet.children import Child
-from riplab.backends.mininet.tap import ALL_PROTOCOLS
-from riplab.backends.mininet.wire import Wire
+from riplab.backends.mininet.isolation.children import Child
+from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
+from riplab.backends.mininet.programs.wire import Wire
 from riplab.scenario.builder import make_plan
 from riplab_router.clock import Clock
 from riplab_router.linux.arrival import arrival_ns, stamp_arrivals

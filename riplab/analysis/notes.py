@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from riplab.analysis import doubts
 from riplab.analysis.phases import Phase, Timeline
+from riplab.analysis.routing import uncertainty
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
 
@@ -15,7 +15,7 @@ def notes(timeline: Timeline) -> list[str]:
     run = timeline.run
     return [
         *run.plan.notes,
-        *(each.event.warning for each in run.happenings if each.event.warning),
+        *(each.event.warning for each in run.events if each.event.warning),
         *run.manifest.notes,
         *_lag_note(run),
         *_unseen_note(run),
@@ -23,8 +23,8 @@ def notes(timeline: Timeline) -> list[str]:
         *list(_endless_notes(timeline))[:_MOST_PHASES],
         *(
             f"{node}: {remark}."
-            for node, account in timeline.accounts.items()
-            for remark in account.remarks
+            for node, state_log in timeline.state_logs.items()
+            for remark in state_log.remarks
         ),
     ]
 
@@ -63,7 +63,7 @@ def _endless_notes(timeline: Timeline) -> Iterator[str]:
     for phase in (each for each in timeline.phases if not each.cut_short):
         for kind in phase.ongoing:
             where = _some(_places(timeline, phase, kind), "; ")
-            yield f"After {phase.event}, a {doubts.ONGOING[kind]} never ends: {where}."
+            yield f"After {phase.event}, a {uncertainty.ONGOING[kind]} never ends: {where}."
 
 
 def _places(timeline: Timeline, phase: Phase, kind: str) -> list[str]:

@@ -9,23 +9,23 @@ from functools import cache, cached_property
 from itertools import takewhile
 from typing import Any
 
-from riplab.analysis import doubts
-from riplab.analysis.accounts import Account, read_accounts
-from riplab.analysis.advertised import Change
-from riplab.analysis.capture import Capture
-from riplab.analysis.causes import causes
-from riplab.analysis.chats import Chats
-from riplab.analysis.expected import Chosen, Expected, physical_groups
-from riplab.analysis.forwarding import Forwarding, Loop
-from riplab.analysis.journeys import journeys
-from riplab.analysis.packets import Message, PingPacket
-from riplab.analysis.probes import Probes
-from riplab.analysis.protocols import reading_for
-from riplab.analysis.tables import Tables, dead_ends, differences, observed_tables
+from riplab.analysis.capture.files import Capture
+from riplab.analysis.capture.packets import Message, PingPacket
+from riplab.analysis.protocols import analyzer_for
+from riplab.analysis.routing import uncertainty
+from riplab.analysis.routing.advertised import Change
+from riplab.analysis.routing.causes import causes
+from riplab.analysis.routing.expected import Chosen, Expected, physical_groups
+from riplab.analysis.routing.forwarding import Forwarding, Loop
+from riplab.analysis.routing.tables import Tables, dead_ends, differences, observed_tables
+from riplab.analysis.state_logs import StateLog, read_state_logs
+from riplab.analysis.switching.journeys import journeys
+from riplab.analysis.traffic.chats import Chats
+from riplab.analysis.traffic.probes import Probes
 from riplab.model.events import Lose, Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
-from riplab.runfolder.reading import Happening, RouteEvent, Run
+from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
 
 JUST_BEFORE_S = 0.0006  # what an event brings about may bear its own time, rounded to a millisecond
 
@@ -100,18 +100,18 @@ class Timeline:
         self.probes = Probes(run)
         self._state = NetworkState(run.plan.topology)
         self.chats = Chats(run, self._state)
-        self.reading = reading_for(self._state)
+        self.analyzer = analyzer_for(self._state)
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
-        self._speaking: Happening | None = None
+        self._speaking: PlayedEvent | None = None
         self._last_route = max(((e.line, e.t) for e in self._route_events), default=(0, 0.0))
         self._last_packet = 0.0
         self.end = self._read()
         self.problem = run.problem or self._missing_part()
 
     @cached_property
-    def accounts(self) -> dict[str, Account]:
-        return read_accounts(self.run)
+    def state_logs(self) -> dict[str, StateLog]:
+        return read_state_logs(self.run)
 
     @cached_property
     def journeys(self) -> list[dict[str, Any]]:
@@ -119,7 +119,7 @@ class Timeline:
 
     def state_in(self, phase: Phase) -> NetworkState:
         state = NetworkState(self.run.plan.topology)
-        openers = [each.event for each in self.run.happenings if each.event.opens_phase]
+        openers = [each.event for each in self.run.events if each.event.opens_phase]
         for event, _ in zip(
             openers, takewhile(lambda each: each is not phase, self.phases), strict=False
         ):
@@ -127,29 +127,29 @@ class Timeline:
         return state
 
     def _read(self) -> float:
-        run, happenings = self.run, deque(self.run.happenings)
+        run, events = self.run, deque(self.run.events)
         end = math.inf if run.end is None else run.end
         last_seen = max(
             [
                 0.0,
                 *(t for t, _ in run.verdicts),
-                *(each.t for each in happenings),
+                *(each.t for each in events),
                 *(each.t for each in self._route_events),
             ]
         )
         self._open_phase("cold start", 0.0)
-        for packet in self.reading.packets(run, self.capture):
+        for packet in self.analyzer.packets(run, self.capture):
             if not 0 <= packet.t <= end:
                 continue
-            while happenings and happenings[0].t <= packet.t:
-                self._happen(happenings.popleft())
+            while events and events[0].t <= packet.t:
+                self._happen(events.popleft())
             self._last_packet = packet.t
             self._see(packet)
-        for happening in happenings:
-            self._happen(happening)
+        for played in events:
+            self._happen(played)
         end = max(last_seen, self._last_packet) if run.end is None else run.end
         self._catch_up(math.nextafter(end, math.inf))
-        self._close_phase(end, doubts.END)
+        self._close_phase(end, uncertainty.END)
         return end
 
     def _missing_part(self) -> str:
@@ -158,11 +158,11 @@ class Timeline:
         if lines < run.route_lines:
             problem, since = f"{layout.FORWARDING} is cut short", last_route
         elif self.capture.cut_short or self._lacks_frames():
-            problem, since = doubts.CUT_SHORT[doubts.CAPTURE], self._last_packet
+            problem, since = uncertainty.CUT_SHORT[uncertainty.CAPTURE], self._last_packet
         else:
             return ""
         for phase in (each for each in self.phases if each.end >= since):
-            phase.cut_short = doubts.CAPTURE
+            phase.cut_short = uncertainty.CAPTURE
         return problem
 
     def _lacks_frames(self) -> bool:
@@ -171,35 +171,35 @@ class Timeline:
             return self.capture.frames < run.frames
         if run.end is None:
             return False
-        lost = sum(each.event.updates for each in run.happenings if isinstance(each.event, Lose))
+        lost = sum(each.event.updates for each in run.events if isinstance(each.event, Lose))
         silent_for = self.end - max(self._last_packet, self.phases[-1].start)
-        return silent_for > (1 + lost) * doubts.longest_silence(state) + 3 and doubts.must_be_heard(
+        return silent_for > (1 + lost) * uncertainty.longest_silence(
             state
-        )
+        ) + 3 and uncertainty.must_be_heard(state)
 
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
             self.probes.see_ping(packet)
-        elif self.reading.is_routing(packet):
+        elif self.analyzer.is_routing(packet):
             self.traffic.add(packet)
-            self.reading.read(packet)
+            self.analyzer.read(packet)
         else:
             self.probes.see_rip(packet)
             self.chats.see(packet)
 
-    def _happen(self, happening: Happening) -> None:
-        t, event, _ = happening
+    def _happen(self, played: PlayedEvent) -> None:
+        t, event, _ = played
         if event.opens_phase or isinstance(event, Speak):
             self._catch_up(t)
         if isinstance(event, Speak):
-            self._speaking = happening
+            self._speaking = played
         if event.opens_phase:
-            self._close_phase(t, doubts.NEXT_EVENT)
+            self._close_phase(t, uncertainty.NEXT_EVENT)
             self._state.apply(event)
             self._open_phase(event.text, t)
 
     def _catch_up(self, until: float) -> None:
-        self.reading.flush()
+        self.analyzer.flush()
         while self._route_events and self._route_events[0].t < until:
             self.phases[-1].route_events.append(self._route_events.popleft())
             self.forwarding.apply(self.phases[-1].route_events[-1])
@@ -209,10 +209,10 @@ class Timeline:
             self._speaking = None
 
     def _open_phase(self, event: str, t: float) -> None:
-        later = (each.t for each in self.run.happenings if each.event.opens_phase and each.t > t)
+        later = (each.t for each in self.run.events if each.event.opens_phase and each.t > t)
         end = next(later, self.run.end or math.inf)
         ends_at = end if end < math.inf else max([t, *(each for each, _ in self.run.verdicts)])
-        expected = self.reading.expected(ends_at, self._chosen_by(end))
+        expected = self.analyzer.expected(ends_at, self._chosen_by(end))
         groups = physical_groups(self._state)
         should_reach: dict[str, set[str]] = {}
         out_of_reach: dict[str, list[str]] = {}
@@ -254,25 +254,25 @@ class Timeline:
     def _close_phase(self, t: float, ended_by: str) -> None:
         phase, state, forwarding = self.phases[-1], self._state, self.forwarding
         phase.end = t
-        phase.changes = sorted(self.reading.changes, key=lambda change: change.frame)
-        self.reading.changes.clear()
+        phase.changes = sorted(self.analyzer.changes, key=lambda change: change.frame)
+        self.analyzer.changes.clear()
         verdicts = [each for each in self.run.verdicts if phase.start <= each[0] <= t]
         phase.settled = all(settled for _, settled in verdicts) if verdicts else None
         if phase.settled and self._was_disturbed_since(verdicts[-1][0], phase):
             phase.settled = None
         phase.tables = self._tables(verdicts[-1][0] if phase.settled else None)
         phase.differences = differences(
-            phase.tables, phase.expected, state, with_metrics=self.reading.shows_metrics
+            phase.tables, phase.expected, state, with_metrics=self.analyzer.shows_metrics
         )
         phase.differences = phase.differences or dead_ends(state, forwarding)
         if phase.differences or phase.settled is False:
-            phase.not_judged = doubts.why_unknowable(state, phase.expected)
+            phase.not_judged = uncertainty.why_unknowable(state, phase.expected)
         if phase.settled is False:
-            phase.cut_short = doubts.LIMIT
+            phase.cut_short = uncertainty.LIMIT
         elif phase.settled is None and not self._looks_finished(phase):
             phase.cut_short = ended_by
-        elif doubts.timers_disagree(state):
-            phase.cut_short = doubts.TIMERS
+        elif uncertainty.timers_disagree(state):
+            phase.cut_short = uncertainty.TIMERS
         phase.ongoing = forwarding.ongoing
         phase.looping, phase.dropping = forwarding.looping(), forwarding.dropping()
         for router, prefix in forwarding.misled() if not phase.differences else ():
@@ -283,7 +283,7 @@ class Timeline:
         if any(settled_at < each <= phase.end for each in self.run.plan.topology.key_times):
             return True
         is_lossy = any(each.loss for each in self._state.topology.networks.values())
-        losses = (each for each in self.run.happenings if isinstance(each.event, Lose))
+        losses = (each for each in self.run.events if isinstance(each.event, Lose))
         may_lose = is_lossy or any(each.t <= phase.end for each in losses)
         return may_lose and phase.last_activity > settled_at
 
@@ -293,12 +293,12 @@ class Timeline:
         settled_at = max(
             (t for t, settled in run.verdicts if settled and t <= phase.end), default=0
         )
-        losses = (each.t for each in run.happenings if isinstance(each.event, Lose))
+        losses = (each.t for each in run.events if isinstance(each.event, Lose))
         are_lost = any(settled_at <= t < phase.end - JUST_BEFORE_S for t in losses)
         keys = (each for each in run.plan.topology.key_times if each <= phase.end)
         quiet = phase.end - max([phase.last_activity, *keys])
-        needed = doubts.telling_time(self._state, updates_are_lost=are_lost)
+        needed = uncertainty.telling_time(self._state, updates_are_lost=are_lost)
         return not phase.differences and quiet >= needed
 
     def _tables(self, settled_at: float | None) -> Tables:
-        return observed_tables(self._state, self.forwarding, self.reading, settled_at)
+        return observed_tables(self._state, self.forwarding, self.analyzer, settled_at)

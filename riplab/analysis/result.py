@@ -3,13 +3,13 @@
 from collections import Counter
 from typing import Any
 
-from riplab.analysis import traffic_probes
-from riplab.analysis.accounts import Account
-from riplab.analysis.checks import checks
-from riplab.analysis.figures import figures, last_change, last_news, loops_in
+from riplab.analysis.claims.checks import checks
 from riplab.analysis.notes import notes
 from riplab.analysis.phases import Phase, Timeline
-from riplab.analysis.traffic import TrafficBins
+from riplab.analysis.routing.figures import figures, last_change, last_news, loops_in
+from riplab.analysis.routing.overhead import TrafficBins
+from riplab.analysis.state_logs import StateLog
+from riplab.analysis.traffic import outcomes
 from riplab.memory import collector_paused
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
@@ -58,9 +58,9 @@ def analyse(run: Run) -> Result:
         "pings": timeline.probes.pings(timeline.end),
         "queries": timeline.probes.queries(),
         "chats": timeline.chats.outcomes(),
-        "traces": traffic_probes.traces(run, timeline.probes),
-        "polls": traffic_probes.polls(run, timeline.probes, timeline.accounts),
-        "fetches": traffic_probes.fetches(run, timeline.probes),
+        "traces": outcomes.traces(run, timeline.probes),
+        "polls": outcomes.polls(run, timeline.probes, timeline.state_logs),
+        "fetches": outcomes.fetches(run, timeline.probes),
         "journeys": timeline.journeys,
         "switching": _switching(timeline),
         "port_states": _port_states(timeline),
@@ -131,9 +131,9 @@ def _switching(timeline: Timeline) -> dict[str, Any]:
     return {
         node: {
             "kind": kind,
-            "hardware": (account := timeline.accounts.get(node, Account())).hardware,
-            "counters": account.counters(),
-            "tables": account.tables(),
+            "hardware": (state_log := timeline.state_logs.get(node, StateLog())).hardware,
+            "counters": state_log.counters(),
+            "tables": state_log.tables(),
         }
         for node, kind in timeline.run.plan.topology.frame_nodes.items()
     }
@@ -141,8 +141,8 @@ def _switching(timeline: Timeline) -> dict[str, Any]:
 
 def _port_states(timeline: Timeline) -> dict[str, list[tuple[float, str]]]:
     states: dict[str, list[tuple[float, str]]] = {}
-    for node, account in timeline.accounts.items():
-        for t, _, segment, value in (each for each in account.changes if each.table == "ports"):
+    for node, state_log in timeline.state_logs.items():
+        for t, _, segment, value in (each for each in state_log.changes if each.table == "ports"):
             state = (value or "disabled").rpartition(" ")[2]
             states.setdefault(f"{node}/{segment}", []).append((t, state))
     return states

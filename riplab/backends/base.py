@@ -9,12 +9,12 @@ from riplab.model.events import Chat, Echo, Echoes, Fetch, Lose, Query
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Activity, Core, Output
-from riplab_router.ethernet import ipv4
+from riplab_router.cores import CORES
 from riplab_router.ip import Prefix
-from riplab_router.protocols import CORES
-from riplab_router.rip import packet
+from riplab_router.protocols.rip import packet
+from riplab_router.protocols.text.router import TextCore
 from riplab_router.settings import Settings
-from riplab_router.text.router import TextCore
+from riplab_router.switching.ethernet import ipv4
 
 
 class OverloadError(RiplabError):

@@ -2,17 +2,17 @@
 
 from riplab.backends.base import make_core
 from riplab.model.topology import Network, Port, Topology
-from riplab_router.bridges.hybrid.bridge import HybridBridge
-from riplab_router.bridges.source_routing import SourceRoutingBridge
-from riplab_router.bridges.station import Station
-from riplab_router.bridges.transparent import TransparentBridge
 from riplab_router.core import Interface
-from riplab_router.ethernet.core import FrameCore, Plug, Wiring
-from riplab_router.ethernet.learning import L2Switch
 from riplab_router.ip import Prefix
-from riplab_router.ipswitch.l3_switch import L3Switch
-from riplab_router.ipswitch.router import SoftwareRouter
 from riplab_router.settings import Settings
+from riplab_router.switching.bridges.hybrid.bridge import HybridBridge
+from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
+from riplab_router.switching.bridges.station import Station
+from riplab_router.switching.bridges.transparent import TransparentBridge
+from riplab_router.switching.ethernet.core import FrameCore, Plug, Wiring
+from riplab_router.switching.ethernet.learning import L2Switch
+from riplab_router.switching.ipswitch.l3_switch import L3Switch
+from riplab_router.switching.ipswitch.router import SoftwareRouter
 
 _ROUTERS = {"software-router": SoftwareRouter, "l3-switch": L3Switch}
 _SWITCHES = {

@@ -5,7 +5,7 @@ from random import Random
 
 from riplab.model.events import Lose
 from riplab.model.topology import Port, Topology
-from riplab_router.protocols import CORES
+from riplab_router.cores import CORES
 
 _PARTS_APART_S = 1.0
 _TOGETHER_S = 0.1

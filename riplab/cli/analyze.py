@@ -35,7 +35,7 @@ def analyze(
 
 
 def _analyze_runs(paths: list[Path], as_json: bool) -> None:
-    from riplab.cli.display import show_results
+    from riplab.cli.output.results import show_results
     from riplab.report.index import INDEX, write_index
     from riplab.runfolder.reading import find_runs, read_manifest
     from riplab.running.batch import write_results
@@ -57,8 +57,8 @@ def _analyze_runs(paths: list[Path], as_json: bool) -> None:
 
 
 def _analyze_captures(paths: list[Path], out: Path | None, as_json: bool) -> None:
-    from riplab.analysis.survey import survey
-    from riplab.cli.terminal import console, print_json
+    from riplab.analysis.routing.survey import survey
+    from riplab.cli.output.terminal import console, print_json
     from riplab.report.plots import draw_run
     from riplab.runfolder.layout import FORMAT, RESULT
     from riplab.runfolder.writing import write_json
@@ -80,7 +80,7 @@ def _analyze_captures(paths: list[Path], out: Path | None, as_json: bool) -> Non
 
 
 def _show_survey(result: dict[str, Any]) -> None:
-    from riplab.cli.terminal import console, table
+    from riplab.cli.output.terminal import console, table
 
     out = console()
     routers = (

@@ -28,7 +28,7 @@ def compare(
     """Report what changed from OLD to NEW, and exit 1 on a regression."""
     from rich.text import Text
 
-    from riplab.cli.terminal import console, print_json, table
+    from riplab.cli.output.terminal import console, print_json, table
     from riplab.studies import compare as comparing
     from riplab.studies.baselines import read_baseline
 

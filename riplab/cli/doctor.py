@@ -13,7 +13,7 @@ from riplab.errors import CannotRunError
 
 def doctor(*, speed: o.Speed = None, as_json: o.Json = False) -> None:
     """Start a real two-router lab, and say what to do if this machine cannot."""
-    from riplab.cli.terminal import console, print_json
+    from riplab.cli.output.terminal import console, print_json
 
     started = time.monotonic()
     try:
@@ -62,7 +62,7 @@ def _try_a_lab(speed: float | None) -> list[str]:
 
 
 def _try_a_daemon(name: str) -> str:
-    from riplab.backends.mininet.peers.installed import obstacle, version
+    from riplab.backends.mininet.external_routers.installed import obstacle, version
     from riplab.running.prerequisites import failure_in_a_lab
 
     problem = obstacle(name) or failure_in_a_lab(name)

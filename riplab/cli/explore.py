@@ -33,8 +33,8 @@ def explore(
     as_json: o.Json = False,
 ) -> None:
     """Search for the timing that gives the longest forwarding loop, and write worst.yaml."""
-    from riplab.cli.progress import counter
-    from riplab.cli.terminal import console, print_json
+    from riplab.cli.output.progress import counter
+    from riplab.cli.output.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.running.prerequisites import check_prerequisites
     from riplab.scenario.targets import find_target

@@ -77,8 +77,8 @@ def _claim(out: Path | None) -> Path:
 def _grade_one(
     exam: "Exam", subject: dict[str, Any], total: int, out: Path | None, as_json: bool
 ) -> int:
-    from riplab.cli.progress import counter
-    from riplab.cli.terminal import console, print_json
+    from riplab.cli.output.progress import counter
+    from riplab.cli.output.terminal import console, print_json
     from riplab.grading.grade import GRADE
 
     plan = exam.plan(subject, Path())
@@ -102,7 +102,7 @@ def _grade_one(
 def _show(result: "Grade") -> None:
     from rich.text import Text
 
-    from riplab.cli.terminal import console, table
+    from riplab.cli.output.terminal import console, table
 
     styles = {"pass": "green", "fail": "bold red", "not shown": "yellow"}
     rows = (
@@ -124,7 +124,7 @@ def _show(result: "Grade") -> None:
 def _grade_class(
     exam: "Exam", each: Path, command: list[str], jobs: int, out: Path | None, as_json: bool
 ) -> int:
-    from riplab.cli.terminal import console, print_json
+    from riplab.cli.output.terminal import console, print_json
     from riplab.grading.grade import GRADES, write_table
     from riplab.grading.submissions import find_submissions, grade_each
 

@@ -5,7 +5,7 @@ from riplab.cli import options as o
 
 def list_targets(*, as_json: o.Json = False) -> None:
     """Show the built-in experiments and topologies."""
-    from riplab.cli.terminal import console, print_json, table
+    from riplab.cli.output.terminal import console, print_json, table
     from riplab.scenario.targets import builtin_scripts, find_target, summary_of
 
     experiments, topologies = builtin_scripts("experiments"), builtin_scripts("topologies")

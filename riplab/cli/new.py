@@ -51,6 +51,6 @@ def schema() -> None:
     """Print the JSON Schema of scenario files, for editors."""
     import json
 
-    from riplab.scenario.json_schema import scenario_schema
+    from riplab.scenario.schema.json_schema import scenario_schema
 
     print(json.dumps(scenario_schema(), indent=2))

@@ -75,8 +75,8 @@ def key_and_value(option: str, text: str) -> tuple[str, str]:
 
 def overrides(settings: list[str] | None, events: list[str] | None = None) -> "Overrides":
     from riplab.running.jobs import Overrides
-    from riplab.scenario.event_text import read_event
-    from riplab.scenario.yaml_file import read_value
+    from riplab.scenario.schema.event_text import read_event
+    from riplab.scenario.syntax.yaml_file import read_value
 
     given = []
     for text in settings or ():

@@ -24,7 +24,7 @@ def query(
 ) -> None:
     """Ask a RIP router for its metrics."""
     request = _request(routes or [], version)
-    from riplab.cli.dissect import dissect, entry_text
+    from riplab.cli.output.dissect import dissect, entry_text
 
     entries = [
         entry for each in _ask(router, request, timeout) for entry in dissect(each)["entries"]
@@ -36,9 +36,9 @@ def query(
 
 
 def _request(routes: list[str], version: int) -> bytes:
-    from riplab.scenario.values import has_mask, read_interface
+    from riplab.scenario.syntax.values import has_mask, read_interface
     from riplab_router.ip import Prefix
-    from riplab_router.rip import packet
+    from riplab_router.protocols.rip import packet
 
     if len(routes) > packet.MAX_ENTRIES:
         raise BadInputError(f"a query holds at most {packet.MAX_ENTRIES} routes")
@@ -54,7 +54,7 @@ def _request(routes: list[str], version: int) -> bytes:
 
 
 def _ask(router: str, request: bytes, timeout: float) -> list[bytes]:
-    from riplab_router.rip.packet import PORT
+    from riplab_router.protocols.rip.packet import PORT
 
     answers: list[bytes] = []
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:

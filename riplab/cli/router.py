@@ -112,7 +112,7 @@ def _steer(show: bool, as_json: bool) -> None:
 
 
 def _show(as_json: bool) -> None:
-    from riplab.cli.terminal import console, print_json, rows_table
+    from riplab.cli.output.terminal import console, print_json, rows_table
     from riplab.standalone import control
     from riplab_router.core import TableRow
     from riplab_router.ip import Prefix, dotted

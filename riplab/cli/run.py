@@ -10,7 +10,7 @@ from riplab.errors import BadInputError, CannotRunError, unknown
 
 if TYPE_CHECKING:
     from riplab.analysis.result import Result
-    from riplab.cli.progress import LiveProgress, OneBar
+    from riplab.cli.output.progress import LiveProgress, OneBar
     from riplab.report.thesis.conditions import Conditions
     from riplab.running.jobs import Job, Overrides
     from riplab.scenario.targets import Target
@@ -31,8 +31,8 @@ def thesis(
     verbose: Annotated[bool, typer.Option("--verbose", help="Show every claim too.")] = False,
 ) -> None:
     """Reproduce every experiment of the thesis, and say what was found."""
-    from riplab.cli.findings import print_findings, show_findings
-    from riplab.cli.progress import OneBar
+    from riplab.cli.output.findings import print_findings, show_findings
+    from riplab.cli.output.progress import OneBar
     from riplab.report.thesis.conditions import Conditions
     from riplab.scenario.targets import find_target
 
@@ -101,8 +101,8 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Run an experiment, a topology or a file, and check its claims."""
-    from riplab.cli.display import show_results
-    from riplab.cli.progress import LiveProgress
+    from riplab.cli.output.progress import LiveProgress
+    from riplab.cli.output.results import show_results
     from riplab.scenario.targets import find_target
 
     found = find_target(target)
@@ -126,7 +126,7 @@ def _run(
     conditions: "Conditions | None" = None,
 ) -> tuple[dict[Path, "Result"], Path]:
     """Returns the results and the report."""
-    from riplab.cli.terminal import console
+    from riplab.cli.output.terminal import console
     from riplab.running.batch import run_jobs
     from riplab.running.jobs import claim_output, release_output
     from riplab.running.prerequisites import check_prerequisites

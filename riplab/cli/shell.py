@@ -31,7 +31,7 @@ def shell(
     out: o.Out = None,
 ) -> None:
     """Work on the live network under Mininet's CLI. Leaving writes the run folder."""
-    from riplab.cli.display import show_results
+    from riplab.cli.output.results import show_results
     from riplab.running.batch import write_results
     from riplab.running.jobs import claim_output, make_jobs, release_output
     from riplab.running.on_mininet import default_speed
@@ -57,7 +57,7 @@ def shell(
 
 
 def _attend(job: "Job", speed: float) -> None:
-    from riplab.backends.mininet.remote import RemoteLab
+    from riplab.backends.mininet.isolation.remote import RemoteLab
     from riplab.cli.live.session import run_session
     from riplab.runfolder.writing import write_journal
 
@@ -86,9 +86,9 @@ def _store_events(folder: Path) -> None:
     from riplab.runfolder.writing import write_json
 
     run = read_run(folder)
-    before = [0.0, *(each.t for each in run.happenings)]
+    before = [0.0, *(each.t for each in run.events)]
     events = [
         {**each.event.document, "after": round(each.t - previous, 2)}
-        for each, previous in zip(run.happenings, before, strict=False)
+        for each, previous in zip(run.events, before, strict=False)
     ]
     write_json(folder / SCENARIO, {**run.plan.document, "events": events})

@@ -13,8 +13,8 @@ from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError, unknown
 
 if TYPE_CHECKING:
-    from riplab.analysis.capture import Frame
-    from riplab.analysis.datagrams import Datagram
+    from riplab.analysis.capture.datagrams import Datagram
+    from riplab.analysis.capture.files import Frame
 
 
 def sniff(
@@ -41,17 +41,17 @@ def sniff(
 
 class _Printer:
     def __init__(self, count: int, as_json: bool) -> None:
-        from riplab.analysis.datagrams import Sieve
-        from riplab.cli import dissect
+        from riplab.analysis.capture.datagrams import RipFilter
+        from riplab.cli.output import dissect
 
-        self.sieve = Sieve()
+        self.sieve = RipFilter()
         self._dissect, self._as_json = dissect, as_json
         self._left = count or float("inf")
         self._first_ns: int | None = None
 
     def take(self, frame: "Frame") -> bool:
         """Returns whether enough has been shown."""
-        from riplab.analysis.capture import UNTIMED
+        from riplab.analysis.capture.files import UNTIMED
 
         t = None
         if frame.time_ns != UNTIMED:
@@ -81,7 +81,7 @@ class _Printer:
 
 
 def _read(file: Path, printer: _Printer) -> None:
-    from riplab.analysis.capture import Capture
+    from riplab.analysis.capture.files import Capture
 
     capture = Capture(file)
     any(map(printer.take, capture))
@@ -95,7 +95,7 @@ def _listen(interfaces: list[str] | None, timeout: float | None, printer: _Print
     from scapy.interfaces import get_if_list
     from scapy.sendrecv import sniff as listen
 
-    from riplab.analysis.capture import Frame
+    from riplab.analysis.capture.files import Frame
 
     numbers = itertools.count(1)
 

@@ -34,8 +34,8 @@ def sweep(
     as_json: o.Json = False,
 ) -> None:
     """Run many seeds and settings, and write sweep.csv. Repeat the command to resume."""
-    from riplab.cli.progress import counter
-    from riplab.cli.terminal import console, print_json
+    from riplab.cli.output.progress import counter
+    from riplab.cli.output.terminal import console, print_json
     from riplab.running.jobs import output_folder
     from riplab.running.prerequisites import check_prerequisites
     from riplab.studies import sweep_store
@@ -62,7 +62,7 @@ def sweep(
     except KeyboardInterrupt:
         errors.print(f"{len(store.runs)} runs are kept. Repeat the command to resume.")
         raise
-    from riplab.cli.sweep_display import show_sweep
+    from riplab.cli.output.sweeps import show_sweep
     from riplab.studies.run_records import has_failed
     from riplab.studies.sweep_summary import failed_claims, summarise
 
@@ -86,7 +86,7 @@ def sweep(
 
 
 def _varied(options: list[str]) -> dict[str, list[str]]:
-    from riplab.scenario.places import keyword
+    from riplab.scenario.syntax.places import keyword
 
     varied = {}
     for option in options:

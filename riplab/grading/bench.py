@@ -17,10 +17,10 @@ from typing import Any, TypeVar
 from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import ARP, Ether
 
-from riplab.backends.mininet.children import Child
+from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
+from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
 from riplab.backends.mininet.routers import dormant_router
-from riplab.backends.mininet.tap import ALL_PROTOCOLS
 from riplab.errors import RiplabError
 from riplab.grading.checks import PEER, SUBJECT, BreakdownError
 from riplab.model.plan import Plan

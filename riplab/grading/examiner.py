@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from riplab.backends.driver import Progress
-from riplab.backends.mininet.children import Child
-from riplab.backends.mininet.namespaces import NetworkNamespace
+from riplab.backends.mininet.isolation.children import Child
+from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
 from riplab.grading.bench import Bench
 from riplab.grading.checks import BreachError, BreakdownError, Check, UnprovenError, Verdict

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from riplab.backends.driver import Progress
-from riplab.backends.mininet.peers.installed import require
-from riplab.backends.mininet.remote import Sandbox
+from riplab.backends.mininet.external_routers.installed import require
+from riplab.backends.mininet.isolation.remote import Sandbox
 from riplab.errors import BadInputError
 from riplab.grading.checks import SUBJECT, Verdict
 from riplab.grading.syllabi import syllabus_of

@@ -7,8 +7,8 @@ from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
-from riplab_router.ethernet.settings import StationSettings, SwitchSettings
 from riplab_router.settings import FAMILIES, Settings
+from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
 
 USUAL_MTU = 1500
 

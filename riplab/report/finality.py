@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from riplab.analysis.doubts import CUT_SHORT, ONGOING
+from riplab.analysis.routing.uncertainty import CUT_SHORT, ONGOING
 
 MARK = ">"
 Phase = Mapping[str, Any]

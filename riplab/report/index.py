@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from riplab.analysis.result import Result
 from riplab.report import finality
 from riplab.report.comparison import draw_comparison
-from riplab.report.families import are_families, draw_families
 from riplab.report.plots import plots_of
+from riplab.report.protocol_plots import are_families, draw_families
 from riplab.report.replay.page import side_by_side_name, write_side_by_side
 from riplab.report.run_plots import has_traffic
 from riplab.report.style import label_of

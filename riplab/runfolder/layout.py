@@ -44,7 +44,7 @@ def renamed_nodes(nodes: Iterable[str]) -> dict[str, str]:
     return {node: stem for node, stem in file_names(nodes).items() if stem != default_stem(node)}
 
 
-def account_path(folder: Path, node: str) -> Path:
+def state_log_path(folder: Path, node: str) -> Path:
     return reachable(folder / TABLES / f"{_stem(folder, node)}.jsonl")
 
 

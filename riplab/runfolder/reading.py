@@ -14,17 +14,17 @@ from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
 from riplab.runfolder.layout import Manifest
-from riplab.scenario.events import resolve_event
-from riplab.scenario.places import FaultError
-from riplab.scenario.resolve import resolve
-from riplab.scenario.schema import EventSection
-from riplab.scenario.sections import read_section
+from riplab.scenario.resolving.events import resolve_event
+from riplab.scenario.resolving.plan import resolve
+from riplab.scenario.schema.file import EventSection
+from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.sections import read_section
 
 T = TypeVar("T")
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, FaultError, RecursionError)
 
 
-class Happening(NamedTuple):
+class PlayedEvent(NamedTuple):
     t: float
     event: Event
     probe_number: int | None
@@ -45,7 +45,7 @@ class Run:
     manifest: Manifest
     plan: Plan
     epoch_ns: int = 0
-    happenings: list[Happening] = field(default_factory=list)
+    events: list[PlayedEvent] = field(default_factory=list)
     verdicts: list[tuple[float, bool]] = field(default_factory=list)  # (t, settled)
     end: float | None = None
     lag_s: float | None = None
@@ -107,7 +107,7 @@ def read_run(folder: Path, plan: Plan | None = None) -> Run:
                 run.epoch_ns = int(record["epoch_ns"])
             case "event":
                 event = resolve_event(read_section(EventSection, record["event"]), state)
-                run.happenings.append(Happening(float(record["t"]), event, record.get("probe")))
+                run.events.append(PlayedEvent(float(record["t"]), event, record.get("probe")))
             case "settled" | "unsettled":
                 run.verdicts.append((float(record["t"]), record["kind"] == "settled"))
             case "fetched":

@@ -13,10 +13,10 @@ from typing import Any, TextIO
 from riplab.model.plan import Plan
 from riplab.runfolder import layout
 from riplab.runfolder.layout import Manifest
-from riplab_router.account import Account
 from riplab_router.core import Output, RouteChange
 from riplab_router.ip import dotted
 from riplab_router.log import RouterLog
+from riplab_router.state_log import StateLog
 
 
 def start_folder(folder: Path, manifest: Manifest, plan: Plan) -> None:
@@ -84,9 +84,9 @@ class ForwardingWriter:
         )
 
 
-def open_log(folder: Path, node: str, names: Mapping[int, str]) -> tuple[RouterLog, Account]:
-    account = Account(line_writer(layout.account_path(folder, node)))
-    return RouterLog(line_writer(layout.log_path(folder, node)), names, account), account
+def open_log(folder: Path, node: str, names: Mapping[int, str]) -> tuple[RouterLog, StateLog]:
+    state_log = StateLog(line_writer(layout.state_log_path(folder, node)))
+    return RouterLog(line_writer(layout.log_path(folder, node)), names, state_log), state_log
 
 
 def line_writer(path: Path) -> Callable[[str], object]:
@@ -104,9 +104,9 @@ class NodeRecord:
     """Of a node that works on raw frames. No kernel has its routes, so it reports them itself."""
 
     def __init__(
-        self, name: str, log: RouterLog, account: Account, forwarding: ForwardingWriter
+        self, name: str, log: RouterLog, state_log: StateLog, forwarding: ForwardingWriter
     ) -> None:
-        self._name, self._log, self.account, self._forwarding = name, log, account, forwarding
+        self._name, self._log, self.state_log, self._forwarding = name, log, state_log, forwarding
         self._routes: dict[str, list[str]] = {}
 
     def write(self, outputs: Sequence[Output], now: float) -> None:

@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 
 from riplab.backends.base import OverloadError
 from riplab.backends.driver import Driver
-from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
 from riplab.runfolder.writing import write_journal

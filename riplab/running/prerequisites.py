@@ -6,9 +6,9 @@ from contextlib import closing
 from functools import cache
 from pathlib import Path
 
-from riplab.backends.mininet.peers import bird, trial
-from riplab.backends.mininet.peers.installed import obstacle, require, version
-from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.mininet.external_routers import bird, trial
+from riplab.backends.mininet.external_routers.installed import obstacle, require, version
+from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.backends.sim.backend import check_simulable
 from riplab.errors import CannotRunError
 from riplab.model.plan import Plan

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 from riplab.errors import BadInputError
 from riplab.model.plan import Plan
-from riplab.scenario.places import FaultError, Places, keyword, place_in_script
-from riplab.scenario.resolve import resolve
-from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES, ScenarioFile
-from riplab.scenario.sections import as_document, read_section
-from riplab.scenario.weights import with_weights
+from riplab.scenario.resolving.plan import resolve
+from riplab.scenario.resolving.weights import with_weights
+from riplab.scenario.schema.file import MAX_NETWORKS, MAX_NODES, ScenarioFile
+from riplab.scenario.syntax.places import FaultError, Places, keyword, place_in_script
+from riplab.scenario.syntax.sections import as_document, read_section
 
 _LIMITS = {
     "routers": MAX_NODES,

@@ -12,8 +12,8 @@ from typing import Any
 
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
-from riplab.scenario.places import place_in_script
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.places import place_in_script
+from riplab.scenario.syntax.text import read_text
 
 
 class ForbiddenError(PermissionError):

@@ -15,8 +15,8 @@ from riplab.scenario.experiment import Experiment
 from riplab.scenario.importers.formats import name_of, read_file
 from riplab.scenario.importers.mininet_script import is_mininet_script, read_mininet_script
 from riplab.scenario.importers.zoo import find_zoo_name, read_zoo
-from riplab.scenario.places import builtin_folder
 from riplab.scenario.scripts import call_builder, run_script
+from riplab.scenario.syntax.places import builtin_folder
 
 SOLE_VARIANT = "default"
 

@@ -11,15 +11,15 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from riplab.errors import BadInputError
-from riplab.scenario import protocols
-from riplab.scenario import values as v
-from riplab.scenario.names import at, find_prefix
-from riplab.scenario.places import FaultError, Places, keyword
-from riplab.scenario.sections import by_name, read_section
-from riplab.scenario.settings_schema import LinkSection, SettingsSection
-from riplab.scenario.settings_values import written_values
-from riplab.scenario.text import read_text
-from riplab.scenario.yaml_file import read_yaml
+from riplab.scenario.resolving import protocols
+from riplab.scenario.resolving.settings_values import written_values
+from riplab.scenario.schema.settings import LinkSection, SettingsSection
+from riplab.scenario.syntax import values as v
+from riplab.scenario.syntax.names import at, find_prefix
+from riplab.scenario.syntax.places import FaultError, Places, keyword
+from riplab.scenario.syntax.sections import by_name, read_section
+from riplab.scenario.syntax.text import read_text
+from riplab.scenario.syntax.yaml_file import read_yaml
 from riplab.standalone.contract import told_settings
 from riplab_router.settings import Settings, SettingsError
 

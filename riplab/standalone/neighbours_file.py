@@ -5,9 +5,9 @@ from ipaddress import IPv4Address
 from pathlib import Path
 
 from riplab.errors import BadInputError
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 from riplab_router.ip import is_unicast
-from riplab_router.text.router import MOST_NEIGHBOURS
+from riplab_router.protocols.text.router import MOST_NEIGHBOURS
 
 USUAL_NAME = "roteadores.txt"
 

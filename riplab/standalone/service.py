@@ -19,7 +19,7 @@ from riplab_router.clock import Clock
 from riplab_router.core import Problem
 from riplab_router.linux.daemon import Daemon
 from riplab_router.log import RouterLog
-from riplab_router.rip.router import RipCore
+from riplab_router.protocols.rip.router import RipCore
 
 
 class Service:

@@ -20,9 +20,9 @@ from riplab.standalone.text_display import TextDisplay
 from riplab_router.clock import Clock
 from riplab_router.core import Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import DEFAULT, dotted
+from riplab_router.protocols.text.messages import read_words
+from riplab_router.protocols.text.router import TextCore
 from riplab_router.settings import Settings
-from riplab_router.text.messages import read_words
-from riplab_router.text.router import TextCore
 
 _LAN = "lan"
 _MOST_WAITING = 1000

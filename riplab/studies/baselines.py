@@ -14,7 +14,7 @@ from riplab.errors import BadInputError
 from riplab.model.claims import FIGURES
 from riplab.runfolder.layout import FORMAT, RESULT
 from riplab.runfolder.reading import read_lines
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 from riplab.studies.run_records import Metrics, Phase, is_whole, metrics_of, up_to_date
 from riplab.studies.sweep_store import BETWEEN_ITEMS, COLUMNS, DEFINITION, ROUTES, TABLE
 

@@ -11,8 +11,8 @@ from riplab.model.claims import FRAME_MEASURES
 from riplab.model.events import Ping
 from riplab.model.plan import Plan
 from riplab.running.jobs import Overrides
+from riplab.scenario.syntax.yaml_file import read_value
 from riplab.scenario.targets import SOLE_VARIANT, find_target, split_size
-from riplab.scenario.yaml_file import read_value
 
 MAX_CASES = 1_000
 

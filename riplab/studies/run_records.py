@@ -5,10 +5,10 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from riplab.analysis import doubts
-from riplab.analysis.checks import stated_checks
-from riplab.analysis.figures import figures
+from riplab.analysis.claims.checks import stated_checks
 from riplab.analysis.phases import Timeline
+from riplab.analysis.routing import uncertainty
+from riplab.analysis.routing.figures import figures
 
 Phase = dict[str, Any]
 Metrics = dict[str, dict[str, int | None]]  # by router and prefix
@@ -67,5 +67,5 @@ def is_whole(phase: Mapping[str, Any]) -> bool:
 
 def has_failed(phase: Mapping[str, Any]) -> bool:
     """A phase that the scenario interrupts has not."""
-    is_interrupted = phase["cut_short"] in (doubts.NEXT_EVENT, doubts.END)
+    is_interrupted = phase["cut_short"] in (uncertainty.NEXT_EVENT, uncertainty.END)
     return not phase["converged"] and phase["judged"] and not is_interrupted

@@ -7,7 +7,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
-from riplab.scenario.places import FaultError
+from riplab.scenario.syntax.places import FaultError
 from riplab.studies.timings import Document, Finding, try_scenario
 
 _SAME_WITHIN_S = 0.1

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from riplab.analysis.figures import figures
-from riplab.analysis.packets import Message, read_packets
+from riplab.analysis.capture.packets import Message, read_packets
 from riplab.analysis.phases import Timeline
+from riplab.analysis.routing.figures import figures
 from riplab.model.plan import Plan
 from riplab.model.topology import Port, Topology
 from riplab.runfolder.layout import log_path
 from riplab.runfolder.reading import read_lines
-from riplab.scenario.resolve import resolve
+from riplab.scenario.resolving.plan import resolve
 from riplab.studies.trials import trials
 
 Document = dict[str, Any]

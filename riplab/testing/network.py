@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from riplab.analysis.figures import figures
 from riplab.analysis.phases import Timeline
+from riplab.analysis.routing.figures import figures
 from riplab.errors import BadInputError
 from riplab.model.state import NetworkState
-from riplab.scenario.events import resolve_event
-from riplab.scenario.names import find, find_destination
-from riplab.scenario.places import FaultError
-from riplab.scenario.schema import EventSection
-from riplab.scenario.sections import read_section
+from riplab.scenario.resolving.events import resolve_event
+from riplab.scenario.schema.file import EventSection
+from riplab.scenario.syntax.names import find, find_destination
+from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.sections import read_section
 from riplab.testing.outcomes import Phase, PingOutcome, Route
 from riplab.testing.session import Session
 

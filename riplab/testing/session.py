@@ -5,7 +5,7 @@ from typing import Any
 
 from riplab.analysis.phases import Timeline
 from riplab.backends.driver import Driver
-from riplab.backends.mininet.remote import RemoteLab
+from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.backends.sim.backend import Simulator
 from riplab.errors import RiplabError
 from riplab.model.events import Event, Lose

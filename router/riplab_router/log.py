@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
-from riplab_router.account import Account
 from riplab_router.core import Chat, Entry, Ignored, Output, Problem, RouteChange
 from riplab_router.ip import dotted
+from riplab_router.state_log import StateLog
 
 _JSON = {None: "null", True: "true", False: "false"}
 
@@ -16,12 +16,12 @@ class RouterLog:
         self,
         write: Callable[[str], object],
         names: Mapping[int, str],
-        account: Account | None = None,
+        state_log: StateLog | None = None,
     ) -> None:
         """`names` gives the neighbours' names by address, where they are known."""
         self._write = write
         self._names = names
-        self._account = account
+        self._state_log = state_log
 
     def record(self, outputs: Iterable[Output], now: float) -> None:
         t, lines = round(now, 3), []
@@ -37,8 +37,8 @@ class RouterLog:
                 ends = {"from": self._name(each.source), "to": self._name(each.destination)}
                 told = {"t": t, "chat": each.words, **ends, "fate": each.fate}
                 lines.append(json.dumps(told) + "\n")
-            elif isinstance(each, Entry) and self._account:
-                self._account.record(each, now)
+            elif isinstance(each, Entry) and self._state_log:
+                self._state_log.record(each, now)
         if lines:
             self._write("".join(lines))
 

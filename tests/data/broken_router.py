@@ -4,11 +4,11 @@ import sys
 from dataclasses import replace
 
 from riplab.cli.main import main
-from riplab_router.rip import authentication, packet, responses, router, rules, sending
+from riplab_router.protocols.rip import authentication, packet, responses, router, rules, sending
+from riplab_router.protocols.text import messages
+from riplab_router.protocols.text.router import TextCore
+from riplab_router.protocols.text.table import Table
 from riplab_router.schedule import Schedule
-from riplab_router.text import messages
-from riplab_router.text.router import TextCore
-from riplab_router.text.table import Table
 
 
 def wrap(owner, name, change):

@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from riplab.analysis.advertised import Change
-from riplab.analysis.capture import Frame
-from riplab.analysis.expected import Chosen, Expected
-from riplab.analysis.packets import Message, PingPacket, Timebase, read_packets
+from riplab.analysis.capture.files import Frame
+from riplab.analysis.capture.packets import Message, PingPacket, Timebase, read_packets
+from riplab.analysis.routing.advertised import Change
+from riplab.analysis.routing.expected import Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -22,14 +22,14 @@ class Summary(NamedTuple):
     paths: Mapping[str, str] = {}  # by prefix
 
 
-class Kept(NamedTuple):
+class StoredOffer(NamedTuple):
     """A neighbour's last offer, with the cost of the link added."""
 
     metric: int
     path: list[str]
 
 
-class Reading(ABC):
+class ProtocolAnalyzer(ABC):
     """Follows one run. Its caller moves `state` on."""
 
     shows_metrics = True
@@ -83,7 +83,7 @@ class Reading(ABC):
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
         """The last finite metric that `out` was offered through that next hop."""
 
-    def kept(self, router: str, prefix: str, t: float) -> dict[str, Kept]:
+    def kept(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
         """By neighbour, in a protocol that keeps every offer."""
         return {}
 

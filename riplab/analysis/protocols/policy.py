@@ -9,9 +9,9 @@ from typing import Any
 
 import networkx as nx
 
-from riplab.analysis import hearing
-from riplab.analysis.expected import Best
-from riplab.analysis.hearing import Channel
+from riplab.analysis.routing import adjacency
+from riplab.analysis.routing.adjacency import Channel
+from riplab.analysis.routing.expected import Best
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -20,12 +20,12 @@ _SOURCE = ("the destination",)
 
 def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]]:
     by_relation: dict[str, list[Channel]] = defaultdict(list)
-    for channel in sorted(hearing.channels(state, t), key=lambda each: -each.cost):
+    for channel in sorted(adjacency.channels(state, t), key=lambda each: -each.cost):
         speaker = int(state.settings[channel.speaker].address)
         by_relation[state.settings[channel.listener].relations[speaker]].append(channel)
     origins: dict[str, dict[str, Best]] = defaultdict(dict)
     for router in state.settings:
-        for network in hearing.live_networks(state, router):
+        for network in adjacency.live_networks(state, router):
             cost = state.cost(Port(router, network.name))
             origins[str(network.prefix)][router] = Best(cost, frozenset())
     tables: dict[str, dict[str, Best]] = {router: {} for router in state.settings}

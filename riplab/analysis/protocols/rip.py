@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 
-from riplab.analysis.advertised import Advertised
-from riplab.analysis.capture import Frame
-from riplab.analysis.expected import Chosen, Expected, expected_tables
-from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import Message, PingPacket, Timebase, entries, read_packets
-from riplab.analysis.protocols.base import Reading, Summary
-from riplab.analysis.updates import Updates
+from riplab.analysis.capture.files import Frame
+from riplab.analysis.capture.packets import Message, PingPacket, Timebase, entries, read_packets
+from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
+from riplab.analysis.routing.advertised import Advertised
+from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
+from riplab.analysis.routing.routers import LabRouters
+from riplab.analysis.routing.updates import Updates
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 
-class RipReading(Reading):
+class RipAnalyzer(ProtocolAnalyzer):
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
-        self._updates, self._advertised = Updates(OfLab(state)), Advertised(OfLab(state))
+        self._updates, self._advertised = Updates(LabRouters(state)), Advertised(LabRouters(state))
         self.changes = self._advertised.changes
 
     def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:

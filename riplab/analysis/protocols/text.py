@@ -9,10 +9,10 @@ from collections import defaultdict
 
 import networkx as nx
 
-from riplab.analysis.advertised import Change
-from riplab.analysis.expected import Best, Chosen, Expected
-from riplab.analysis.packets import Message
-from riplab.analysis.protocols.base import Reading, Summary
+from riplab.analysis.capture.packets import Message
+from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
+from riplab.analysis.routing.advertised import Change
+from riplab.analysis.routing.expected import Best, Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -28,7 +28,7 @@ def routes_in(body: bytes) -> dict[str, int]:
     return {f"{address.decode()}/32": int(metric) for address, metric in _ENTRY.findall(body)}
 
 
-class TextReading(Reading):
+class TextAnalyzer(ProtocolAnalyzer):
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
         self._prefixes = {each.name: p for p, each in state.topology.destinations.items()}

@@ -10,15 +10,16 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 from riplab.backends.base import OverloadError, query_payload
-from riplab.backends.mininet import node_programs, transfer
-from riplab.backends.mininet.children import Child
-from riplab.backends.mininet.frame_program import FrameProgram
-from riplab.backends.mininet.linux_bridge import run_linux_bridge
+from riplab.backends.mininet.external_routers.installed import require
+from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
-from riplab.backends.mininet.peers.installed import require
-from riplab.backends.mininet.recorder import Recorder
+from riplab.backends.mininet.programs import router as programs
+from riplab.backends.mininet.programs import transfer
+from riplab.backends.mininet.programs.frame_node import FrameProgram
+from riplab.backends.mininet.programs.linux_bridge import run_linux_bridge
+from riplab.backends.mininet.programs.recorder import Recorder
+from riplab.backends.mininet.programs.wire import Wire
 from riplab.backends.mininet.routers import dormant_router
-from riplab.backends.mininet.wire import Wire
 from riplab.errors import CannotRunError
 from riplab.model.events import Chat, Echoes, Fetch, Lose, Query
 from riplab.model.plan import Plan
@@ -27,7 +28,7 @@ from riplab.model.topology import Port
 from riplab.runfolder.layout import LAG_TOLERANCE, log_path
 from riplab_router.clock import Clock
 from riplab_router.core import Activity, TableRow
-from riplab_router.rip.packet import PORT
+from riplab_router.protocols.rip.packet import PORT
 
 
 class MininetBackend:
@@ -129,8 +130,8 @@ class MininetBackend:
             start = self.now()
             self._pinger(ping.source).tell("ping", ping, number, self.clock, start)
         else:
-            with namespace.visited(), node_programs.ping_socket() as icmp:
-                node_programs.send_ping(icmp, ping.echo(0), number)
+            with namespace.visited(), programs.ping_socket() as icmp:
+                programs.send_ping(icmp, ping.echo(0), number)
 
     def fetch(self, fetch: Fetch) -> dict[str, object]:
         serving = self.network[self.state.topology.node_at[int(fetch.target)]].namespace
@@ -220,7 +221,7 @@ class MininetBackend:
     def _pinger(self, node: str) -> Child:
         if node not in self._pingers:
             namespace = self.network[node].namespace
-            self._pingers[node] = Child(f"ping from {node}", node_programs.run_pinger, namespace)
+            self._pingers[node] = Child(f"ping from {node}", programs.run_pinger, namespace)
         return self._pingers[node]
 
     def _splice(self, port: Port) -> None:

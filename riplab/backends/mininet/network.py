@@ -15,7 +15,7 @@ from mininet.topo import Topo
 
 from riplab.backends.frame_nodes import known_without_arp
 from riplab.backends.mininet import requests
-from riplab.backends.mininet.namespaces import set_sysctls
+from riplab.backends.mininet.isolation.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
 from riplab.model.state import NetworkState
 from riplab.model.topology import USUAL_MTU, Network, Port, Topology

@@ -10,7 +10,7 @@ from typing import Any
 from mininet.link import Intf, Link
 from mininet.node import Host, Node, Switch
 
-from riplab.backends.mininet.namespaces import NetworkNamespace
+from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
 from riplab.model.topology import Port, Segment
 
 

@@ -3,11 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from riplab.backends.mininet.children import Child
+from riplab.backends.mininet.external_routers.supervisor import Supervisor
+from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
-from riplab.backends.mininet.node_programs import run_router
-from riplab.backends.mininet.peers.supervisor import Supervisor
-from riplab.runfolder.layout import account_path
+from riplab.backends.mininet.programs.router import run_router
+from riplab.runfolder.layout import state_log_path
 
 
 def dormant_router(
@@ -15,7 +15,7 @@ def dormant_router(
 ) -> Child:
     """It waits to be told ("boot", settings, clock, now)."""
     topology, devices = network.topology, network.devices(name)
-    tables = account_path(log.parent.parent, name)
+    tables = state_log_path(log.parent.parent, name)
     work = partial(run_router, name, devices, topology.node_at, seed, log, tables)
     if topology.routers[name].implementation != "riplab":
         work = partial(Supervisor(name, topology, devices, log, home).serve, speed)

@@ -19,11 +19,11 @@ from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab_router.core import Activity, Core, Output, Send
-from riplab_router.ethernet import ipv4
-from riplab_router.ethernet.host import Host
 from riplab_router.ip import Prefix
-from riplab_router.ipswitch.router import SoftwareRouter
-from riplab_router.rip.packet import PORT
+from riplab_router.protocols.rip.packet import PORT
+from riplab_router.switching.ethernet import ipv4
+from riplab_router.switching.ethernet.host import Host
+from riplab_router.switching.ipswitch.router import SoftwareRouter
 
 NO_REAL_FRAMES = "`fetch`, `mtu`, a ping's `size` and a switch of the kind linux need real frames"
 

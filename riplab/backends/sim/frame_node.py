@@ -9,9 +9,9 @@ from riplab.backends.sim.wires import Wires
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.writing import NodeRecord
-from riplab_router.account import COUNTERS_EVERY_S
 from riplab_router.core import Output, Transmit
-from riplab_router.ethernet.core import FrameCore
+from riplab_router.state_log import COUNTERS_EVERY_S
+from riplab_router.switching.ethernet.core import FrameCore
 
 
 class SimulatedFrameNode:
@@ -52,7 +52,7 @@ class SimulatedFrameNode:
     def count(self) -> None:
         self._counters_due = -math.inf
         if self._record:
-            self._record.account.count(self.core.counters, self._agenda.now)
+            self._record.state_log.count(self.core.counters, self._agenda.now)
 
     def crash(self) -> None:
         if self._record:

@@ -5,11 +5,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from riplab.model.topology import Port, Topology
-from riplab.runfolder.layout import account_path, log_path
+from riplab.runfolder.layout import log_path, state_log_path
 from riplab.runfolder.writing import CaptureWriter, ForwardingWriter, NodeRecord, line_writer
-from riplab_router.account import Account
-from riplab_router.ethernet import ipv4
 from riplab_router.log import RouterLog
+from riplab_router.state_log import StateLog
+from riplab_router.switching.ethernet import ipv4
 
 
 @lru_cache(maxsize=65536)
@@ -28,14 +28,14 @@ class Recording:
         self._lines: dict[str, list[str]] = defaultdict(list)
         self._tables: dict[str, list[str]] = defaultdict(list)
         nodes = {**topology.routers, **topology.frame_nodes}
-        self._accounts = {node: Account(self._tables[node].append) for node in nodes}
+        self._state_logs = {node: StateLog(self._tables[node].append) for node in nodes}
         self.logs = {
-            node: RouterLog(self._lines[node].append, topology.node_at, account)
-            for node, account in self._accounts.items()
+            node: RouterLog(self._lines[node].append, topology.node_at, state_log)
+            for node, state_log in self._state_logs.items()
         }
 
     def of_frame_node(self, node: str) -> NodeRecord:
-        return NodeRecord(node, self.logs[node], self._accounts[node], self.forwarding)
+        return NodeRecord(node, self.logs[node], self._state_logs[node], self.forwarding)
 
     def update(
         self, t: float, sender: Port, destination: int, port: int, payloads: list[bytes]
@@ -61,7 +61,7 @@ class Recording:
         self.forwarding.file.flush()
         for node, lines in self._tables.items():
             if lines:
-                line_writer(account_path(self._folder, node))("".join(lines))
+                line_writer(state_log_path(self._folder, node))("".join(lines))
                 lines.clear()
 
     def close(self) -> None:

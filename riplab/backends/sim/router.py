@@ -8,8 +8,8 @@ from riplab.backends.sim.agenda import Agenda
 from riplab.backends.sim.recording import Recording
 from riplab.backends.sim.stack import Stack
 from riplab_router.core import Core, Output, RouteChange, Send
-from riplab_router.ethernet import ipv4
 from riplab_router.ip import Prefix, dotted
+from riplab_router.switching.ethernet import ipv4
 
 
 class SimulatedRouter:

@@ -6,11 +6,11 @@ from riplab.backends.sim.wires import Wires
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Interface
-from riplab_router.ethernet import ipv4
-from riplab_router.ethernet.arp import REQUEST, Arp
-from riplab_router.ethernet.core import ARP, HEADER, IPV4
-from riplab_router.ethernet.ipv4 import Packet
 from riplab_router.ip import DEFAULT, Prefix
+from riplab_router.switching.ethernet import ipv4
+from riplab_router.switching.ethernet.arp import REQUEST, Arp
+from riplab_router.switching.ethernet.core import ARP, HEADER, IPV4
+from riplab_router.switching.ethernet.ipv4 import Packet
 
 
 class Stack:

@@ -9,8 +9,8 @@ from riplab.backends.sim.recording import Recording
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Send
-from riplab_router.ethernet import ipv4
-from riplab_router.ethernet.ipv4 import UDP, Packet
+from riplab_router.switching.ethernet import ipv4
+from riplab_router.switching.ethernet.ipv4 import UDP, Packet
 
 LATENCY_S = 0.001
 

@@ -10,22 +10,22 @@ from typing import Any
 from mininet.cli import CLI
 from mininet.log import lg
 
-from riplab.analysis import traffic_probes
-from riplab.analysis.accounts import Account, read_accounts
 from riplab.analysis.phases import Timeline
+from riplab.analysis.state_logs import StateLog, read_state_logs
+from riplab.analysis.traffic import outcomes
 from riplab.backends.driver import Driver
 from riplab.backends.mininet.backend import MininetBackend
 from riplab.cli.live.watch import watch
-from riplab.cli.terminal import console, rows_table, table
+from riplab.cli.output.terminal import console, rows_table, table
 from riplab.errors import BadInputError
 from riplab.model.events import Chat, Fetch, Ping, Poll, Probe, Trace
 from riplab.runfolder.reading import read_run
-from riplab.scenario.event_text import read_event
-from riplab.scenario.events import resolve_event
-from riplab.scenario.names import find, find_destination
-from riplab.scenario.places import FaultError
-from riplab.scenario.schema import EVENT_KINDS, EventSection
-from riplab.scenario.sections import read_section
+from riplab.scenario.resolving.events import resolve_event
+from riplab.scenario.schema.event_text import read_event
+from riplab.scenario.schema.file import EVENT_KINDS, EventSection
+from riplab.scenario.syntax.names import find, find_destination
+from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.sections import read_section
 
 _HELP = """\
 table [NODE...]        routing tables with their timers; a switch's tables and counters
@@ -90,15 +90,15 @@ class Prompt(CLI):
         backend, routers = self._backend, self._topology.routers
         nodes = [*{**routers, **self._topology.frame_nodes}]
         backend.activities()  # on which each writes its counters down
-        accounts = read_accounts(read_run(backend.folder))
+        state_logs = read_state_logs(read_run(backend.folder))
         for node in [find("router", name, nodes) for name in shlex.split(line)] or nodes:
             state = "is stopped" if node in backend.state.stopped else f"at {backend.now():.0f} s"
             console().print(f"{node} {state}", style="bold")
             if node in routers:
                 console().print(rows_table(backend.rows(node), backend.now(), self._topology), "")
-            account = accounts.get(node, Account())
-            counters = {name: str(count) for name, count in account.counters().items()}
-            for name, entries in {**account.tables(), "counters": counters}.items():
+            state_log = state_logs.get(node, StateLog())
+            counters = {name: str(count) for name, count in state_log.counters().items()}
+            for name, entries in {**state_log.tables(), "counters": counters}.items():
                 if entries:
                     console().print(table(name, "", rows=entries.items()), "")
 
@@ -175,12 +175,12 @@ class Prompt(CLI):
             last = timeline.chats.outcomes()[-1]
             return f"{last['outcome']}: {' > '.join(last['path'])}"
         if isinstance(probe, Trace):
-            return " > ".join(traffic_probes.traces(run, probes)[-1]["path"])
+            return " > ".join(outcomes.traces(run, probes)[-1]["path"])
         if isinstance(probe, Poll):
-            packets = traffic_probes.polls(run, probes, {})[-1]["packets"]
+            packets = outcomes.polls(run, probes, {})[-1]["packets"]
             return f"{sum(each['answered'] for each in packets)} of {len(packets)} answered"
         if isinstance(probe, Fetch):
-            return str(traffic_probes.fetches(run, probes)[-1]["outcome"])
+            return str(outcomes.fetches(run, probes)[-1]["outcome"])
         if isinstance(probe, Ping):
             return str(probes.pings(self._backend.now())[-1]["packets"][0]["outcome"])
         routes, names = probes.queries()[-1]["routes"], self._topology.network_names

@@ -12,7 +12,7 @@ from riplab.model.topology import Topology
 def run_session(driver: Driver, planned: Sequence[Any]) -> None:
     """`planned` are the scenario's own events, as documents."""
     from riplab.backends.mininet.backend import MininetBackend
-    from riplab.backends.mininet.namespaces import replace_file
+    from riplab.backends.mininet.isolation.namespaces import replace_file
     from riplab.cli.live.prompt import Prompt
 
     backend = driver.backend

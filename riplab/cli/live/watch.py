@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from riplab.backends.mininet.backend import MininetBackend
-from riplab.cli.terminal import console, table
+from riplab.cli.output.terminal import console, table
 from riplab_router.core import TableRow
 
 _REFRESH_S = 0.1

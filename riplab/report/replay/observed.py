@@ -4,13 +4,13 @@ import heapq
 from collections.abc import Collection, Iterator
 from ipaddress import IPv4Address
 
-from riplab.analysis.packets import Message
-from riplab.analysis.protocols import reading_for
+from riplab.analysis.capture.packets import Message
+from riplab.analysis.protocols import analyzer_for
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.report.replay.changes import TableChange
 from riplab.report.replay.traffic import Excerpt
-from riplab.runfolder.reading import Happening, RouteEvent, Run
+from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
 
 _CAUSE_WITHIN_S = 1.0
 
@@ -21,11 +21,11 @@ def observed_changes(
     observer = _Observer(run, routers, prefixes)
     route_events = [e for e in run.route_events() if e.router in routers and e.prefix in prefixes]
     changes = list(observer.connected(0))
-    stream: Iterator[Happening | Message | RouteEvent] = heapq.merge(
-        run.happenings, excerpt.messages, route_events, key=lambda each: each.t
+    stream: Iterator[PlayedEvent | Message | RouteEvent] = heapq.merge(
+        run.events, excerpt.messages, route_events, key=lambda each: each.t
     )
     for item in stream:
-        if isinstance(item, Happening):
+        if isinstance(item, PlayedEvent):
             observer.state.apply(item.event)
             changes += observer.connected(item.t)
         elif isinstance(item, RouteEvent):
@@ -39,7 +39,7 @@ class _Observer:
     def __init__(self, run: Run, routers: Collection[str], prefixes: Collection[str]) -> None:
         self.state = NetworkState(run.plan.topology)
         self._topology = run.plan.topology
-        self._prefixes, self._reading = prefixes, reading_for(self.state)
+        self._prefixes, self._analyzer = prefixes, analyzer_for(self.state)
         self._tables: dict[str, dict[str, TableChange]] = {router: {} for router in routers}
         # By sender, network and prefix: when the last offer was made, and its metric.
         self._offers: dict[tuple[str | None, str | None, str], tuple[float, int]] = {}
@@ -92,7 +92,7 @@ class _Observer:
             if each in self._tables and addressee in (None, each)
             if self.state.works(Port(each, network))
         ]
-        summary = self._reading.summary(message)
+        summary = self._analyzer.summary(message)
         for prefix, offer in summary.routes if summary.is_offer else ():
             if prefix not in self._prefixes:
                 continue

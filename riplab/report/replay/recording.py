@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
-from riplab.analysis.accounts import read_accounts
-from riplab.analysis.protocols import reading_for
+from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.result import Result
+from riplab.analysis.state_logs import read_state_logs
 from riplab.model.events import Cost, Event, LinkChange, Lose, Power, Probe, Speak
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
@@ -53,17 +53,17 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "events": sorted(_events(run, excerpt), key=lambda event: event["t"]),
         "changes": [(round(each.t, 3), *each[1:]) for each in changes],
         "loops": [loop for phase in phases for loop in phase["loops"] if loop["prefix"] in kept],
-        "accounts": _accounts(run),
+        "accounts": _state_logs(run),
         **_packets(topology, excerpt, kept),
     }
 
 
-def _accounts(run: Run) -> list[Any]:
-    accounts = read_accounts(run)
-    room = _MOST_ENTRIES // max(1, len(accounts))
+def _state_logs(run: Run) -> list[Any]:
+    state_logs = read_state_logs(run)
+    room = _MOST_ENTRIES // max(1, len(state_logs))
     return [
         [node, each.changes[:room], each.counts[:: -(1 + len(each.counts) // room)][::-1]]
-        for node, each in accounts.items()
+        for node, each in state_logs.items()
     ]
 
 
@@ -115,7 +115,7 @@ def _notes(
         yield f"The tables of {', '.join(unlogged)} cannot be seen from outside."
     elif unlogged:
         names = ", ".join(unlogged[:5]) + (", ..." if len(unlogged) > 5 else "")
-        shows = reading_for(NetworkState(run.plan.topology)).shows_metrics
+        shows = analyzer_for(NetworkState(run.plan.topology)).shows_metrics
         metrics = "metrics from the capture" if shows else "metrics are not read"
         yield f"No log from {names}: next hops come from the kernel, and {metrics}."
 
@@ -156,7 +156,7 @@ def _timers(settings: Settings) -> dict[str, float]:
 
 def _events(run: Run, excerpt: Excerpt) -> Iterator[dict[str, Any]]:
     state = NetworkState(run.plan.topology)
-    for t, event, _ in run.happenings:
+    for t, event, _ in run.events:
         if isinstance(event, Probe):
             continue
         before = dict(state.settings)
@@ -189,20 +189,20 @@ def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str,
     paths: dict[tuple[str, int, int], int] = {}
     body_numbers: dict[tuple[bytes, int], int] = {}
     bodies: list[tuple[object, ...]] = []
-    reading = reading_for(NetworkState(topology))
+    analyzer = analyzer_for(NetworkState(topology))
     packets = []
     for message in excerpt.messages:
         path = paths.setdefault((message.network, message.source, message.destination), len(paths))
-        key = message.payload, message.source if reading.depends_on_sender(message) else 0
+        key = message.payload, message.source if analyzer.depends_on_sender(message) else 0
         if key not in body_numbers:
             body_numbers[key] = len(bodies)
-            title, remark, is_offer, routes, told = reading.summary(message)
+            title, remark, is_offer, routes, told = analyzer.summary(message)
             shown = [(numbers[prefix], metric) for prefix, metric in routes if prefix in numbers]
             ways = {prefix: path for prefix, path in told.items() if prefix in numbers}
             bodies.append((title, remark, is_offer, len(routes), shown, ways))
         packets.append((message.frame, round(message.t, 3), path, body_numbers[key]))
     return {
-        "carrier": reading.carrier,
+        "carrier": analyzer.carrier,
         "excerpt": [excerpt.start, excerpt.end] if excerpt.partial else None,
         "paths": [
             {

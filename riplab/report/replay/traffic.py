@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, islice
 
-from riplab.analysis.capture import Capture
-from riplab.analysis.knowledge import OfLab
-from riplab.analysis.packets import Message
-from riplab.analysis.protocols import reading_for
-from riplab.analysis.updates import Updates
+from riplab.analysis.capture.files import Capture
+from riplab.analysis.capture.packets import Message
+from riplab.analysis.protocols import analyzer_for
+from riplab.analysis.routing.routers import LabRouters
+from riplab.analysis.routing.updates import Updates
 from riplab.model.events import Lose
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -48,11 +48,11 @@ def _messages(run: Run, start: float, end: float) -> Iterator[Message]:
     start_ns = run.epoch_ns + int(start * 1e9 / run.manifest.speed)
     frames = dropwhile(lambda each: each.time_ns < start_ns, Capture(run.folder / layout.CAPTURE))
     topology = run.plan.topology
-    reading = reading_for(NetworkState(topology))
-    for packet in reading.packets(run, frames):
+    analyzer = analyzer_for(NetworkState(topology))
+    for packet in analyzer.packets(run, frames):
         if (
             isinstance(packet, Message)
-            and reading.is_routing(packet)
+            and analyzer.is_routing(packet)
             and packet.t <= end + 0.001
             and topology.node_at.get(packet.source) in topology.routers
             and packet.network in topology.networks
@@ -62,10 +62,10 @@ def _messages(run: Run, start: float, end: float) -> Iterator[Message]:
 
 def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
     """A lost update is not captured, but its copies on the router's other networks are."""
-    losses = [(t, event) for t, event, _ in run.happenings if isinstance(event, Lose)]
+    losses = [(t, event) for t, event, _ in run.events if isinstance(event, Lose)]
     if not losses or run.plan.topology.protocol != "rip":
         return
-    grouping = Updates(OfLab(NetworkState(run.plan.topology)))
+    grouping = Updates(LabRouters(NetworkState(run.plan.topology)))
     responses = (each for each in excerpt.messages if each.is_response)
     updates = [update for each in responses for update in grouping.add(each)] + grouping.flush()
     for t, loss in losses:

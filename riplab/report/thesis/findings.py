@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from riplab.analysis.checks import Check
+from riplab.analysis.claims.checks import Check
 from riplab.analysis.result import Result
 from riplab.report.thesis.statements import OF_THE_THESIS, OUR_OWN, Evidence, Statement
 

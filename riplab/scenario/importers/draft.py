@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario, from_document
-from riplab.scenario.names import is_assignable
-from riplab.scenario.places import Places
-from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES
-from riplab.scenario.values import MAX_NAME_LENGTH, clean_name
+from riplab.scenario.schema.file import MAX_NETWORKS, MAX_NODES
+from riplab.scenario.syntax.names import is_assignable
+from riplab.scenario.syntax.places import Places
+from riplab.scenario.syntax.values import MAX_NAME_LENGTH, clean_name
 
 DEFAULT_ROUTE = IPv4Network("0.0.0.0/0")
 _NAMES_IN_A_NOTE = 8

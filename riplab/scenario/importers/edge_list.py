@@ -11,7 +11,7 @@ from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.draft import name_at
 from riplab.scenario.importers.graph import Edge, Graph, Vertex, graph_scenario
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 
 _END_HEADINGS = (
     ("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "dest"),

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.graph import MAX_GRAPH_BYTES, Edge, Graph, Vertex, graph_scenario
-from riplab.scenario.text import read_text
-from riplab.scenario.yaml_file import MAX_NESTING, MAX_VALUES
+from riplab.scenario.syntax.text import read_text
+from riplab.scenario.syntax.yaml_file import MAX_NESTING, MAX_VALUES
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|“[^”\n]*”|["\[\]\n]|[^\s"\[\]]+')
 _STRAY_TEXT = "text goes in quotes after a key, or in a comment after #"

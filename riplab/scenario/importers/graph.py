@@ -9,8 +9,8 @@ from typing import NamedTuple
 from riplab.errors import BadInputError, unknown
 from riplab.scenario.builder import Scenario, weigh
 from riplab.scenario.importers.draft import Draft, Member, UniqueNames, name_at
-from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES
-from riplab.scenario.weights import MOST_WEIGHT
+from riplab.scenario.resolving.weights import MOST_WEIGHT
+from riplab.scenario.schema.file import MAX_NETWORKS, MAX_NODES
 
 MAX_GRAPH_BYTES = 20_000_000  # drawing programs save a kilobyte for each node
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.graph import MAX_GRAPH_BYTES, Edge, Graph, Vertex, graph_scenario
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 
 MAX_NESTING = 100
 

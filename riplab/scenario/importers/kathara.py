@@ -8,7 +8,7 @@ from riplab.errors import BadInputError
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.draft import Draft, Member, name_at
 from riplab.scenario.importers.startup import Startup
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 
 _ASSIGNMENT = re.compile(r"([^\[\]=]+)(?:\[([^\[\]]+)\]\s*)?=(.*)")
 _QUOTED = re.compile(r"""(?:"(.*?)"|'(.*?)'|[“„](.*?)[”“]|\u2018(.*?)\u2019)\s*(?:[#;].*)?""")

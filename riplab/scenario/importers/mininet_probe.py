@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from riplab.errors import BadInputError, CannotRunError, RiplabError, unknown
-from riplab.scenario.schema import MAX_NETWORKS, MAX_NODES
+from riplab.scenario.schema.file import MAX_NETWORKS, MAX_NODES
 from riplab.scenario.scripts import ForbiddenError, run_script, running
 from riplab.shell_words import module_command
 

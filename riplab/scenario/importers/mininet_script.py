@@ -14,7 +14,7 @@ from riplab.errors import BadInputError, CannotRunError
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.mininet_topo import TopoLink, TopoNode, topo_scenario
 from riplab.scenario.scripts import running
-from riplab.scenario.text import read_text
+from riplab.scenario.syntax.text import read_text
 
 _PATIENCE_S = 60
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from riplab.errors import BadInputError, unknown
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.draft import DEFAULT_ROUTE, Draft, Member, Route
-from riplab.scenario.values import has_mask, read_interface
+from riplab.scenario.syntax.values import has_mask, read_interface
 
 _NODE_OPTIONS = {"cls", "isSwitch", "ip", "defaultRoute"}
 _LINK_OPTIONS = {"cls", "delay", "loss"} | {

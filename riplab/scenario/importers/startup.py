@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 from riplab.errors import BadInputError
 from riplab.scenario.importers.draft import DEFAULT_ROUTE, Member, Route
-from riplab.scenario.values import has_mask, read_interface, read_prefix
+from riplab.scenario.syntax.values import has_mask, read_interface, read_prefix
 
 _DAEMON = re.compile(r"\b(frr|frrinit|quagga|zebra|ripd|bird)\b|ip_forward\W+1")
 _MAX_LINE = 10_000  # longer ones hold data, and shlex is slow on them

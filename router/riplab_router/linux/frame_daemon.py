@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from riplab_router.clock import Clock
 from riplab_router.core import Output, Shortcut, Transmit
-from riplab_router.ethernet.core import FrameCore
 from riplab_router.linux import netlink
 from riplab_router.linux.links import Links
 from riplab_router.linux.offload import Offload
+from riplab_router.switching.ethernet.core import FrameCore
 
 _ALL, _IPV4 = 3, 0x0800
 _SOL_PACKET, _IGNORE_OUTGOING = 263, 23

@@ -10,9 +10,9 @@ import socket
 from collections.abc import Iterable, Mapping
 
 from riplab_router.core import Shortcut
-from riplab_router.ethernet.core import Plug
 from riplab_router.ip import dotted
 from riplab_router.linux import netlink
+from riplab_router.switching.ethernet.core import Plug
 
 _TABLE = "netdev l3"
 

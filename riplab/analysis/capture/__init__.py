@@ -1,0 +1,1 @@
+"""From capture files to frames, and from frames to packets."""

@@ -1,0 +1,164 @@
+"""Picks the routing messages and the pings out of captured frames."""
+
+import socket
+import struct
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+from riplab.analysis.capture.files import Frame
+from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4
+from riplab.model.topology import Topology
+
+RIP_PORT = 520
+REQUEST, RESPONSE = 1, 2
+ECHO_REPLY, UNREACHABLE, ECHO_REQUEST, TIME_EXCEEDED = 0, 3, 8, 11
+TOO_BIG = 4
+_ICMP, _UDP = 1, 17
+_ETHERNET = 14
+_IP = struct.Struct("!BxHxxHxBxxII")
+_PORTS = struct.Struct("!HH")
+_DIGESTS = {16: "md5", 20: "sha1", 32: "sha256", 48: "sha384", 64: "sha512"}
+_ENTRY = struct.Struct("!HxxIIxxxxI")
+
+
+class Message(NamedTuple):
+    frame: int
+    t: float
+    network: str
+    length: int  # of the whole frame
+    source: int
+    destination: int
+    source_port: int
+    destination_port: int
+    payload: bytes  # without its authentication
+    authentication: str
+
+    @property
+    def between_routers(self) -> bool:
+        return self.source_port == self.destination_port
+
+    @property
+    def is_response(self) -> bool:
+        return self.payload[0] == RESPONSE
+
+
+class PingPacket(NamedTuple):
+    """An echo request, its reply, or an error about it."""
+
+    frame: int
+    t: float
+    kind: int
+    identifier: int
+    sequence: int
+    source: int
+    hop: bytes  # the destination and source MAC addresses
+    segment: str
+    code: int
+
+
+class Timebase(Protocol):
+    def protocol_time(self, time_ns: int) -> float: ...
+
+
+def read_packets(
+    clock: Timebase, frames: Iterable[Frame], other_port: int | None = None
+) -> Iterator[Message | PingPacket]:
+    """RIP's messages, or else whatever is sent to `other_port`."""
+    last_ns, t = None, 0.0
+    for number, time_ns, network, data, length, link_type in frames:
+        start, vlans = _ETHERNET, ""
+        if link_type != ETHERNET or data[12:14] != b"\x08\x00":
+            start, vlans = find_ipv4(data, link_type) or (len(data), "")
+        if len(data) < start + 28:
+            continue
+        first, total, fragment, protocol, source, destination = _IP.unpack_from(data, start)
+        body = data[start + 4 * (first & 15) : start + total]
+        # The first fragment of a ping says all that is needed of it.
+        if first >> 4 != 4 or fragment & (0x1FFF if protocol == _ICMP else 0x3FFF) or len(body) < 8:
+            continue
+        if time_ns != last_ns:  # in the simulator, the parts of an update share one
+            last_ns, t = time_ns, clock.protocol_time(time_ns)
+        if protocol == _UDP and other_port:
+            port, to_port = _PORTS.unpack_from(body)
+            if to_port == other_port:
+                ends = (source, destination, port, to_port)
+                yield Message(number, t, network + vlans, length, *ends, body[8:], "")
+        elif protocol == _UDP and len(body) >= 12:
+            port, to_port = _PORTS.unpack_from(body)
+            if RIP_PORT in (port, to_port) and body[8] in (REQUEST, RESPONSE) and body[9]:
+                payload, scheme = bare(body[8:])
+                yield Message(
+                    number,
+                    t,
+                    network + vlans,
+                    length,
+                    source,
+                    destination,
+                    port,
+                    to_port,
+                    payload,
+                    scheme,
+                )
+        elif protocol == _ICMP and (echo := _echo_in(body)):
+            identifier, sequence = _PORTS.unpack(echo)
+            where = (data[:12], network)
+            yield PingPacket(number, t, body[0], identifier, sequence, source, *where, body[1])
+
+
+def bare(payload: bytes) -> tuple[bytes, str]:
+    """Takes any authentication off, so that no password gets any further than this."""
+    if payload[4:6] != b"\xff\xff":
+        return payload, ""
+    if payload[6:8] != b"\x00\x03":
+        return payload[:4] + payload[24:], "password"
+    trailer_at = int.from_bytes(payload[8:10])
+    return payload[:4] + payload[24:trailer_at], _DIGESTS.get(
+        len(payload) - trailer_at - 4, "digest"
+    )
+
+
+def _echo_in(icmp: bytes) -> bytes | None:
+    """The identifier and sequence number of the ping that a message is, or is about."""
+    if icmp[0] in (ECHO_REQUEST, ECHO_REPLY):
+        return icmp[4:8]
+    if icmp[0] in (UNREACHABLE, TIME_EXCEEDED) and len(icmp) >= 36 and icmp[17] == _ICMP:
+        quoted = icmp[8 + 4 * (icmp[8] & 15) :]
+        return quoted[4:8] if len(quoted) >= 8 and quoted[0] == ECHO_REQUEST else None
+    return None
+
+
+def entries(message: Message, topology: Topology) -> tuple[tuple[str, int], ...]:
+    """Each route in a message, as (prefix, metric)."""
+    sender = topology.port_at.get(message.source)
+    return entries_on(message, topology.networks[sender.network].prefix.prefixlen if sender else 24)
+
+
+def entries_on(message: Message, subnet_length: int) -> tuple[tuple[str, int], ...]:
+    """`subnet_length` is that of the sender's network, for entries that give no mask."""
+    first_byte = message.source >> 24
+    classful = message.source >> (24 if first_byte < 128 else 16 if first_byte < 192 else 8)
+    return _entries(message.payload, classful, subnet_length)
+
+
+@lru_cache(maxsize=16384)
+def _entries(payload: bytes, own_network: int, subnet_length: int) -> tuple[tuple[str, int], ...]:
+    whole_entries = payload[4 : len(payload) - (len(payload) - 4) % _ENTRY.size]
+    return tuple(
+        [
+            (_prefix(address, mask, own_network, subnet_length), metric)
+            for family, address, mask, metric in _ENTRY.iter_unpack(whole_entries)
+            if family == 2 and metric
+        ]
+    )
+
+
+@lru_cache(maxsize=65536)
+def _prefix(address: int, mask: int, own_network: int, subnet_length: int) -> str:
+    length = mask.bit_count()
+    if address and not mask:  # RFC 1058 section 3.2
+        natural = 8 if address < 128 << 24 else 16 if address < 192 << 24 else 24
+        same_network = address >> (32 - natural) == own_network
+        candidates = (natural, subnet_length if same_network else 32, 32)
+        length = next(each for each in candidates if address % (1 << (32 - each)) == 0)
+    return f"{socket.inet_ntoa(address.to_bytes(4))}/{length}"

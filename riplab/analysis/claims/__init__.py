@@ -1,0 +1,1 @@
+"""Measures what a scenario's claims are about, and judges them."""

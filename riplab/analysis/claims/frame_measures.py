@@ -1,0 +1,140 @@
+"""The measures about switches and the traffic that crosses them."""
+
+import math
+import struct
+from collections.abc import Sequence
+from statistics import median
+from typing import Any
+
+from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4
+from riplab.analysis.phases import JUST_BEFORE_S, Timeline
+from riplab.analysis.state_logs import StateLog
+from riplab.analysis.switching.spanning_tree import observed_tree
+from riplab.analysis.traffic import outcomes
+from riplab.model.claims import Claim
+from riplab.model.events import Ping
+from riplab.runfolder.reading import PlayedEvent
+
+_IPV4_HEAD = struct.Struct("!BxH2xH8xI")
+
+
+class PhaseMeasures:
+    """What the measures of one claim share."""
+
+    def __init__(self, timeline: Timeline, claim: Claim) -> None:
+        self._timeline, self._claim, self._run = timeline, claim, timeline.run
+        self._phase = timeline.phases[claim.phase]
+        self._topology = timeline.run.plan.topology
+        is_last = self._phase is timeline.phases[-1]
+        self._end = math.inf if is_last else self._phase.end - JUST_BEFORE_S
+        self._until = timeline.steps[claim.step - 1].until if claim.step else self._end
+        self.frames: set[int] = set()  # those that the measure rests on
+        self.unfinished = ""  # why the value may yet grow
+        self.not_judged = ""  # why the run cannot show it either way
+
+    def _cite(self, *frames: int | None) -> None:
+        self.frames.update(filter(None, frames))
+
+    def _in_phase(self, t: float) -> bool:
+        return self._phase.start - JUST_BEFORE_S < t <= self._end
+
+    def _chosen(self, outcomes: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        """The probe that the claim is about; empty if there is none."""
+        own = [each for each in outcomes if self._in_phase(each["t"])]
+        index = (self._claim.nth or len(own)) - 1
+        chosen = own[index] if 0 <= index < len(own) else {}
+        packets = [each["frame"] for each in chosen.get("packets", ())]
+        frames = chosen.get("frames")  # a journey's is a count
+        self._cite(chosen.get("frame"), *packets[:1], *packets[-1:])
+        self._cite(*frames if isinstance(frames, list) else ())
+        return chosen
+
+    def _single_ping(self) -> PlayedEvent | None:
+        pings = [
+            {"t": each.t, "sent": each}
+            for each in self._run.events
+            if isinstance(each.event, Ping) and not each.event.every
+        ]
+        return self._chosen(pings).get("sent")
+
+
+class FrameMeasures(PhaseMeasures):
+    """One method for each name in `FRAME_MEASURES`."""
+
+    def entries(self) -> dict[str, str]:
+        return self._state_log().tables(self._until).get(self._claim.name, {})
+
+    def history(self) -> list[str]:
+        return [
+            f"{key}: {'gone' if value is None else value}"
+            for t, table, key, value in self._state_log().changes
+            if table == self._claim.name and self._in_phase(t)
+        ]
+
+    def counter(self) -> int:
+        return self._state_log().counters(self._until).get(self._claim.name, 0)
+
+    def hit_rate(self) -> float | None:
+        lookups = self._poll().get("lookups", {}).get(self._claim.node)
+        total = lookups and lookups["hits"] + lookups["misses"]
+        return round(100 * lookups["hits"] / total, 1) if total else None
+
+    def speed_up(self) -> float | None:
+        poll = self._poll()
+        state_logs = self._timeline.state_logs.values()
+        if any(each.hardware == "python" and "hits" in each.counters() for each in state_logs):
+            self.not_judged = "the table ran in Python, like the software that it should outrun"
+        times = [each["latency_us"] for each in poll.get("packets", ())]
+        if not times or None in times or len(times) == poll["targets"]:
+            return None
+        return float(median(times[: poll["targets"]]) / median(times[poll["targets"] :]))
+
+    def trace(self) -> list[str] | None:
+        return self._chosen(outcomes.traces(self._run, self._timeline.probes)).get("path")
+
+    def fetch(self) -> str | None:
+        return self._chosen(outcomes.fetches(self._run, self._timeline.probes)).get("outcome")
+
+    def fragments(self) -> list[int] | None:
+        """On the first segment where the request is in parts."""
+        if not (sent := self._single_ping()):
+            return None
+        assert isinstance(sent.event, Ping)
+        sizes: dict[str, list[int]] = {}
+        for frame, time_ns, segment, data, _, _ in self._timeline.capture:
+            start, _ = find_ipv4(data, ETHERNET) or (len(data), "")
+            if len(data) >= start + 20 and self._run.protocol_time(time_ns) >= sent.t:
+                first, length, fragment, destination = _IPV4_HEAD.unpack_from(data, start)
+                if fragment & 0x3FFF and destination == int(sent.event.target):
+                    sizes.setdefault(segment, []).append(length - 4 * (first & 15))
+                    self._cite(frame)
+                    if not fragment & 0x2000:
+                        return sizes[segment]
+        return None
+
+    def segments_reached(self) -> list[str] | None:
+        sent = self._single_ping()
+        fate = self._timeline.probes.fate(sent.probe_number or 0, 0) if sent else None
+        self._cite(fate.frame if fate else None)
+        return [each for each in self._topology.segments if each in fate.segments] if fate else None
+
+    def tree(self) -> dict[str, str] | None:
+        if not self._topology.switches:
+            return None
+        tree = observed_tree(self._run, self._timeline.capture, self._phase.end)
+        return {segment: " and ".join(map(str, claims)) for segment, claims in tree.items()}
+
+    def frames_on(self) -> list[str] | None:
+        steps = self.journey().get("steps")
+        return steps and [each["what"] for each in steps if each["segment"] == self._claim.name]
+
+    def journey(self) -> dict[str, Any]:
+        """It holds the `JOURNEY_FIGURES`."""
+        return self._chosen(self._timeline.journeys)
+
+    def _state_log(self) -> StateLog:
+        return self._timeline.state_logs.get(self._claim.node, StateLog())
+
+    def _poll(self) -> dict[str, Any]:
+        timeline = self._timeline
+        return self._chosen(outcomes.polls(self._run, timeline.probes, timeline.state_logs))

@@ -1,0 +1,1 @@
+"""What the routers advertised and forwarded by, and what they should have."""

@@ -1,0 +1,63 @@
+"""Why routers rightly lack a destination that working links lead to."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from ipaddress import IPv4Network
+
+from riplab.analysis.routing import adjacency
+from riplab.analysis.routing.adjacency import Channel
+from riplab.analysis.routing.expected import Expected
+from riplab.model.state import NetworkState
+from riplab.model.topology import Network
+
+_PREFIXES_EXAMINED = 20
+
+
+def causes(
+    state: NetworkState, expected: Expected, lacking: Mapping[str, Sequence[str]], t: float
+) -> list[str]:
+    """Each is found on a network where one router has a route, and its neighbour `lacking` it."""
+    prefixes = list(dict.fromkeys(prefix for each in lacking.values() for prefix in each))
+    found: dict[str, None] = {}
+    for prefix in prefixes[:_PREFIXES_EXAMINED]:
+        destination = IPv4Network(prefix)
+        covering = [destination.supernet(n) for n in range(destination.prefixlen + 1)]
+        names = {str(each): each for each in covering}
+        for speaker, listener, network in _borders(state, lacking, prefix):
+            if route := next((each for each in names if each in expected[speaker]), None):
+                channel = Channel(0, speaker, listener, network, carries_all=False)
+                found[_cause(state, expected, channel, names[route], t)] = None
+    return [each for each in found if each]
+
+
+def _borders(
+    state: NetworkState, lacking: Mapping[str, Sequence[str]], prefix: str
+) -> Iterator[tuple[str, str, Network]]:
+    for listener in (router for router, prefixes in lacking.items() if prefix in prefixes):
+        for network in state.topology.networks_of[listener]:
+            routers = adjacency.working_routers(state, network)
+            for speaker in routers if listener in routers else ():
+                if speaker != listener:
+                    yield speaker, listener, network
+
+
+def _cause(
+    state: NetworkState, expected: Expected, channel: Channel, route: IPv4Network, t: float
+) -> str:
+    _, speaker, listener, network, _ = channel
+    best, settings = expected[speaker][str(route)], state.settings[listener]
+    if listener in best.via:  # its route leads there, and would be no help
+        return ""
+    if settings.relations:
+        return "the routers' policy permits no path"
+    if best.metric + settings.costs[network.name] >= settings.infinity:
+        counts_hops = all(cost == 1 for e in state.settings.values() for cost in e.costs.values())
+        how_far = f"are more than {settings.infinity - 1} hops away"
+        return f"they {how_far if counts_hops else f'cost more than {settings.infinity - 1}'}"
+    if state.topology.routes_to_routers:
+        return f"neither {speaker} nor {listener} lists the other as a neighbour"
+    if obstacle := adjacency.obstacle(state, speaker, listener, network, t):
+        return obstacle
+    if network.name in best.hidden_on:
+        return f"split horizon keeps {speaker} from passing them on over {network.name}"
+    told = adjacency.told_as(state, channel, route, is_connected=not best.via)
+    return told if isinstance(told, str) else ""

@@ -1,0 +1,215 @@
+"""What RIP did in captures from anywhere, with no topology to go by."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from riplab.analysis.capture.datagrams import RipFilter
+from riplab.analysis.capture.files import UNTIMED, Capture, Frame
+from riplab.analysis.capture.packets import REQUEST, RESPONSE, RIP_PORT, Message, bare
+from riplab.analysis.routing.advertised import Advertised, Change
+from riplab.analysis.routing.counting import counts
+from riplab.analysis.routing.overhead import TrafficBins
+from riplab.analysis.routing.routers import UnknownRouters
+from riplab.analysis.routing.update_timing import USUAL_PERIOD_S, Moment, UpdateTiming
+from riplab.analysis.routing.updates import Update, Updates
+from riplab.errors import BadInputError
+from riplab.runfolder.layout import FORMAT
+
+_WIDEST_JITTER = 1.25
+
+
+class _Merged:
+    """Several captures as one, in time order."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.captures, self.sieves = [Capture(path) for path in paths], [RipFilter() for _ in paths]
+        self.ends: dict[int, float] = {}  # of each file
+
+    def messages(self) -> Iterator[tuple[int, Message]]:
+        """Each with the number of its file."""
+        first_ns = None
+        for time_ns, file, frame in heapq.merge(*map(self._timed, range(len(self.captures)))):
+            first_ns = time_ns if first_ns is None else first_ns
+            t = (time_ns - first_ns) / 1e9
+            if t >= self.ends.get(file, t):
+                self.ends[file] = t
+            if not (found := self.sieves[file].datagram(frame)):
+                continue
+            payload = found.payload
+            if len(payload) < 4 or payload[0] not in (REQUEST, RESPONSE) or not payload[1]:
+                self.sieves[file].skip(frame, "on RIP's port that are no request or response")
+                continue
+            # Without masks, the sender's /24 has to stand for its network.
+            where = (frame.number, t, f"{found.interface} {found.source >> 8}", frame.length)
+            ends = (found.source, found.destination, found.source_port, found.destination_port)
+            yield file, Message(*where, *ends, *bare(payload))
+
+    def _timed(self, file: int) -> Iterator[tuple[int, int, Frame]]:
+        for frame in self.captures[file]:
+            if frame.time_ns != UNTIMED:
+                yield frame.time_ns, file, frame
+            elif self.sieves[file].datagram(frame):
+                self.sieves[file].skip(frame, "of RIP with no time, which are left out")
+
+
+class _Survey:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self._frames, self._known = _Merged(paths), UnknownRouters()
+        self._advertised, self._traffic = Advertised(self._known), TrafficBins()
+        self._speakers: dict[str, UpdateTiming] = {}
+        self._read()
+
+    def _read(self) -> None:
+        updates, files = Updates(self._known), len(self._frames.captures)
+        for file, each in self._frames.messages():
+            self._count(each)
+            if not each.is_response:
+                self._known.see_request(each)
+            elif each.source_port == RIP_PORT == each.destination_port:
+                # The frame's number carries its file's along.
+                for update in updates.add(each._replace(frame=each.frame * files + file)):
+                    self._hear(update)
+        for update in updates.flush():
+            self._hear(update)
+
+    def _count(self, message: Message) -> None:
+        name = self._known.sender(message)
+        if name not in self._speakers:
+            self._speakers[name] = UpdateTiming(message.t, self._known)
+        self._speakers[name].messages += 1
+        self._speakers[name].kinds.add((message.payload[1], message.authentication))
+        self._traffic.add(message.t, message.length)
+
+    def _hear(self, update: Update) -> None:
+        self._advertised.read(update)
+        frame, file = divmod(update.messages[0].frame, len(self._frames.captures))
+        self._speakers[update.router].hear(update, Moment(update.messages[0].t, file, frame))
+
+    def result(self) -> dict[str, Any]:
+        names, notes = [each.path.name for each in self._frames.captures], self._notes()
+        if not self._speakers:
+            raise BadInputError("; ".join(notes))
+        period = max(each.period or USUAL_PERIOD_S for each in self._speakers.values())
+        changes = sorted(self._advertised.changes, key=lambda change: change.t)
+        baseline = self._baseline(changes, period)
+        episodes = _episodes([i for i in range(len(changes)) if i not in baseline], changes, period)
+        busiest = Counter(each.prefix for each in changes)
+        busiest.update({changes[index].prefix: len(changes) for each in episodes for index in each})
+        duration = max(self._frames.ends.values())
+        return {
+            "format": FORMAT,
+            "name": names[0],
+            "variant": "default",
+            "backend": "capture",
+            "speed": 1,
+            "seed": None,
+            "files": names,
+            "complete": not any(each.cut_short for each in self._frames.captures),
+            "duration_s": round(duration, 3),
+            "notes": notes,
+            "infinity": self._known.infinity,
+            "focus": max(busiest, key=lambda prefix: busiest[prefix], default="no destination"),
+            "routers": {name: self._about(name) for name in self._speakers},
+            "episodes": [_describe(each, changes) for each in episodes],
+            "counting": list(_counting(episodes, changes, self._known.infinity)),
+            "silences": self._silences(names),
+            "changes": [
+                {"t": round(t, 3), "router": router, "prefix": prefix, "metric": metric}
+                | {"file": names[number % len(names)], "frame": number // len(names)}
+                | {"baseline": index in baseline}
+                for index, (t, router, prefix, metric, number) in enumerate(changes)
+            ],
+            "traffic": self._traffic.until(duration),
+            "networks": {},
+            **{key: [] for key in ("phases", "checks", "pings")},
+        }
+
+    def _notes(self) -> list[str]:
+        files = zip(self._frames.sieves, self._frames.captures, strict=True)
+        return [note for sieve, capture in files for note in sieve.warnings(capture)]
+
+    def _silences(self, files: list[str]) -> list[dict[str, Any]]:
+        found = (
+            (since, name, prefix, length, has_ended)
+            for name, speaker in self._speakers.items()
+            for length, prefix, since, has_ended in speaker.silences(self._frames.ends)
+        )
+        return [
+            {"router": name, "prefix": prefix or None, "t": round(since.t, 3)}
+            | {"file": files[since.file], "frame": since.frame}
+            | {"duration_s": round(length, 3), "ongoing": not has_ended}
+            for since, name, prefix, length, has_ended in sorted(found)
+        ]
+
+    def _baseline(self, changes: list[Change], period: float) -> set[int]:
+        """What a router says in its first period is what it held before the capture began,
+        unless it says so in a triggered update.
+        """
+        seen, baseline = set(), set()
+        triggered = {name: each.triggered_times() for name, each in self._speakers.items()}
+        for index, (t, router, prefix, metric, _) in enumerate(changes):
+            is_early = t - self._speakers[router].first_heard <= period * _WIDEST_JITTER
+            is_early = is_early and t not in triggered[router]
+            if is_early and (router, prefix) not in seen and metric < self._known.infinity:
+                baseline.add(index)
+            seen.add((router, prefix))
+        return baseline
+
+    def _about(self, name: str) -> dict[str, Any]:
+        speaker = self._speakers[name]
+        return {
+            "versions": sorted({version for version, _ in speaker.kinds}),
+            "authentication": sorted({scheme for _, scheme in speaker.kinds if scheme}),
+            "messages": speaker.messages,
+            "update_period_s": speaker.period,
+            "routes": self._advertised.held(name),
+        }
+
+
+def survey(paths: Sequence[Path]) -> dict[str, Any]:
+    return _Survey(paths).result()
+
+
+def _episodes(indexes: list[int], changes: list[Change], period: float) -> list[list[int]]:
+    """Two quiet periods end an episode, as they settle a lab."""
+    episodes: list[list[int]] = []
+    for index in indexes:
+        if not episodes or changes[index].t - changes[episodes[-1][-1]].t > 2 * period:
+            episodes.append([])
+        episodes[-1].append(index)
+    return episodes
+
+
+def _describe(episode: list[int], changes: list[Change]) -> dict[str, Any]:
+    first, last = changes[episode[0]], changes[episode[-1]]
+    return {
+        "t": round(first.t, 3),
+        "duration_s": round(last.t - first.t, 3),
+        "first_change": episode[0],
+        "changes": len(episode),
+        "prefixes": sorted({changes[index].prefix for index in episode}),
+    }
+
+
+def _counting(
+    episodes: list[list[int]], changes: list[Change], infinity: int
+) -> Iterator[dict[str, Any]]:
+    history: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    for change in changes:
+        history[change.router, change.prefix].append(change)
+    for episode in episodes:
+        start, end = changes[episode[0]].t, changes[episode[-1]].t
+        for subject in dict.fromkeys((changes[i].router, changes[i].prefix) for i in episode):
+            before = [each for each in history[subject] if each.t < start][-1:]
+            during = [each for each in history[subject] if start <= each.t <= end]
+            if counts(before, during, infinity):
+                yield {
+                    "router": subject[0],
+                    "prefix": subject[1],
+                    "t": round(during[0].t, 3),
+                    "duration_s": round(during[-1].t - during[0].t, 3),
+                    "metrics": [each.metric for each in before + during],
+                }

@@ -1,0 +1,120 @@
+"""A router's table as seen from outside: next hops from the kernel, metrics from the wire."""
+
+import math
+from collections.abc import Mapping
+from typing import TypedDict
+
+from riplab.analysis.protocols.base import ProtocolAnalyzer
+from riplab.analysis.routing.expected import Best
+from riplab.analysis.routing.forwarding import Forwarding
+from riplab.model.state import NetworkState
+from riplab.model.topology import Port
+
+
+class Row(TypedDict):
+    metric: int | None
+    via: list[str]
+
+
+Tables = dict[str, dict[str, Row]]
+
+
+def observed_tables(
+    state: NetworkState,
+    forwarding: Forwarding,
+    analyzer: ProtocolAnalyzer,
+    settled_at: float | None,
+) -> Tables:
+    """A settled router's own word for a metric counts. Otherwise, and where split horizon hides
+    it, the metric is the next hop's offer plus the network's cost.
+    """
+    topology, tables = state.topology, {}
+    for router, settings in state.settings.items():
+        if not topology.shows_routes(router):
+            continue
+        since = math.inf if settled_at is None else settled_at - 2 * state.period
+        shown = analyzer.shown_since(router, since)
+        static = {(str(each.to), int(each.via)): each.metric for each in settings.static}
+        table: dict[str, Row] = {}
+        for prefix, hops in forwarding.routes[router].items():
+            outs = [(via, forwarding.out_port(router, via)) for via in hops]
+            live = [(via, out) for via, out in outs if out and state.has_carrier(out)]
+            if live:
+                via, out = live[0]
+                metric = shown.get(prefix) or static.get((prefix, via))
+                if not metric and (offer := analyzer.offer(via, out, prefix)) is not None:
+                    metric = offer + state.cost(out)
+                table[prefix] = {
+                    "metric": metric,
+                    "via": [topology.name_of(hop) for hop, _ in live],
+                }
+        for network in () if topology.routes_to_routers else topology.networks_of[router]:
+            port, prefix = Port(router, network.name), str(network.prefix)
+            if state.has_carrier(port) and router not in state.stopped:
+                table[prefix] = {
+                    "metric": shown.get(prefix) or state.connected_metric(port),
+                    "via": [],
+                }
+        tables[router] = dict(sorted(table.items()))
+    return tables
+
+
+def route_text(row: Row | None) -> str:
+    """ "r2 3", "direct 1" or "none"."""
+    if not row:
+        return "none"
+    via = " or ".join(row["via"]) or "direct"
+    return via if row["metric"] is None else f"{via} {row['metric']}"
+
+
+def differences(
+    tables: Tables,
+    expected: Mapping[str, Mapping[str, Best]],
+    state: NetworkState,
+    *,
+    with_metrics: bool = True,
+) -> list[str]:
+    found, names = [], state.topology.network_names
+    for router, table in tables.items():
+        any_paths = bool(state.settings[router].command)  # it is not told how many to use
+        for prefix in {**expected[router], **table}:
+            row, best = table.get(prefix), expected[router].get(prefix)
+            if not (row and best and _is_best(row, best, with_metrics, any_paths)):
+                wanted = Row(metric=best.metric, via=sorted(best.via)) if best else None
+                counts = ""
+                if row and best and _is_best(row, best, with_metrics, any_paths=True):
+                    counts = f" on {best.paths} of these paths, not {len(row['via'])}"
+                found.append(
+                    f"{router} to {names.get(prefix, prefix)}: "
+                    f"has {route_text(row)}, should have {route_text(wanted)}{counts}"
+                )
+    return found
+
+
+def _is_best(row: Row, best: Best, with_metric: bool, any_paths: bool) -> bool:
+    right_count = len(row["via"]) == (best.paths if best.via else 0)
+    right_count = right_count or (any_paths and bool(row["via"]))
+    right_metric = row["metric"] == best.metric or not with_metric
+    return right_metric and right_count and best.via.issuperset(row["via"])
+
+
+def dead_ends(state: NetworkState, forwarding: Forwarding) -> list[str]:
+    """Learned routes to the right neighbour, but over a link to it that has failed unnoticed."""
+    found, topology = [], state.topology
+    for router, routes in forwarding.routes.items() if state.cut or state.down else ():
+        static = {str(each.to) for each in state.settings[router].static}
+        for via in {via for hops in routes.values() for via in hops}:
+            out, far = forwarding.out_port(router, via), topology.far_end(router, via)
+            if (
+                out
+                and far
+                and state.has_carrier(out)
+                and not (state.works(out) and state.works(far))
+            ):
+                found += [
+                    f"{router} to {topology.network_names.get(prefix, prefix)}: "
+                    f"has {far.node} over {out.network}, which has failed"
+                    for prefix, hops in routes.items()
+                    if via in hops and prefix not in static
+                ]
+    return sorted(found)

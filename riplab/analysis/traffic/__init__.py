@@ -1,0 +1,1 @@
+"""What became of pings and the other traffic that a scenario sends."""

@@ -1,0 +1,129 @@
+"""The configuration of BIRD 2 and 3."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from ipaddress import IPv4Network
+
+from riplab.backends.mininet.external_routers.bird_ospf_babel import babel, ospf
+from riplab.backends.mininet.external_routers.context import RouterContext
+from riplab.backends.mininet.external_routers.installed import Version
+from riplab.model.topology import Network, Topology
+from riplab_router.settings import Filter, Key, Settings
+
+_ALGORITHMS = {"md5": "keyed md5", **{f"sha{n}": f"hmac sha{n}" for n in (1, 256, 384, 512)}}
+# BIRD 3's RIP drops a route once it has as many paths as its limit: rip_announce_rte() counts
+# them, and does not start the count again to list them. So it gets a limit that none reaches.
+_MISCOUNTS_PATHS_SINCE, _UNREACHED_LIMIT = (3,), 255
+
+
+def configuration(context: RouterContext, version: Version) -> str:
+    if _ignores_limit(context.settings, version):
+        context = replace(context, settings=replace(context.settings, paths=_UNREACHED_LIMIT))
+    return "\n".join(_lines(context)) + "\n"
+
+
+def may_exceed_paths(topology: Topology, version: Version) -> Iterator[str]:
+    """The routers that have more neighbours than `paths`, and no limit."""
+    for name, settings in topology.routers.items():
+        if settings.implementation == "bird" and _ignores_limit(settings, version):
+            members = (m for network in settings.costs for m in topology.networks[network].members)
+            if sum(m != name and m in topology.routers for m in members) > settings.paths:
+                yield name
+
+
+def _ignores_limit(settings: Settings, version: Version) -> bool:
+    is_multipath_rip = settings.protocol == "rip" and settings.paths > 1
+    return is_multipath_rip and version.number >= _MISCOUNTS_PATHS_SINCE
+
+
+def _lines(context: RouterContext) -> Iterator[str]:
+    settings = context.settings
+    yield f"router id {next(iter(context.networks.values())).members[context.name]};"
+    yield "log stderr { warning, error, remote, auth, fatal, bug };"
+    yield "protocol device {}"
+    yield "protocol direct { ipv4; check link; }"
+    # Babel keeps a lost route as an unreachable one, which the other protocols simply remove.
+    installed = "source != RTS_DEVICE && dest != RTD_UNREACHABLE"
+    # BIRD 3 takes a new route for installed if it reuses the id of one that its last scan saw
+    # (seen_map in krt.c), until the next. Nothing else writes the table, so it scans only once.
+    yield f"protocol kernel {{ scan time 0; ipv4 {{ export where {installed}; }}; }}"
+    yield from {"rip": _rip, "ospf": ospf, "babel": babel}[settings.protocol](context)
+
+
+def _rip(context: RouterContext) -> Iterator[str]:
+    settings = context.settings
+    yield "protocol static { ipv4;"
+    for route in settings.static:
+        yield f"  route {route.to} via {route.via} {{"
+        yield f"    rip_metric = {route.metric}; rip_tag = {route.tag}; }};"
+    yield "}"
+    costs = "".join(
+        f"if source = RTS_DEVICE && net = {each.prefix} "
+        f"then rip_metric = {settings.costs[each.name]}; "
+        for each in context.networks.values()
+    )
+    # Filters belong to a protocol instance, so interfaces that need different ones get one each.
+    instances: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for device, network in context.networks.items():
+        link = settings.on(network.name)
+        hidden = "".join(
+            f"if source = RTS_STATIC && net = {to} then reject; "
+            for to in context.hidden_on(network)
+        )
+        instances[_filter(link.imports), hidden + costs + _filter(link.exports)] += _interface(
+            context, device, network
+        )
+    for (imports, exports), interfaces in instances.items():
+        yield "protocol rip {"
+        yield f"  ipv4 {{ import filter {{ {imports} }}; export filter {{ {exports} }}; }};"
+        yield f"  infinity {settings.infinity};"
+        yield f"  ecmp yes limit {settings.paths};" if settings.paths > 1 else "  ecmp no;"
+        yield from interfaces
+        yield "}"
+
+
+def _interface(context: RouterContext, device: str, network: Network) -> Iterator[str]:
+    link, mode = context.settings.on(network.name), context.settings.sends(network.name)
+    switches = {
+        "passive": mode == "none",
+        "version only": link.receive != "both",
+        "check zero": False,  # BIRD 2.0 takes a zero next hop in RIPv1 for a filled one
+        "split horizon": link.split_horizon != "none",
+        "poison reverse": link.split_horizon == "poison",
+    }
+    yield f'  interface "{device}" {{'
+    yield f"    metric {link.costs[network.name]}; version {1 if mode == 'v1' else 2};"
+    yield f"    mode {'broadcast' if mode in ('v1', 'v2-broadcast') else 'multicast'};"
+    yield f"    update time {link.update:.0f}; timeout time {link.timeout:.0f};"
+    yield f"    garbage time {link.garbage:.0f};"
+    yield from (f"    {name} {'yes' if is_on else 'no'};" for name, is_on in switches.items())
+    if link.keys and link.keys[0].algorithm == "password":
+        yield f'    authentication plaintext; password "{link.keys[0].secret.decode()}";'
+    elif link.keys:
+        yield "    authentication cryptographic;"
+        yield from (_key(context, key) for key in link.keys)
+    yield "  };"
+
+
+def _key(context: RouterContext, key: Key) -> str:
+    times = "".join(
+        f'{word} "{time.strftime("%Y-%m-%d %H:%M:%S", context.date(moment))}"; '
+        for word, moment in (("from", key.start), ("to", key.end))
+        if math.isfinite(moment)
+    )
+    details = f"id {key.id}; algorithm {_ALGORITHMS[key.algorithm]}; {times}"
+    return f'    password "{key.secret.decode()}" {{ {details}}};'
+
+
+def _filter(rule: Filter | None) -> str:
+    rule = rule or Filter()
+    deny = f"if net ~ {_set(rule.deny)} then reject; " if rule.deny else ""
+    allow = f"if net !~ {_set(rule.allow)} then reject; " if rule.allow else ""
+    return f"{deny}{allow}accept;"
+
+
+def _set(prefixes: Iterable[IPv4Network]) -> str:
+    return f"[ {', '.join(f'{each}+' if each.prefixlen else str(each) for each in prefixes)} ]"

@@ -1,0 +1,108 @@
+"""Starts and steers FRR, whose daemons are configured differently in each of 8, 9 and 10.
+
+In 8 each reads a file. From 9 on staticd, and from 10 on ripd too, is configured through mgmtd.
+Those are started before the clock is, and lie idle until the router boots.
+"""
+
+import contextlib
+import socket
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from riplab.backends.mininet.external_routers import frr
+from riplab.backends.mininet.external_routers.context import RouterContext
+from riplab.backends.mininet.external_routers.frr_console import Console
+from riplab.backends.mininet.external_routers.frr_folders import folders
+from riplab.backends.mininet.external_routers.frr_greetings import Greetings
+from riplab.backends.mininet.external_routers.installed import version
+from riplab.backends.mininet.external_routers.launchers import SCRATCH, Launcher
+from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
+
+_MANAGED_SINCE = {"staticd": (9,), "ripd": (10,)}
+_ZEBRA_JOINS_SINCE = (10,)
+_KEYS_MANAGED_SINCE = (10, 1)
+
+
+class Frr(Launcher):
+    nudge_every = 0.3
+    _alarm: socket.socket | None = None
+
+    def prepare(self) -> None:
+        self._version = version("frr")
+        self._managed = [d for d, since in _MANAGED_SINCE.items() if self._version.number >= since]
+        if self._managed:
+            self._hide_the_hosts_files()
+            self._start_daemon("mgmtd", *_options("mgmtd"), is_sped_up=False)
+            self._mgmtd = self._console("mgmtd")
+        self._start("zebra", frr.ZEBRA)
+        self._processes.wait_until((SCRATCH / "api").exists)
+        for name in self._managed:
+            self._idle_since = time.time()
+            self._start(name)
+        if self._managed:
+            zebra = ["zebra"] if self._version.number >= _ZEBRA_JOINS_SINCE else []
+            greetings = Greetings(self._mgmtd.ask, [*self._managed, *zebra])
+            self._processes.wait_until(greetings.are_over)
+
+    def boot(self, context: RouterContext) -> None:
+        if "ripd" in self._managed:
+            self._configure_idle_ripd(context)
+            return
+        if context.settings.static and self._managed:
+            self._mgmtd.configure(frr.staticd(context), as_one_change=True)
+        elif context.settings.static:
+            self._start("staticd", frr.staticd(context))
+        self._start("ripd", [*frr.key_chains(context), *frr.ripd(context)])
+
+    def change_costs(self, context: RouterContext) -> None:
+        lines = ["router rip", *frr.costs(context), "exit"]
+        if "ripd" in self._managed:
+            self._mgmtd.configure(lines, as_one_change=True)
+        else:
+            self._console("ripd").configure(lines)
+
+    def nudge(self) -> None:
+        """libfaketime does not shorten a ppoll() of less than a second, so ripd would oversleep.
+
+        An empty command on its console wakes it, and it looks at its timers.
+        """
+        with contextlib.suppress(OSError):  # it is not listening yet, or has not answered
+            if not self._alarm:
+                alarm = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
+                alarm.connect(str(SCRATCH / "ripd.vty"))
+                self._alarm = alarm
+            self._alarm.send(b"\0")
+            self._alarm.recv(4096)
+
+    def _configure_idle_ripd(self, context: RouterContext) -> None:
+        # Its clock has been running fast since it started, and the keys' dates must follow it.
+        gained = (time.time() - self._idle_since) * (self._speed - 1)
+        keys = frr.key_chains(replace(context, zero=context.zero + gained))
+        if keys and self._version.number < _KEYS_MANAGED_SINCE:
+            self._console("ripd").configure(keys)
+            keys = []
+        self._mgmtd.configure(
+            [*frr.staticd(context), *keys, *frr.ripd(context)], as_one_change=True
+        )
+
+    def _hide_the_hosts_files(self) -> None:
+        """Or mgmtd would read this machine's configuration, and take its running FRR's sockets."""
+        for folder in folders(self._version):
+            if folder.is_relative_to("/run"):  # which is already the node's own
+                folder.mkdir(parents=True, exist_ok=True)
+            cover_with_scratch(str(folder))
+
+    def _console(self, name: str) -> Console:
+        return Console(SCRATCH / f"{name}.vty", self._processes)
+
+    def _start(self, name: str, configuration: list[str] | None = None) -> None:
+        options = [*_options(name), "-z", SCRATCH / "api"]
+        if configuration is not None:
+            options += ["-f", self._write_configuration(name, "\n".join([*configuration, ""]))]
+        self._start_daemon(name, *options)
+
+
+def _options(name: str) -> list[str | Path]:
+    files: list[str | Path] = ["-i", SCRATCH / f"{name}.pid", "--vty_socket", SCRATCH]
+    return [*files, "-P", "0", "--log", "stdout", "--log-level", "warnings"]

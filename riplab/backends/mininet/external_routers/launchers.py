@@ -1,0 +1,97 @@
+"""How each kind of router is started and steered."""
+
+import os
+import signal
+import tty
+from pathlib import Path
+
+from riplab.backends.mininet.external_routers import bird, contract
+from riplab.backends.mininet.external_routers.context import RouterContext
+from riplab.backends.mininet.external_routers.installed import (
+    faketime_library,
+    locate,
+    program,
+    version,
+)
+from riplab.backends.mininet.external_routers.processes import Processes
+
+SCRATCH = Path("/run/peer")
+
+
+class Launcher:
+    nudge_every: float | None = None  # protocol seconds
+
+    def __init__(self, processes: Processes, speed: float, home: Path | None) -> None:
+        self._processes, self._speed, self._home = processes, speed, home
+
+    def prepare(self) -> None:
+        """What may be done before the clock starts."""
+
+    def boot(self, context: RouterContext) -> None:
+        raise NotImplementedError
+
+    def change_costs(self, context: RouterContext) -> None:
+        raise NotImplementedError
+
+    def nudge(self) -> None:
+        pass
+
+    def _write_configuration(self, name: str, text: str) -> Path:
+        path = SCRATCH / f"{name}.conf"
+        path.write_text(text)
+        path.chmod(0o644)
+        return path
+
+    def _start_daemon(self, name: str, *options: str | Path, is_sped_up: bool = True) -> None:
+        faster = {
+            "LD_PRELOAD": str(faketime_library()),
+            "FAKETIME": f"+0 x{self._speed}",
+            "FAKETIME_DONT_FAKE_MONOTONIC": "0",
+        }
+        environment = {"TZ": "UTC", **(faster if is_sped_up and self._speed != 1 else {})}
+        command = [program(name) or name, *options]
+        self._processes.start(name, command, SCRATCH, environment, _terminal())
+
+
+class Bird(Launcher):
+    def boot(self, context: RouterContext) -> None:
+        self._start_daemon("bird", "-f", "-s", SCRATCH / "control", "-c", self._configure(context))
+
+    def change_costs(self, context: RouterContext) -> None:
+        self._configure(context)
+        self._processes.signal(signal.SIGHUP)
+
+    def _configure(self, context: RouterContext) -> Path:
+        return self._write_configuration("bird", bird.configuration(context, version("bird")))
+
+
+class Program(Launcher):
+    """It runs in a folder of links to its own files, so that each node has its own beside them."""
+
+    def boot(self, context: RouterContext) -> None:
+        home, (name, *arguments) = self._home or Path.cwd(), context.settings.command
+        own_files = contract.files(context)
+        for each in home.iterdir():
+            if each.name not in own_files:
+                (SCRATCH / each.name).symlink_to(each)
+        for file, text in own_files.items():
+            (SCRATCH / file).write_text(text)
+        inherited = {key: text for key, text in os.environ.items() if not key.startswith("RIPLAB_")}
+        environment = {
+            **inherited,
+            **contract.environment(context, self._speed),
+            "PWD": str(SCRATCH),
+        }
+        environment |= {"PYTHONDONTWRITEBYTECODE": "1", "NO_COLOR": "1"}
+        # A path that leaves the folder means nothing from its copy.
+        words = [
+            str(home / w) if w.startswith("../") else w for w in (locate(name, home), *arguments)
+        ]
+        self._processes.start(Path(name).name, words, SCRATCH, environment, _terminal())
+
+
+def _terminal() -> tuple[int, int]:
+    """On a pipe, most programs would hold their output back."""
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    return ours, theirs

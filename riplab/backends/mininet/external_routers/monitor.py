@@ -1,0 +1,162 @@
+"""Tells whether a router that cannot be asked has settled, from its packets and kernel routes."""
+
+import contextlib
+import math
+import socket
+import struct
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from riplab.backends.mininet.external_routers.bird_ospf_babel import HELLOS_REMEMBERED
+from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
+from riplab_router.core import Activity, TableRow
+from riplab_router.ip import Prefix
+from riplab_router.linux import netlink
+from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, FAMILY_IP, PORT, RESPONSE
+from riplab_router.protocols.text.messages import is_update
+from riplab_router.settings import Settings
+
+_IP, _UDP = 0x0800, 17
+_PORTS = struct.pack("!HH", PORT, PORT)
+_WIDEST_JITTER = 1.25  # FRR's
+_PACKETS_PER_LOOK = 1000  # so that a flood leaves time to answer the lab
+
+
+def is_listening(port: int) -> bool:
+    """Whether anything in this network namespace has the UDP port."""
+    tables = (
+        path for path in Path("/proc/thread-self/net").glob("udp*") if "lite" not in path.name
+    )
+    lines = (line.split() for table in tables for line in table.read_text().splitlines()[1:])
+    return any(line[1].endswith(f":{port:04X}") for line in lines)
+
+
+def monitor_for(settings: Settings, devices: Mapping[str, str], booted: float) -> "PassiveMonitor":
+    kinds = {"rip": RipMonitor, "text": TextMonitor, "babel": BabelMonitor}
+    return kinds.get(settings.protocol, PassiveMonitor)(settings, devices, booted)
+
+
+class PassiveMonitor:
+    """Knowing nothing of the protocol, it trusts routes that have outlasted the timeout."""
+
+    def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
+        self._settings = settings
+        self._networks = {socket.if_nametoindex(device): name for device, name in devices.items()}
+        self.packets = socket.socket(
+            socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(ALL_PROTOCOLS)
+        )
+        self.packets.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        self.packets.setblocking(False)
+        self.route_events = netlink.Netlink(netlink.ROUTE_GROUP)
+        self._kernel = netlink.Netlink()
+        self._last_change = booted
+
+    def look(self, now: float) -> None:
+        try:
+            if list(self.route_events.pending()):
+                self._last_change = now
+        except OSError:  # there were too many to keep
+            self._last_change = now
+        with contextlib.suppress(OSError):  # there are no more
+            for _ in range(_PACKETS_PER_LOOK):
+                packet, (device, protocol, direction, *_) = self.packets.recvfrom(2048)
+                if protocol == _IP and len(packet) >= 28 and packet[9] == _UDP:
+                    self._see(packet, device, direction == socket.PACKET_OUTGOING, now)
+
+    def activity(self, now: float) -> Activity:
+        if self._settings.command and not is_listening(self._settings.port):
+            self._last_change = now  # it is still starting
+        return Activity(self._last_change, self._confirmed_since(now))
+
+    def rows(self) -> list[TableRow]:
+        return [
+            TableRow(prefix, 0, self._networks[ifindex], gateway, "learned", math.inf)
+            for prefix, hops, _, _ in self._kernel.routes()
+            for gateway, ifindex in hops
+        ]
+
+    def _confirmed_since(self, now: float) -> float:
+        return now - self._settings.timeout
+
+    def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
+        pass
+
+
+class BabelMonitor(PassiveMonitor):
+    def _confirmed_since(self, now: float) -> float:
+        """It shuns a mended link until the hellos that it missed are forgotten."""
+        return now - HELLOS_REMEMBERED * self._settings.update
+
+
+class TextMonitor(PassiveMonitor):
+    def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
+        super().__init__(settings, devices, booted)
+        self._said: dict[bytes, set[bytes]] = {}  # by addressee
+
+    def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
+        payload = packet[4 * (packet[0] & 15) + 8 :]
+        if is_outgoing and is_update(payload):
+            entries = set(payload.partition(b"\0")[0].strip().split(b"*"))
+            if self._said.get(packet[16:20]) != entries:
+                self._said[packet[16:20]], self._last_change = entries, now
+
+
+class RipMonitor(PassiveMonitor):
+    def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
+        super().__init__(settings, devices, booted)
+        # By device, address and mask; and by next hop and address. Each is a metric and its time.
+        self._said: dict[tuple[str, int, int], tuple[int, float]] = {}
+        self._heard: dict[tuple[int, int], tuple[int, float]] = {}
+
+    def _confirmed_since(self, now: float) -> float:
+        routes = self._kernel.routes()
+        present = {route.prefix.address for route in routes}
+        lately = now - self._settings.update * _WIDEST_JITTER
+        if any(
+            t > lately and address not in present for (_, address, _), (_, t) in self._said.items()
+        ):
+            return -math.inf  # it is still announcing a lost route
+        static = {Prefix.of(each.to) for each in self._settings.static}
+        confirmed = (
+            self._heard.get((gateway, route.prefix.address), (0, -math.inf))[1]
+            for route in routes
+            for gateway, _ in route.hops
+            if route.prefix not in static
+        )
+        return min(confirmed, default=math.inf)
+
+    def rows(self) -> list[TableRow]:
+        """The kernel's routes, each with its next hop's offer plus the cost."""
+        settings, rows = self._settings, []
+        static = {Prefix.of(each.to): each.metric for each in settings.static}
+        for prefix, hops, _, _ in self._kernel.routes():
+            for gateway, ifindex in hops:
+                network = self._networks[ifindex]
+                offer, t = self._heard.get((gateway, prefix.address), (0, math.inf))
+                metric, state = offer + settings.costs[network], "learned"
+                if prefix in static:
+                    metric, state, t = static[prefix], "static", math.inf
+                rows.append(TableRow(prefix, metric, network, gateway, state, t + settings.timeout))
+        return rows
+
+    def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
+        udp = packet[4 * (packet[0] & 15) :]
+        if udp[:4] != _PORTS or udp[8:9] != bytes([RESPONSE]):
+            return
+        for address, mask, next_hop, metric in _entries(udp[12:]):
+            if is_outgoing:
+                if self._said.get((device, address, mask), (0, 0))[0] != metric:
+                    self._last_change = now
+                self._said[device, address, mask] = (metric, now)
+            elif metric < self._settings.infinity:
+                for hop in (int.from_bytes(packet[12:16]), next_hop):
+                    self._heard[hop, address] = (metric, now)
+
+
+def _entries(body: bytes) -> Iterator[tuple[int, int, int, int]]:
+    for at in range(0, len(body) - 19, 20):
+        family, address, mask, next_hop, metric = struct.unpack_from("!HxxIIII", body, at)
+        if family == FAMILY_AUTHENTICATION and at:  # the trailer
+            return
+        if family == FAMILY_IP:
+            yield address, mask, next_hop, metric

@@ -1,0 +1,85 @@
+"""Runs someone else's router inside a node, and answers the lab on its behalf."""
+
+import select
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from riplab.backends.mininet.external_routers.context import RouterContext
+from riplab.backends.mininet.external_routers.frr_launcher import Frr
+from riplab.backends.mininet.external_routers.launchers import SCRATCH, Bird, Program
+from riplab.backends.mininet.external_routers.monitor import is_listening, monitor_for
+from riplab.backends.mininet.external_routers.processes import Processes
+from riplab.backends.mininet.isolation.children import await_boot
+from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
+from riplab.model.topology import Topology
+from riplab_router.clock import Clock
+from riplab_router.ip import dotted
+from riplab_router.settings import Settings
+
+_LAUNCHERS = {"bird": Bird, "frr": Frr, "command": Program}
+
+
+class Supervisor:
+    def __init__(
+        self,
+        name: str,
+        topology: Topology,
+        devices: Mapping[str, str],
+        log: Path,
+        home: Path | None,
+    ) -> None:
+        self._name, self._topology, self._devices = name, topology, devices
+        self._log, self._home = log, home
+
+    def serve(self, speed: float, lab: Connection) -> None:
+        settings = self._topology.routers[self._name]
+        links = map(settings.on, settings.costs)
+        secrets = {key.secret for each in links for key in each.keys}
+        self._processes = Processes(self._log, secrets, are_daemons=not settings.command)
+        # The configuration, keys included, and whatever the daemons leave lie only in memory.
+        cover_with_scratch("/run", *(() if settings.command else ("/var/tmp", "/dev/shm")))
+        SCRATCH.mkdir()
+        SCRATCH.chmod(0o777)  # FRR changes to a user of its own
+        self._launcher = _LAUNCHERS[settings.implementation](self._processes, speed, self._home)
+        self._launcher.prepare()
+        self._attend(lab, *await_boot(lab))
+
+    def _attend(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
+        launcher, processes = self._launcher, self._processes
+        monitor = monitor_for(settings, self._devices, booted)
+        context = self._context(settings, time.time() - clock.now())
+        processes.now = clock.now
+        launcher.boot(context)
+        sources = [lab.fileno(), monitor.packets.fileno(), monitor.route_events.fileno()]
+        nudging = launcher.nudge_every and launcher.nudge_every / clock.speed
+        while True:
+            ready = select.select([*sources, *processes.outputs], [], [], nudging)[0]
+            launcher.nudge()
+            processes.read(ready)
+            monitor.look(clock.now())
+            match lab.recv() if lab.fileno() in ready else None:
+                case ("configure", changed, _):
+                    launcher.change_costs(replace(context, settings=changed))
+                case ("say", destination, words):
+                    processes.type(f"{dotted(destination)} {words}")
+                case ("signal", number):
+                    processes.signal(number)
+                case ("listening",):
+                    lab.send(is_listening(settings.port))
+                case ("rows",):
+                    lab.send(monitor.rows())
+                case ("status",):
+                    lab.send((monitor.activity(clock.now()), 0.0))
+
+    def _context(self, settings: Settings, zero: float) -> RouterContext:
+        networks = {d: self._topology.networks[network] for d, network in self._devices.items()}
+        others = [
+            address
+            for network in networks.values()
+            for member, address in network.members.items()
+            if member in self._topology.routers and member != self._name
+        ]
+        return RouterContext(self._name, settings, networks, others, zero)

@@ -1,0 +1,1 @@
+"""The lab's private namespaces, and its processes in them."""

@@ -1,0 +1,1 @@
+"""What those processes run: routers, switches, the capture and impaired links."""

@@ -1,0 +1,104 @@
+"""What the lab runs inside a node that works on raw frames."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from riplab.backends.base import echo_request
+from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.backends.mininet.isolation.children import await_boot
+from riplab.model.events import Echo
+from riplab.model.topology import Topology
+from riplab.runfolder.writing import ForwardingWriter, NodeRecord, open_log
+from riplab_router.core import Output
+from riplab_router.linux.frame_daemon import FrameDaemon
+from riplab_router.linux.offload import Offload
+from riplab_router.state_log import COUNTERS_EVERY_S
+from riplab_router.switching.ethernet.host import Host
+from riplab_router.switching.ipswitch.router import SoftwareRouter
+
+
+class FrameProgram:
+    def __init__(
+        self, name: str, topology: Topology, ports: Mapping[str, str], folder: Path, seed: int
+    ) -> None:
+        """`ports` are by device."""
+        self._name, self._topology, self._ports = name, topology, ports
+        self._folder, self._seed = folder, seed
+        self._prepared: Sequence[Output] = ()
+
+    def serve(self, lab: Connection) -> None:
+        """Lies dormant until the lab says "boot"."""
+        name, folder = self._name, self._folder
+        log, state_log = open_log(folder, name, self._topology.node_at)
+        self._record = NodeRecord(name, log, state_log, ForwardingWriter(folder, shared=True))
+        self._offload = self._hardware()
+        settings, self._clock, booted = await_boot(lab)
+        self._core = make_frame_core(name, self._topology, settings, self._seed, booted)
+        self._daemon = FrameDaemon(
+            self._core, self._ports, self._clock, self._record.write, self._offload
+        )
+        self._daemon.watch(lab.fileno(), lambda: self._obey(lab))
+        self._daemon.at(booted, self._keep_counting)
+        self._daemon.run(booted)
+
+    def _hardware(self) -> Offload | None:
+        settings = self._topology.routers.get(self._name)
+        if not (settings and settings.kind == "l3-switch" and settings.offload):
+            return None
+        plugs = {plug.segment: plug for plug in wiring_of(self._name, self._topology).plugs}
+        try:
+            offload = Offload({device: plugs[port] for device, port in self._ports.items()})
+        except OSError as error:
+            lack = error.strerror or "libnftables is missing (on Debian: apt install nftables)"
+            self._record.state_log.state(
+                0, remark=f"its table is not in the kernel, because {lack}"
+            )
+            return None
+        self._record.state_log.state(0, hardware="nftables")
+        return offload
+
+    def _obey(self, lab: Connection) -> None:
+        core, daemon, now = self._core, self._daemon, self._clock.now()
+        match lab.recv(), core:
+            case ("status",), _:
+                self._count()
+                lab.send((core.activity(), daemon.worst_lag))
+            case ("crash",), _:
+                self._record.crash(now)
+                lab.send("crashed")
+                lab.recv()  # until it is killed
+            case ("ping", event, number, start), _:
+                self._ping(event.schedule(start), number)
+                daemon.worst_lag = max(daemon.worst_lag, now - start)
+            case ("rows",), SoftwareRouter() as router:
+                lab.send(router.routing.rows())
+            case ("configure", settings, due), SoftwareRouter() as router:
+                daemon.perform(router.carry(router.routing.configure(settings, now), now))
+                daemon.worst_lag = max(daemon.worst_lag, self._clock.now() - due)
+            case ("prepare",), SoftwareRouter() as router:
+                self._prepared = router.routing.announce(now)
+                lab.send("prepared")
+            case ("send",), SoftwareRouter() as router:
+                daemon.perform(router.carry(self._prepared, now))
+                lab.send("sent")
+
+    def _ping(self, schedule: Iterator[tuple[float, Echo]], number: int) -> None:
+        def send(echo: Echo) -> None:
+            assert isinstance(self._core, Host)
+            self._daemon.perform(self._core.send(echo_request(echo, number), self._clock.now()))
+            self._ping(schedule, number)
+
+        if upcoming := next(schedule, None):
+            self._daemon.at(upcoming[0], lambda: send(upcoming[1]))
+
+    def _keep_counting(self) -> None:
+        self._count()
+        self._daemon.at(self._clock.now() + COUNTERS_EVERY_S, self._keep_counting)
+
+    def _count(self) -> None:
+        counters = dict(self._core.counters)
+        if self._offload:
+            counters["hits in nftables"] = self._offload.hits()
+            counters["hits"] += counters["hits in nftables"]
+        self._record.state_log.count(counters, self._clock.now())

@@ -1,0 +1,104 @@
+"""What the lab runs inside a node: the router's daemon, and pings."""
+
+import contextlib
+import heapq
+import select
+import socket
+from collections.abc import Iterator, Mapping, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from riplab.backends.base import echo_request, make_core, say
+from riplab.backends.mininet.isolation.children import await_boot
+from riplab.model.events import Echo
+from riplab.runfolder.writing import line_writer
+from riplab_router.clock import Clock
+from riplab_router.core import Output
+from riplab_router.ip import dotted
+from riplab_router.linux.daemon import Daemon
+from riplab_router.log import RouterLog
+from riplab_router.state_log import StateLog
+
+_MTU_DISCOVER, _PROBE = 10, 3  # DF is set, whatever the node believes of the path
+
+
+def run_router(
+    name: str,
+    devices: Mapping[str, str],
+    names: Mapping[int, str],
+    seed: int,
+    log_path: Path,
+    state_log_path: Path,
+    lab: Connection,
+) -> None:
+    """Lies dormant until the lab sends its settings, so that booting takes no fork."""
+    state_log = StateLog(line_writer(state_log_path))
+    log = RouterLog(log_path.open("a", buffering=1).write, names, state_log)
+    settings, clock, booted = await_boot(lab)
+    core = make_core(name, settings, seed, booted)
+    daemon = Daemon(core, devices.get, clock, log)
+    prepared: Sequence[Output] = ()
+
+    def obey() -> None:
+        nonlocal prepared
+        match lab.recv():
+            case ("status",):
+                lab.send((core.activity(), daemon.worst_lag))
+            case ("rows",):
+                lab.send(core.rows())
+            case ("configure", new_settings, due):
+                daemon.perform(core.configure(new_settings, clock.now()))
+                daemon.worst_lag = max(daemon.worst_lag, clock.now() - due)
+            case ("prepare",):
+                prepared = core.announce(clock.now())
+                lab.send("prepared")
+            case ("say", destination, words):
+                daemon.perform(say(core, destination, words, clock.now()))
+            case ("send",):
+                daemon.perform(prepared)
+                lab.send("sent")
+
+    daemon.watch(lab.fileno(), obey)
+    daemon.run(booted)
+
+
+def ping_socket() -> socket.socket:
+    icmp = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_ICMP)
+    icmp.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+    return icmp
+
+
+def send_ping(icmp: socket.socket, echo: Echo, number: int) -> None:
+    """What became of it is read from the capture, where one with no route simply is not."""
+    icmp.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, echo.ttl)
+    icmp.setsockopt(socket.IPPROTO_IP, _MTU_DISCOVER, 0 if echo.may_fragment else _PROBE)
+    with contextlib.suppress(OSError):
+        icmp.sendto(echo_request(echo, number).body, socket.MSG_DONTWAIT, (dotted(echo.target), 0))
+
+
+def run_pinger(lab: Connection) -> None:
+    """Sends a node's timed pings, and tells the lab how late the worst of them left."""
+    icmp, worst_lag = ping_socket(), 0.0
+    clock = Clock(0)
+    due: Iterator[tuple[float, Echo, int]] = iter(())
+    upcoming = None
+    while True:
+        wait = clock.wall_seconds_until(upcoming[0]) if upcoming else None
+        is_asked = select.select([lab.fileno()], [], [], wait)[0]
+        if upcoming and upcoming[0] <= clock.now():
+            send_ping(icmp, *upcoming[1:])
+            worst_lag = max(worst_lag, clock.now() - upcoming[0])
+            upcoming = next(due, None)
+        match lab.recv() if is_asked else None:
+            case ("ping", ping, number, clock, start):
+                numbered = _numbered(ping.schedule(start), number)
+                due = heapq.merge([upcoming], due, numbered) if upcoming else numbered
+                upcoming = next(due, None)
+            case ("status",):
+                lab.send(worst_lag)
+
+
+def _numbered(
+    schedule: Iterator[tuple[float, Echo]], number: int
+) -> Iterator[tuple[float, Echo, int]]:
+    return ((moment, echo, number) for moment, echo in schedule)

@@ -1,0 +1,1 @@
+"""Checks a scenario as a whole, and turns it into a plan."""

@@ -1,0 +1,133 @@
+"""From a document shaped like a scenario file to a plan. Raises FaultError."""
+
+from dataclasses import replace
+from ipaddress import IPv4Address
+from typing import Any
+
+from riplab.model.claims import MEASURES, RIP_MEASURES, Claim
+from riplab.model.events import Event, Speak
+from riplab.model.plan import Plan
+from riplab.model.state import NetworkState
+from riplab.model.topology import Topology
+from riplab.scenario.resolving.events import resolve_event
+from riplab.scenario.resolving.routers import router_settings
+from riplab.scenario.resolving.secrets import replace_secrets, shorten_commands
+from riplab.scenario.resolving.segments import check_segments, divided_networks
+from riplab.scenario.resolving.switches import station_settings, switch_settings
+from riplab.scenario.resolving.warnings import timer_warnings
+from riplab.scenario.schema.file import ClaimSection, ScenarioFile
+from riplab.scenario.syntax.names import at, find, find_destination, find_neighbour
+from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.sections import as_document, read_section
+from riplab_router.settings import Settings
+
+
+def resolve(document: Any) -> Plan:
+    file = read_section(ScenarioFile, document)
+    topology = _topology(file)
+    state = NetworkState(topology)
+    events, claims, notes = [], [], (*file.notes, *timer_warnings(state))
+    for index, event in enumerate(file.events):
+        with at("events", index):
+            events.append(resolve_event(event, state))
+    for index, claim in enumerate(file.expect):
+        with at("expect", index):
+            claims.append(_claim(claim, topology, events))
+    written_out = as_document(file)
+    replace_secrets(written_out)
+    shorten_commands(written_out)
+    for name, network in topology.networks.items():
+        members = {member: str(address) for member, address in network.members.items()}
+        written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}
+        if network.divided_into:
+            star = {each.name: {"members": each.members} for each in network.divided_into}
+            written_out["networks"][name].setdefault("segments", star)
+    return Plan(
+        topology,
+        tuple(events),
+        tuple(claims),
+        file.limit,
+        file.description or "",
+        notes,
+        written_out,
+    )
+
+
+def _topology(file: ScenarioFile) -> Topology:
+    if not file.routers and not file.switches:
+        lack = "empty" if "routers" in file.model_fields_set else "missing"
+        raise FaultError(f"`routers` is {lack}", "routers")
+    sections: dict[str, tuple[str, str]] = {}
+    for section, kind in (("routers", "router"), ("hosts", "host"), ("switches", "switch")):
+        for node in getattr(file, section):
+            if node in sections:
+                raise FaultError(
+                    f"{node} is both a {sections[node][1]} and a {kind}", section, node
+                )
+            sections[node] = (section, kind)
+    routers, networks = dict.fromkeys(file.routers, Settings()), divided_networks(file)
+    frame_nodes = (switch_settings(file, networks), station_settings(file))
+    bare = Topology(routers, dict.fromkeys(file.hosts), networks, *frame_nodes)
+    for node, its_segments in bare.segments_of.items():
+        if not its_segments:
+            raise FaultError(f"{node} is not a member of any network", sections[node][0], node)
+    gateways = {}
+    for name, host_section in file.hosts.items():
+        with at("hosts", name, "gateway"):
+            gateways[name] = _gateway(name, host_section.gateway, bare)
+    topology = replace(bare, routers=router_settings(file, bare), hosts=gateways)
+    check_segments(topology)
+    return topology
+
+
+def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address | None:
+    if written:
+        return find_neighbour(written, host, topology)
+    routers = (
+        address
+        for network in topology.networks_of[host]
+        for member, address in network.members.items()
+        if member in topology.routers
+    )
+    return next(routers, None)
+
+
+def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Claim:
+    with at("measure"):
+        measure = find("measure", section.measure, MEASURES)
+        if measure in RIP_MEASURES and topology.protocol != "rip":
+            raise ValueError(f"{measure} reads RIP's messages, and this is {topology.protocol}")
+    if missing := [key for key in MEASURES[measure] if not getattr(section, key)]:
+        raise ValueError(f"the measure {measure} needs `{missing[0]}`")
+    bounds = {key: getattr(section, key) for key in ("equals", "near", "at_least", "at_most")}
+    if all(bound is None for bound in bounds.values()):
+        raise ValueError("say what is expected, with equals, near, at_least or at_most")
+    if section.within is not None and section.equals is not None:
+        raise FaultError("`within` goes with near, at_least or at_most, not equals", "within")
+    phases = 1 + sum(event.opens_phase for event in events)
+    if not -phases <= section.phase < phases:
+        raise FaultError(f"there is no phase {section.phase}; the last is {phases - 1}", "phase")
+    if section.step and section.step > sum(isinstance(event, Speak) for event in events):
+        raise FaultError(f"there is no step {section.step}: each `speak` event is one", "step")
+    named: dict[str, Any] = {
+        key: find("router", name, topology.routers)
+        for key in ("router", "neighbour")
+        if (name := getattr(section, key))
+    }
+    if section.node:
+        named["node"] = find("node", section.node, topology.segments_of)
+    subject = " ".join(
+        filter(None, [measure, section.router, section.node, section.name, section.to])
+    )
+    return Claim(
+        text=section.claim or subject,
+        measure=measure,
+        phase=section.phase % phases,
+        step=section.step,
+        nth=section.nth,
+        name=section.name or "",
+        to=str(find_destination(section.to, topology)) if section.to else "",
+        within=section.within,
+        **named,
+        **bounds,
+    )

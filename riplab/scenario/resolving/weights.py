@@ -1,0 +1,47 @@
+"""Turns a graph's weights into costs. That waits for the settings, which say what infinity is."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from riplab.scenario.schema.settings import SettingsSection
+from riplab.scenario.syntax.names import at
+from riplab.scenario.syntax.sections import read_section
+from riplab_router.settings import PROTOCOL_DEFAULTS, Settings
+
+MOST_WEIGHT = 255
+
+
+def with_weights(document: dict[str, Any], weights: Mapping[str, int]) -> dict[str, Any]:
+    """A link too dear for infinity stays, and carries no route. If the others then do not hold
+    the network together, the weights are on another scale, and all are left out.
+    """
+    if not weights:
+        return document
+    with at("defaults"):
+        given = read_section(SettingsSection, document["defaults"])
+    usual = PROTOCOL_DEFAULTS[given.protocol].get("infinity", Settings.infinity)
+    infinity = given.infinity if "infinity" in given.model_fields_set else usual
+    networks, notes = document["networks"], list(document.get("notes", []))
+    if dear := {name: weight for name, weight in weights.items() if weight >= infinity}:
+        name = max(dear, key=lambda each: dear[each])
+        cause = f"{dear[name]}, on {name}, is past infinity ({infinity})"
+        remedy = f"To keep all the weights as they are, add --set infinity={MOST_WEIGHT + 1}."
+        cheap = {name: each for name, each in networks.items() if name not in dear}
+        if given.protocol == "text" or _parts(cheap, networks) > _parts(networks, networks):
+            notes.append(f"Left out the weights, because {cause}. {remedy}")
+            return {**document, "notes": notes}
+        links = "that link costs" if len(dear) == 1 else f"{len(dear)} such links cost"
+        notes.append(f"The weight {cause}, so {links} {infinity - 1}, too much to use. {remedy}")
+    costs = {name: {"cost": min(weight, infinity - 1)} for name, weight in weights.items()}
+    networks = {name: {**each, **costs.get(name, {})} for name, each in networks.items()}
+    return {**document, "networks": networks, "notes": notes}
+
+
+def _parts(links: Mapping[str, Any], every_link: Mapping[str, Any]) -> int:
+    import networkx as nx
+
+    graph: nx.Graph[str] = nx.Graph()
+    graph.add_nodes_from(node for each in every_link.values() for node in each["members"])
+    for each in links.values():
+        nx.add_path(graph, each["members"])
+    return nx.number_connected_components(graph)

@@ -1,0 +1,1 @@
+"""From text to values and names, with the place of each."""

@@ -1,0 +1,151 @@
+"""Looks up the names and addresses that one part of a scenario uses for another."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from ipaddress import IPv4Address, IPv4Network
+
+from riplab.errors import unknown
+from riplab.model.topology import Network, Port, Topology
+from riplab.scenario.schema.spellings import two_ends
+from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.values import read_interface, read_prefix
+
+
+@contextmanager
+def at(*path: str | int) -> Iterator[None]:
+    """Say where in the document the errors raised inside belong."""
+    try:
+        yield
+    except FaultError as fault:
+        raise FaultError(str(fault), *path, *fault.path) from None
+    except ValueError as error:
+        raise FaultError(str(error), *path) from None
+
+
+def _match(name: str, known: Collection[str]) -> str | None:
+    """Letter case matters only between names that differ in nothing else."""
+    if name in known:
+        return name
+    alike = [each for each in known if each.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def find(kind: str, name: str, known: Collection[str]) -> str:
+    found = _match(name, known)
+    if found is None:
+        raise ValueError(unknown(kind, name, known))
+    return found
+
+
+def _looks_like_address(text: str) -> bool:
+    return bool(re.match(r"\d+\.\d+\.", text))
+
+
+def find_port(text: str, topology: Topology) -> Port:
+    """NODE/NETWORK, where either name may itself hold a slash."""
+    splits = [(text[: m.start()], text[m.end() :]) for m in re.finditer(r" ?/ ?", text)]
+    if not splits:
+        raise ValueError(f"expected NODE/NETWORK, such as r1/net1, not {text!r}")
+    nodes, networks = topology.segments_of, {**topology.networks, **topology.segments}
+    node, network = next(
+        (pair for pair in splits if _match(pair[0], nodes) and _match(pair[1], networks)),
+        splits[0],
+    )
+    port = Port(find("node", node, nodes), find("network", network, networks))
+    if not topology.plugs(port):
+        its_own = ", ".join(each.name for each in nodes[port.node])
+        raise ValueError(f"{port.node} is not on {port.network}; it is on {its_own}")
+    return port
+
+
+def find_network(text: str, topology: Topology, known: Collection[str]) -> str:
+    """By its name, or by two nodes that it joins."""
+    if _match(text, known) or not (ends := two_ends(text, topology.segments_of)):
+        return find("network", text, known)
+    one, other = (find("node", each, topology.segments_of) for each in ends)
+    shared = [each for each in topology.segments_of[one] if other in each.members]
+    names = [each.name if each.name in known else each.network for each in shared]
+    if len(names) != 1:
+        choice = f"several networks; name one of {', '.join(names)}" if names else "no network"
+        raise ValueError(f"{one} and {other} share {choice}")
+    if len(shared[0].members) > 2:
+        raise ValueError(
+            f"{one} and {other} share {names[0]} with others; name it, or {one}/{names[0]}"
+        )
+    return names[0]
+
+
+def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
+    """Of a whole network, a segment or one node, with the name that results show."""
+    known = {**topology.networks, **topology.segments}
+    node, _, network = text.partition(" ")
+    if _match(node, topology.segments_of) and _match(network, known) and not _match(text, known):
+        text = text if _match(network, topology.segments_of) else f"{node}/{network}"
+    if "/" in text and not _match(text, known):
+        port = find_port(text, topology)
+        return str(port), tuple(topology.plugs(port))
+    if text in topology.routers and text not in known:
+        example = Port(text, topology.networks_of[text][0].name)
+        raise ValueError(
+            f"{text} is a router; name one of its links, as in {example}, or use `stop: {text}`"
+        )
+    name = find_network(text, topology, known)
+    parts = (each for each in topology.segments.values() if name in (each.name, each.network))
+    return name, tuple(port for each in parts for port in each.ports)
+
+
+def find_address(text: str, topology: Topology) -> IPv4Address:
+    """A node, a port or an address."""
+    if node := _match(text, topology.networks_of):
+        return topology.first_address(node)
+    if _looks_like_address(text):
+        address = read_interface(text).ip
+        read_prefix(f"{address}/32")
+        return address
+    if "/" in text:
+        port = find_port(text, topology)
+        find("router or host", port.node, topology.networks_of)
+        return topology.address(port)
+    raise ValueError(unknown("node", text, topology.nodes))
+
+
+def find_prefix(text: str, networks: Mapping[str, Network]) -> IPv4Network:
+    """A network, a prefix or `default`."""
+    if name := _match(text, networks):
+        return networks[name].prefix
+    if text.lower() in ("default", "0.0.0.0"):
+        return IPv4Network("0.0.0.0/0")
+    if _looks_like_address(text):
+        return read_prefix(text)
+    raise ValueError(unknown("network", text, [*networks, "default"]))
+
+
+def find_destination(text: str, topology: Topology) -> IPv4Network:
+    """What the lab's protocol routes to: as `find_prefix`, or else a router."""
+    if topology.routes_to_routers:
+        return IPv4Network(find_address(text.removesuffix("/32"), topology))
+    return find_prefix(text, topology.networks)
+
+
+def find_neighbour(text: str, node: str, topology: Topology) -> IPv4Address:
+    """A name or an address on one of `node`'s own networks."""
+    own = topology.networks_of[node]
+    if other := _match(text, topology.networks_of):
+        address = next((each.members[other] for each in own if other in each.members), None)
+    else:
+        address = find_address(text, topology)
+    network = next((each for each in own if address and address in each.prefix), None)
+    if address is None or network is None:
+        prefixes = ", ".join(str(each.prefix) for each in own)
+        raise ValueError(f"{text} is not on a network of {node}, which has {prefixes}")
+    if address == network.members[node]:
+        raise ValueError(f"{text} is {node} itself")
+    if not is_assignable(address, network.prefix):
+        raise ValueError(f"{address} is not a host address of {network.prefix}")
+    return address
+
+
+def is_assignable(address: IPv4Address, prefix: IPv4Network) -> bool:
+    ends = (prefix.network_address, prefix.broadcast_address)
+    return address in prefix and (prefix.prefixlen >= 31 or address not in ends)

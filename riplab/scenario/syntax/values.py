@@ -1,0 +1,155 @@
+"""The kinds of value in a scenario, each read in the ways that people write it."""
+
+import re
+import unicodedata
+from ipaddress import IPv4Interface, IPv4Network
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+
+from riplab.errors import unknown
+from riplab.scenario.syntax.places import keyword
+
+MAX_NAME_LENGTH = 200
+MAX_SECONDS = 86_400
+
+SPLIT_HORIZON_WORDS = {
+    "none": ("no", "off", "false", "disabled"),
+    "simple": ("yes", "on", "true", "enabled", "split_horizon"),
+    "poison": ("poisoned", "poison_reverse", "poisoned_reverse"),
+}
+_SECONDS_PER_UNIT = {"ms": 0.001, "s": 1, "sec": 1, "min": 60}
+
+
+def clean_name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"expected a name, not {describe(value)}")
+    # Accents can be typed composed or not, and spaces pasted in can be of many kinds.
+    name = " ".join(unicodedata.normalize("NFC", str(value)).split())
+    if not name:
+        raise ValueError("a name is empty")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"a name has {len(name)} characters; the limit is {MAX_NAME_LENGTH}")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+        raise ValueError(f"the name {name!r} holds a control character")
+    return name
+
+
+def describe(value: Any) -> str:
+    if value is None:
+        return "nothing"
+    if isinstance(value, list | tuple | dict):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    return repr(value)[:80]
+
+
+def read_interface(text: str) -> IPv4Interface:
+    """Takes 10.0.0.1, 10.0.0.1/24, 10.0.0.1/255.255.255.0 and 10.0.0.1 255.255.255.0."""
+    try:
+        return IPv4Interface(re.sub(r"\s*/\s*|\s+(?:(?:net)?mask\s+)?", "/", text.strip()))
+    except ValueError as error:
+        raise ValueError(f"{text[:80]!r} is not an IPv4 address or prefix: {error}") from None
+
+
+def has_mask(text: str) -> bool:
+    return bool(re.search(r"[/\s]", text.strip()))
+
+
+def read_prefix(text: str) -> IPv4Network:
+    """Host bits are cleared: 10.0.0.1/24 is 10.0.0.0/24."""
+    network = read_interface(text).network
+    if not has_mask(text):
+        raise ValueError(f"the prefix {text.strip()} needs a length, such as {text.strip()}/24")
+    first_byte = network.network_address.packed[0]
+    if network.prefixlen and (first_byte in (0, 127) or first_byte >= 224):
+        raise ValueError(f"RIP cannot route {network}: it is reserved")
+    return network
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple | dict):
+        raise ValueError(f"expected an address or a prefix, not {describe(value)}")
+    return str(value)
+
+
+def read_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {describe(value)}")
+    if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value.strip()):
+        raise ValueError(f"{value!r} is ambiguous; write decimals with a point and no grouping")
+    return value
+
+
+def read_seconds(value: Any) -> Any:
+    match = isinstance(value, str) and re.fullmatch(r"([\d.]+)\s*([a-z]+)", value.strip().lower())
+    if match and match[2] in _SECONDS_PER_UNIT:
+        return float(match[1]) * _SECONDS_PER_UNIT[match[2]]
+    return read_number(value)
+
+
+def off_is_zero(value: Any) -> Any:
+    is_off = value is False or keyword(str(value)) in ("none", *SPLIT_HORIZON_WORDS["none"])
+    return 0 if is_off else value
+
+
+def random_is_none(value: Any) -> Any:
+    return None if keyword(str(value)) in ("random", "none") else value
+
+
+def read_fraction(value: Any) -> Any:
+    if isinstance(value, str) and (match := re.fullmatch(r"([\d.]+)\s*%", value.strip())):
+        return float(match[1]) / 100
+    return read_number(value)
+
+
+def _at_most_one(value: float) -> float:
+    if value > 1:
+        raise ValueError(f"{value:g} is not a fraction from 0 to 1; for a percentage, write 10%")
+    return value
+
+
+def read_split_horizon(value: Any) -> str:
+    word = keyword(str(value))
+    for name, other_names in SPLIT_HORIZON_WORDS.items():
+        if word == name or word in other_names:
+            return name
+    raise ValueError(unknown("kind of split horizon", str(value), SPLIT_HORIZON_WORDS))
+
+
+def read_version(value: Any) -> Any:
+    return re.sub(r"^(rip)?v", "", value.strip().lower()) if isinstance(value, str) else value
+
+
+def as_list(value: Any) -> Any:
+    """One thing may stand for a list of one, and nothing for an empty list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+Name = Annotated[str, BeforeValidator(clean_name), WithJsonSchema({"type": ["string", "integer"]})]
+Names = Annotated[list[Name], BeforeValidator(as_list)]
+AddressText = Annotated[str, BeforeValidator(_text)]
+Seconds = Annotated[
+    float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
+]
+Timer = Annotated[
+    float, Field(ge=1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
+]
+Interval = Annotated[
+    float, Field(ge=0.1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
+]
+Bound = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(read_seconds)]
+SecondsOrOff = Annotated[Seconds, BeforeValidator(off_is_zero)]
+SecondsOrRandom = Annotated[Seconds | None, BeforeValidator(random_is_none)]
+Fraction = Annotated[
+    float,
+    Field(ge=0, allow_inf_nan=False),
+    BeforeValidator(read_fraction),
+    AfterValidator(_at_most_one),
+]
+Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(read_number)]
+IndexBits = Annotated[int, Field(ge=0, le=16), BeforeValidator(read_number)]
+Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(read_number)]
+SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(read_split_horizon)]
+Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(read_version)]

@@ -1,0 +1,1 @@
+"""The routing protocols, without I/O."""

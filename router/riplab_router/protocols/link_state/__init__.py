@@ -1,0 +1,1 @@
+"""Link state: flooding, and shortest paths."""

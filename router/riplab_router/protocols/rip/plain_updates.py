@@ -1,0 +1,43 @@
+"""The fast path for version 2 updates with no policy. A test holds it equal to `updates`.
+
+A route looks one way on its own interface and one way on all the others, so it is encoded twice
+however many interfaces there are.
+"""
+
+from collections.abc import Iterable
+
+from riplab_router.ip import Prefix
+from riplab_router.protocols.rip import updates
+from riplab_router.protocols.rip.packet import encode_route
+from riplab_router.protocols.rip.table import Table
+from riplab_router.settings import Settings
+
+
+def is_plain(settings: Settings, interface: str) -> bool:
+    link = settings.on(interface)
+    is_tailored = link.exports or link.summarise or any(each.third_party for each in link.static)
+    return settings.send_mode(interface) == "v2" and settings.paths == 1 and not is_tailored
+
+
+class PlainUpdate:
+    def __init__(self, table: Table, prefixes: Iterable[Prefix]) -> None:
+        settings, offered_metric = table.settings, updates.offered_metric
+        forms = []
+        for prefix in prefixes:
+            route = table.routes[prefix]
+            own = offered_metric(route, route.interface, settings)
+            elsewhere = offered_metric(route, "", settings)
+            forms.append(
+                (
+                    route.interface,
+                    own and encode_route(2, prefix, own, route.tag),
+                    elsewhere and encode_route(2, prefix, elsewhere, route.tag),
+                )
+            )
+
+        self._forms = forms
+
+    def entries(self, out: str) -> list[bytes]:
+        return [
+            entry for home, own, other in self._forms if (entry := own if home == out else other)
+        ]

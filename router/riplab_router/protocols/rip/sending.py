@@ -1,0 +1,117 @@
+"""Turns entries into datagrams: in which version, to whom, and under which keys."""
+
+from collections.abc import Collection, Sequence
+
+from riplab_router.core import Interface, Output, Problem, Send
+from riplab_router.ip import ALL_ONES, Prefix
+from riplab_router.protocols.rip import authentication, packet, updates
+from riplab_router.protocols.rip.packet import REQUEST, RESPONSE, Message, PacketError
+from riplab_router.protocols.rip.plain_updates import PlainUpdate, is_plain
+from riplab_router.protocols.rip.table import Table
+from riplab_router.protocols.rip.withdrawals import Withdrawals
+from riplab_router.settings import Key, SendMode, Settings
+
+
+def update(
+    table: Table,
+    prefixes: Collection[Prefix],
+    interfaces: Sequence[Interface],
+    withdrawals: Withdrawals | None = None,
+) -> list[Send]:
+    settings, sends = table.settings, []
+    plain: PlainUpdate | None = None
+    for out in interfaces:
+        if (mode := settings.send_mode(out.name)) == "none":
+            continue
+        if is_plain(settings, out.name):
+            plain = plain or PlainUpdate(table, prefixes)
+            entries = plain.entries(out.name)
+        else:
+            entries = updates.update_entries(table, prefixes, mode, out, interfaces)
+        if withdrawals:
+            entries += withdrawals.entries(out, interfaces)
+        sends += _to_neighbours(settings, out, RESPONSE, entries)
+    return sends
+
+
+def request(settings: Settings, out: Interface) -> list[Send]:
+    """RQ-1."""
+    is_silent = settings.send_mode(out.name) == "none"
+    return [] if is_silent else _to_neighbours(settings, out, REQUEST, [packet.WHOLE_TABLE])
+
+
+def answer(
+    table: Table,
+    asked: Message,
+    interfaces: Sequence[Interface],
+    source: int,
+    port: int,
+    asked_at: int,
+) -> list[Send]:
+    """`interfaces` starts with the one that the request came in on."""
+    settings, arrival = table.settings, interfaces[0]
+    if not asked.entries:
+        raise PacketError("RQ-2", "the request has no entries")
+    mode = _answer_mode(settings, arrival.name, asked.version, port)
+    first = asked.entries[0]
+    if len(asked.entries) == 1 and (first.family, first.metric) == (0, 16):  # RQ-3, RQ-4
+        entries = updates.update_entries(table, sorted(table.routes), mode, arrival, interfaces)
+    else:
+        entries = updates.specific_answer(table, asked.entries, interfaces)
+    out = arrival.name if arrival.prefix.holds(source) else None
+    own = asked_at if any(asked_at == each.address for each in interfaces) else arrival.address
+    payloads = _encode(settings.on(arrival.name), RESPONSE, mode, entries)
+    return [Send(out, own, source, port, payloads)] if entries else []  # RQ-7
+
+
+def _answer_mode(settings: Settings, interface: str, version: int, port: int) -> SendMode:
+    usual = settings.sends(interface)
+    if usual == "none" and port == packet.PORT:
+        raise PacketError("RQ-8", "a router's request on a passive interface")
+    if version > 1:
+        return usual if port == packet.PORT else "v2"
+    if usual == "v2" or (usual == "none" and settings.version == 2):
+        raise PacketError("RQ-9", "a version 1 request, and this router sends only version 2")
+    return "v1"
+
+
+def _to_neighbours(
+    settings: Settings, out: Interface, command: int, entries: Sequence[bytes]
+) -> list[Send]:
+    """OUT-1, OUT-3. A passive interface sends to listed neighbours alone, as Cisco's does."""
+    link, mode = settings.on(out.name), settings.send_mode(out.name)
+    everyone = packet.MULTICAST_GROUP if mode == "v2" else out.prefix.broadcast or ALL_ONES
+    listed = [address for address in map(int, link.neighbours) if out.prefix.holds(address)]
+    payloads = _encode(link, command, mode, entries)
+    return [
+        Send(out.name, out.address, to, packet.PORT, payloads)
+        for to in listed or [everyone] * (out.name not in settings.passive)
+        if entries
+    ]
+
+
+def _encode(link: Settings, command: int, mode: SendMode, entries: Sequence[bytes]) -> list[bytes]:
+    most = authentication.routes_per_message(link.keys)
+    return packet.encode(command, 1 if mode == "v1" else 2, entries, most)
+
+
+class Signer:
+    def __init__(self, first_sequence: int) -> None:
+        self._first_sequence = first_sequence
+        self._warned: set[Key] = set()
+
+    def signed(self, sends: Sequence[Send], link: Settings, now: float) -> Sequence[Output]:
+        """AU-11: while keys overlap, everything goes out under each."""
+        # AU-7: a clock never runs backwards, even across a restart.
+        sequence = (self._first_sequence + int(now)) % (1 << 32)
+        outputs: list[Output] = []
+        for key in authentication.keys_in_force(link.keys, now):
+            if key.end <= now and key not in self._warned:
+                self._warned.add(key)
+                outputs.append(
+                    Problem(f"AU-10: the last key, {key.id}, has expired and stays in use")
+                )
+            for send in sends:
+                payloads = [authentication.sign(each, key, sequence) for each in send.payloads]
+                outputs.append(send._replace(payloads=payloads))
+        return outputs

@@ -1,0 +1,79 @@
+"""What a router tells its neighbours (RFC 2453 section 3.10) and those who ask (3.9.1)."""
+
+from collections.abc import Collection, Sequence
+
+from riplab_router.core import Interface
+from riplab_router.ip import Prefix
+from riplab_router.protocols.rip import policy
+from riplab_router.protocols.rip.classful import as_version_1, infer_prefix
+from riplab_router.protocols.rip.packet import FAMILY_IP, Entry, encode_entry, encode_route
+from riplab_router.protocols.rip.table import Route, Table
+from riplab_router.settings import SendMode, Settings
+
+Offer = tuple[int, int, int]  # metric, tag and next hop
+
+
+def offered_metric(route: Route, out: str, settings: Settings) -> int | None:
+    """The metric to announce on interface `out`, or None to leave the route out."""
+    if not route.usable:
+        return settings.wire_infinity  # OUT-4
+    points_back = route.interface == out or (route.others and route.is_over(out))
+    if not points_back or settings.split_horizon == "none" or not route.split_horizon:
+        return route.metric
+    return settings.wire_infinity if settings.split_horizon == "poison" else None  # OUT-5, OUT-6
+
+
+def update_entries(
+    table: Table,
+    prefixes: Collection[Prefix],
+    mode: SendMode,
+    out: Interface,
+    interfaces: Sequence[Interface],
+) -> list[bytes]:
+    """The entries that announce `prefixes` on one interface."""
+    offers, told_as = offers_on(table, mode, out, interfaces)
+    wanted = dict.fromkeys(told_as[prefix] for prefix in prefixes if prefix in told_as)
+    version = 1 if mode == "v1" else 2
+    return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
+
+
+def offers_on(
+    table: Table, mode: SendMode, out: Interface, interfaces: Sequence[Interface]
+) -> tuple[dict[Prefix, Offer], dict[Prefix, Prefix]]:
+    """What is offered on one interface, and which offer stands for each route.
+
+    Several routes can share one offer, which has the lowest of their metrics (AD-4).
+    """
+    link = table.settings.on(out.name)
+    offers: dict[Prefix, Offer] = {}
+    told_as: dict[Prefix, Prefix] = {}
+    for prefix, route in table.routes.items():
+        metric = offered_metric(route, out.name, link)
+        told: Prefix | None = policy.summary_of(prefix, link)
+        if told and mode != "v2":  # CO-3: a version 1 router may be listening
+            told = as_version_1(told, route.origin == "connected", out, interfaces)
+        if told is None or metric is None or not policy.passes(prefix, link.exports):
+            continue
+        names_hop = route.third_party and out.prefix.holds(route.next_hop)  # OUT-8
+        offer = (
+            (metric, route.tag, route.next_hop * names_hop) if told == prefix else (metric, 0, 0)
+        )
+        offers[told] = min(offer, offers.get(told, offer))
+        told_as[prefix] = told
+    return offers, told_as
+
+
+def specific_answer(
+    table: Table, asked: Sequence[Entry], interfaces: Sequence[Interface]
+) -> list[bytes]:
+    """RQ-5, RQ-6: the same entries with our metrics, and no split horizon."""
+    answer = []
+    for entry in asked:
+        if entry.mask:
+            prefix = Prefix(entry.address, entry.mask.bit_count())
+        else:
+            prefix = infer_prefix(entry.address, interfaces)
+        route = table.routes.get(prefix) if entry.family == FAMILY_IP else None
+        metric = route.metric if route and route.usable else table.settings.wire_infinity
+        answer.append(encode_entry(entry._replace(metric=metric)))
+    return answer
