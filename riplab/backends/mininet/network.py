@@ -3,12 +3,13 @@
 import ctypes
 import fcntl
 import os
-import re
 import select
 import socket
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import count
+from typing import Any, NoReturn
 
 from mininet.net import Mininet
 from mininet.topo import Topo
@@ -22,13 +23,13 @@ from riplab.model.topology import USUAL_MTU, Network, Port, Topology
 from riplab_router.linux import netlink
 
 # The ends of a veth need different indexes, or Linux reports carrier loss up to 1 s late.
-_FIRST_PORT_INDEX = 100_000
+_FIRST_PORT_INDEX = 100_001
 FIRST_BRIDGE_INDEX = 1_000_000
 _LOOPBACK_INDEX = 1
 _LINKS_UP_WITHIN_S, _HEADROOM = 30, 128
 
 _NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
-_LINK_LOCAL_IPV6 = {  # for Babel, without the waits and the chatter of a host
+_LINK_LOCAL_IPV6 = {  # for Babel, without duplicate address detection or solicitations
     f"ipv6/conf/{scope}/{name}": value
     for scope in ("all", "default")
     for name, value in {"disable_ipv6": 0, "accept_dad": 0, "router_solicitations": 0}.items()
@@ -56,22 +57,20 @@ class LabTopo(Topo):
     def build(self, topology: Topology) -> None:
         for node in topology.segments_of:
             self.addHost(node, ip=None)
-        ports = 0
+        port_indexes = count(_FIRST_PORT_INDEX)
         for index, segment in enumerate(topology.segments.values()):
             bridge = segment.name
             while bridge in self.g.node:
                 bridge += "-net"
             self.addSwitch(bridge, ifindex=FIRST_BRIDGE_INDEX + index, segment=segment)
             for port in segment.ports:
-                ports += 1
                 self.addLink(
                     port.node,
                     bridge,
                     lab_port=port,
-                    ifindex=_FIRST_PORT_INDEX + ports,
-                    intfName1=_device_name(port.node, len(self.ports.get(port.node, ()))),
-                    intfName2=f"port{ports}",
+                    ifindex=next(port_indexes),
                     addr1=topology.mac(port).hex(":"),
+                    addr2=None,  # the kernel chooses it
                     params1={"ip": _address_text(port, topology)},
                 )
 
@@ -82,14 +81,12 @@ def _address_text(port: Port, topology: Topology) -> str | None:
     return f"{topology.address(port)}/{topology.network_at(port).prefix.prefixlen}"
 
 
-def _device_name(node: str, number: int) -> str:
-    """Mininet's usual name, where Linux allows it."""
-    usual = f"{node}-eth{number}"
-    return usual if re.fullmatch(r"\w[\w-]{0,14}", usual, re.ASCII) else f"eth{number}"
+def _refuse_addition(*_: Any, **__: Any) -> NoReturn:
+    raise ValueError("a running lab cannot grow: add nodes and links to its scenario")
 
 
 class LabNetwork(Mininet):
-    """It has no `stop` of its own to do: ending the lab's namespaces removes everything."""
+    """Nothing needs to call `stop`: ending the lab's namespaces removes everything."""
 
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
@@ -103,23 +100,27 @@ class LabNetwork(Mininet):
             link=LabLink,
             intf=LabIntf,
         )
-
-    def build(self) -> None:
-        super().build()
         self.link_at: dict[Port, LabLink] = {link.port: link for link in self.links}
+        self.host = self.switch = self.link = _refuse_addition
+
+    def configHosts(self) -> None:  # noqa: N802
+        """The last step of Mininet's `build`. Here it also creates the bridges and the links."""
         set_sysctls(_NO_IPV6)
         for host in self.hosts:
             with host.namespace.visited():
                 set_sysctls(self._sysctls(host.name))
         self._execute(self._kernel, self._bridges_and_links())
         for host in self.hosts:
-            with host.namespace.visited():
-                kernel = netlink.Netlink()
+            with host.namespace.visited(), closing(netlink.Netlink()) as kernel:
                 self._execute(kernel, self._node_setup(host))
-                kernel.close()
                 for intf in host.intfList():
                     finish_checksums_in_software(intf.name)
         self._await_links()
+
+    def iperf(self, hosts: Any = None, l4Type: str = "TCP", *args: Any, **kwargs: Any) -> Any:  # noqa: N803
+        if l4Type == "TCP":
+            raise ValueError("iperf would flood the capture; use `iperfudp 10M A B` or `fetch A B`")
+        return super().iperf(hosts, l4Type, *args, **kwargs)
 
     def devices(self, node: str) -> dict[str, str]:
         """The network that each of a node's devices is on."""
@@ -146,12 +147,12 @@ class LabNetwork(Mininet):
             return kernel.routes()
 
     def forget_routes(self, node: str) -> None:
-        """Those that its router made."""
+        """Remove the routes that a node's router installed."""
         with self[node].namespace.visited(), closing(netlink.Netlink()) as kernel:
             kernel.execute([netlink.delete_route(each) for each in kernel.routes() if each.hops])
 
     def splice(self, port: Port) -> tuple[str, str]:
-        """Part a link from its bridge. Returns the two loose ends, for a process to join."""
+        """Detach a link from its bridge. Returns two devices, for a process to relay between."""
         link = self.link_at[port]
         loose, bridged = f"wire{link.ifindex}", f"wire{link.ifindex}b"
         mtu = max(USUAL_MTU, self._mtu(port))
@@ -167,7 +168,7 @@ class LabNetwork(Mininet):
         return link.intf2.name, loose
 
     def _mtu(self, port: Port) -> int:
-        """Between switches there is room for routing information, and for a frame in an RR."""
+        """Between switches, leave room for a source route and for a hybrid bridge's header."""
         network = self.topology.network_at(port)
         return network.mtu + _HEADROOM * bool(network.divided_into)
 
@@ -212,11 +213,11 @@ class LabNetwork(Mininet):
                 address = int(topology.address(other))
                 yield netlink.replace_neighbour(index, address, topology.mac(other))
             if topology.routes_to_routers and host.name in topology.routers:
-                yield from self._ways_to_neighbours(host.name, network, index)
+                yield from self._routes_to_neighbours(host.name, network, index)
         if gateway := topology.hosts.get(host.name):
             yield requests.add_default_route(int(gateway))
 
-    def _ways_to_neighbours(self, router: str, network: Network, index: int) -> Iterator[bytes]:
+    def _routes_to_neighbours(self, router: str, network: Network, index: int) -> Iterator[bytes]:
         """Each router is known by its first address, whichever network it is reached over."""
         topology = self.topology
         own = int(topology.first_address(router))
@@ -228,16 +229,16 @@ class LabNetwork(Mininet):
 
     def _await_links(self) -> None:
         """The kernel brings links into service in the background."""
-        news = netlink.Netlink(netlink.LINK_GROUP)
+        notifications = netlink.Netlink(netlink.LINK_GROUP)
         wanted = {link.ifindex for link in self.links}
         while True:
             links = (netlink.read_link(each.body) for each in self._kernel.dump(netlink.GET_LINK))
             if wanted <= {link.ifindex for link in links if link.working}:
                 break
-            if not select.select([news], [], [], _LINKS_UP_WITHIN_S)[0]:
+            if not select.select([notifications], [], [], _LINKS_UP_WITHIN_S)[0]:
                 raise TimeoutError(0, "the links did not come up")
-            list(news.pending())
-        news.close()
+            list(notifications.pending())
+        notifications.close()
 
     @staticmethod
     def _execute(kernel: netlink.Netlink, batch: Iterable[bytes]) -> None:

@@ -1,10 +1,13 @@
 """Mininet's classes, without their need for root, mnexec, ifconfig and Open vSwitch.
 
-They only record what the network is made of; `network` then builds it in a few batches.
+Creating one only records it, and `network` then builds them all in a few netlink batches. After
+that, Mininet's own methods work on them: `cmd`, `popen`, `setIP`, `isUp` and the rest.
 """
 
 import os
+import re
 import subprocess
+from contextlib import suppress
 from typing import Any
 
 from mininet.link import Intf, Link
@@ -25,21 +28,17 @@ class _ShellOnDemand(Node):
 
     def sendCmd(self, *args: Any, **kwargs: Any) -> None:  # noqa: N802
         if not self.shell:
-            Node.startShell(self)
-        Node.sendCmd(self, *args, **(kwargs | {"printPid": False}))
+            super().startShell()
+        super().sendCmd(*args, **(kwargs | {"printPid": False}))  # which would need mnexec
 
     def cmd(self, *args: Any, **kwargs: Any) -> Any:
-        self.sendCmd(*args, **kwargs)
-        return self.waitOutput()
-
-    def popen(self, *args: Any, **kwargs: Any) -> Any:
-        return super().popen(*args, **(kwargs | {"mncmd": []}))
-
-    def config(self, **_: Any) -> None:
-        pass
+        if not self.shell:
+            super().startShell()
+        return super().cmd(*args, **kwargs)
 
     def _popen(self, cmd: list[str], **params: Any) -> Any:
-        is_shell = cmd[0] == "mnexec"
+        """Does the work of `mnexec -cdn SHELL` and `mnexec -da PID COMMAND`."""
+        is_shell = cmd[1] != "-da"
 
         def enter() -> None:
             if self.namespace:
@@ -47,9 +46,8 @@ class _ShellOnDemand(Node):
             if is_shell:
                 os.login_tty(os.dup(0))
 
-        command = cmd[2:] if is_shell else cmd
-        params.update(close_fds=True, preexec_fn=enter)
-        return subprocess.Popen(command, **params)
+        params.update(close_fds=True, preexec_fn=enter, start_new_session=not is_shell)
+        return subprocess.Popen(cmd[2:] if is_shell else cmd[3:], **params)
 
 
 class LabHost(_ShellOnDemand, Host):
@@ -63,7 +61,7 @@ class LabHost(_ShellOnDemand, Host):
 
 
 class LabBridge(_ShellOnDemand, Switch):
-    """A segment. All bridges are in the lab's own namespace, where one socket hears them."""
+    """A segment. All bridges are in the lab's own namespace, where one socket captures them."""
 
     def __init__(self, name: str, ifindex: int, segment: Segment, **_: Any) -> None:
         self.ifindex, self.segment = ifindex, segment
@@ -76,11 +74,16 @@ class LabBridge(_ShellOnDemand, Switch):
 
 
 class LabIntf(Intf):
-    def config(self, ip: str | None = None, **_: Any) -> None:
+    def __init__(self, name: str, ip: str | None = None, **params: Any) -> None:
+        super().__init__(name, up=None, **params)  # with nothing to set, it runs no ifconfig
         if ip:
             self.ip, self.prefixLen = ip.split("/")
 
     def updateIP(self) -> Any:  # noqa: N802
+        """ifconfig may be missing, and sees no address on a node that works on raw frames."""
+        known = self.ip
+        with suppress(FileNotFoundError):
+            self.ip = super().updateIP() or known
         return self.ip
 
     def status(self) -> str:
@@ -96,6 +99,12 @@ class LabLink(Link):
         self.bridged_ifindex = ifindex  # what the bridge holds, which a splice changes
         self.carrier = self.attached = True
         super().__init__(*args, **params)
+
+    def intfName(self, node: Node, n: int) -> str:  # noqa: N802
+        """Mininet's usual name, where Linux allows it."""
+        if re.fullmatch(r"\w[\w-]{0,14}", usual := super().intfName(node, n), re.ASCII):
+            return str(usual)
+        return f"eth{n}" if node.namespace else f"port{self.ifindex}"
 
     @classmethod
     def makeIntfPair(cls, *args: Any, **kwargs: Any) -> None:  # noqa: N802

@@ -34,8 +34,12 @@ def leave_the_host() -> None:
     _check(_libc.mount(None, b"/", None, _RECURSIVE_PRIVATE, None))
 
 
-def become_init() -> None:
+def die_with_parent() -> None:
     _check(_libc.prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL, 0, 0, 0))
+
+
+def become_init() -> None:
+    die_with_parent()
     # Some containers refuse this. Only `ps` inside a node is then the worse for it.
     _libc.mount(b"proc", b"/proc", b"proc", _NOSUID_NODEV_NOEXEC, None)
 
