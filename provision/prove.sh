@@ -88,8 +88,8 @@ step_user() {
 step_peers() {
     inside 'sh /riplab/provision/packages.sh tshark'
     as_user '$RIPLAB_VENV/bin/pip install --quiet hypothesis'
-    inside 'cd /riplab && CI=true $RIPLAB_VENV/bin/python -m pytest -q tests/test_peers.py \
-            tests/test_daemon_versions.py tests/test_grader.py -k "peer or daemon"
+    inside 'cd /riplab && CI=true $RIPLAB_VENV/bin/python -m pytest -q \
+            tests/*/backends/test_external_router*.py tests/lab/grading -k "external or daemon"
         rm -rf /tmp/protocols && sh lab run protocols --backend mininet --out /tmp/protocols'
 }
 

@@ -1,5 +1,6 @@
-import fcntl
 import os
+import sqlite3
+from contextlib import closing, contextmanager
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -44,12 +45,19 @@ def thesis_on_sim(tmp_path_factory):
     return _thesis(tmp_path_factory, "sim")
 
 
+@contextmanager
+def _locked(path):
+    """SQLite's lock works on every system, and ends with the process that holds it."""
+    with closing(sqlite3.connect(path, timeout=3600)) as database:
+        database.execute("BEGIN EXCLUSIVE")
+        yield
+
+
 def _thesis(tmp_path_factory, backend):
     """Made once, by whichever worker first needs it."""
     base = tmp_path_factory.getbasetemp()
     out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"thesis-{backend}"
-    with out.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with _locked(out.with_suffix(".lock")):
         if not out.exists():
             done = riplab("thesis", "--backend", backend, "--out", out)
             assert done.returncode == 0, done.stdout + done.stderr

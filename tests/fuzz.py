@@ -3,7 +3,7 @@
     pip install atheris
     python tests/fuzz.py TARGET [-max_total_time=120]
 
-A finding is written to crash-*, in the current folder. It belongs in test_fuzz_targets.py.
+A finding is written to crash-*, in the current folder. It belongs in slow/test_fuzz_targets.py.
 """
 
 import contextlib

@@ -1,6 +1,7 @@
 """What the tests share: prerequisites, the command line, and live labs."""
 
 import functools
+import io
 import json
 import os
 import shutil
@@ -8,13 +9,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import pytest
 
 from riplab.analysis.result import analyse
 from riplab.backends.mininet.external_routers.installed import obstacle
+from riplab.cli.main import _run_command
 from riplab.runfolder.reading import read_run
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
@@ -60,7 +62,7 @@ def needs_namespaces():
         missing("user namespaces")
 
 
-def needs_peers():
+def needs_frr_and_bird():
     needs_namespaces()
     for implementation in ("frr", "bird"):
         if problem := obstacle(implementation):
@@ -75,8 +77,37 @@ def run_together(scenarios, folder):
 
 
 def riplab(*arguments, before=(), **options):
+    """The command line, in a process of its own. `before` is a command prefix."""
     command = [*before, *RIPLAB, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+def invoke(*arguments, cwd=".", plots=False):
+    """The same in this process, which saves starting Python and loading the libraries.
+
+    Plots are laid out but not rendered, unless `plots` is true. No workers are started.
+    """
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with ExitStack() as stack:
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.chdir(cwd)
+        patch.setattr(sys, "argv", ["riplab", *map(str, arguments)])
+        patch.setattr("riplab.running.workers.cores", lambda: 1)
+        if not plots:
+            patch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+        stack.enter_context(redirect_stdout(out))
+        stack.enter_context(redirect_stderr(err))
+        try:
+            _run_command()  # main() would also take over this process's signals
+        except SystemExit as ending:
+            status = ending.code or 0
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
+
+
+def with_python_path(folder):
+    """An environment in which Python looks in `folder` first."""
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+    return os.environ | {"PYTHONPATH": path}
 
 
 def without_namespaces():

@@ -1,0 +1,169 @@
+"""riplab grade, on sound routers, broken ones and programs that are no routers at all."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from data.broken_router import FAULTS
+from riplab.grading.grade import Exam
+from riplab.grading.syllabi import syllabus_of
+from support import (
+    DATA,
+    RIPLAB,
+    ROOT,
+    descendants,
+    needs_frr_and_bird,
+    needs_namespaces,
+    riplab,
+    suspended,
+    tshark,
+    wait_until,
+)
+
+BROKEN = [(protocol, rule) for protocol, faults in FAULTS.items() for rule in faults]
+UNHARMED = {"rip": "OUT-9", "text": "JOIN-1"}
+
+
+def grade(folder, *arguments):
+    needs_namespaces()
+    done = riplab("grade", "--out", folder, *arguments, cwd=folder.parent)
+    assert "Traceback" not in done.stderr
+    return done.returncode, json.loads((folder / "grade.json").read_bytes())
+
+
+def not_passed(result):
+    return {v["rule"]: v["finding"] for v in result["rules"] if v["verdict"] != "pass"}
+
+
+@pytest.fixture(scope="module")
+def ours(tmp_path_factory):
+    def work(protocol):
+        folder = folders[protocol]
+        options = ("--protocol", protocol)
+        return folder, *grade(folder, *options, "--", *RIPLAB, "router", *options)
+
+    folders = {each: tmp_path_factory.mktemp(each) / "out" for each in ("rip", "text")}
+    with ThreadPoolExecutor() as pool:
+        return dict(zip(folders, pool.map(work, folders), strict=True))
+
+
+@pytest.mark.parametrize("protocol", ["rip", "text"])
+def test_our_router_gets_full_marks(ours, protocol):
+    _, status, result = ours[protocol]
+    assert not_passed(result) == {}
+    assert (status, result["score"]) == (0, len(syllabus_of(protocol).checks))
+    assert result["speed"] > 1
+
+
+def test_a_check_during_which_the_machine_stalled_is_made_again(tmp_path):
+    """Suspended across its timeout, a sound router seems to give a route up at once."""
+    needs_namespaces()
+    out = tmp_path / "out"
+    log = out / "rules" / "TM-3" / "subject.jsonl"
+    command = [*RIPLAB, "grade", "--out", out, "--rules", "TM-3", "--speed", "40"]
+    with subprocess.Popen([*command, "--", *RIPLAB, "router"], cwd=tmp_path) as grader:
+        wait_until(lambda: log.exists() and "200.1.1.0" in log.read_text(), "it has the route")
+        with suspended(descendants(grader.pid)):
+            time.sleep(200 / 40)
+    assert not_passed(json.loads((out / "grade.json").read_bytes())) == {}
+
+
+def test_a_bench_that_has_fallen_behind_still_listens(tmp_path):
+    """TR-2 sends every quarter of a second. Here each of its packets takes longer to make."""
+    needs_namespaces()
+    (tmp_path / "sitecustomize.py").write_text(
+        "import time\n"
+        "from riplab.grading.rip.bench import RipBench\n"
+        "true_offer = RipBench.offer\n"
+        "def slow_offer(*arguments, **options):\n"
+        "    time.sleep(0.02)\n"
+        "    return true_offer(*arguments, **options)\n"
+        "RipBench.offer = slow_offer\n"
+    )
+    options = ("--out", tmp_path / "out", "--rules", "TR-2", "--speed", 15)
+    slowed = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    done = riplab("grade", *options, "--", "env", "-u", "PYTHONPATH", *RIPLAB, "router", **slowed)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_frames_named_prove_the_verdict(ours):
+    folder, _, result = ours["rip"]
+    (verdict,) = (each for each in result["rules"] if each["rule"] == "RS-14")
+    rows = tshark(folder / verdict["capture"], "frame.number", "ip.src", "rip.route_tag")
+    cited = [(source, tags) for frame, source, tags in rows if int(frame) in verdict["frames"]]
+    assert [source for source, tags in cited if "4711" in tags] == ["172.16.1.2", "172.16.2.1"]
+    assert all(each["frames"] for each in result["rules"])
+
+
+@pytest.fixture(scope="module")
+def broken(tmp_path_factory):
+    def work(case):
+        protocol, rule = case
+        exam = Exam(protocol, [rule, UNHARMED[protocol]], syllabus_of(protocol).speed)
+        plan = exam.plan({"command": [sys.executable, "broken_router.py", rule]}, DATA)
+        return exam.grade(plan, out / rule)
+
+    needs_namespaces()
+    out = tmp_path_factory.mktemp("broken")
+    with ThreadPoolExecutor(6) as pool:
+        return dict(zip(BROKEN, pool.map(work, BROKEN), strict=True))
+
+
+@pytest.mark.parametrize(("protocol", "rule"), BROKEN)
+def test_a_broken_router_is_caught_by_the_right_rule(broken, protocol, rule):
+    verdicts = {each["rule"]: each["verdict"] for each in broken[protocol, rule]["rules"]}
+    assert verdicts == {rule: "fail", UNHARMED[protocol]: "pass"}
+
+
+@pytest.mark.parametrize(("daemon", "column"), [("frr", 1), ("bird", 2)])
+def test_the_docs_explain_each_finding_about_a_real_daemon(tmp_path, daemon, column):
+    needs_frr_and_bird()
+    page = (ROOT / "docs" / "own-router.md").read_text().partition("## FRR and BIRD")[2]
+    rows = [line.strip("| ").split("|") for line in page.splitlines() if line.startswith("| `")]
+    explained = {row[0].strip("` ") for row in rows if row[column].strip() != "passes"}
+    _, result = grade(tmp_path / "out", "--implementation", daemon)
+    # FRR's jitter is wider than the RFC's, but shows only if a period happens to be extreme.
+    by_chance = {"TM-2"} if daemon == "frr" else set()
+    assert not_passed(result).keys() | by_chance == explained, not_passed(result)
+
+
+LISTENS = "import socket, time; s = socket.socket(type=2); s.bind(('', 520))\n"
+HOPELESS = {
+    "crashes": ("print('no luck'); raise SystemExit(3)", "ended with status 3"),
+    "hangs": (LISTENS + "time.sleep(600)", "no regular update"),
+    "floods": (LISTENS + "while True: s.sendto(b'x', ('192.168.3.2', 520))", "floods the network"),
+    "shouts": (LISTENS + "while True: print('x' * 999)", "no regular update"),
+}
+
+
+def test_a_class_is_graded_into_one_table_whatever_its_programs_do(tmp_path):
+    needs_namespaces()
+    for name, (code, _) in HOPELESS.items():
+        (tmp_path / "class" / name).mkdir(parents=True)
+        (tmp_path / "class" / name / "router.py").write_text(code)
+    wrapped = tmp_path / "class" / "=João e Zé" / "unzipped"
+    wrapped.mkdir(parents=True)
+    assert riplab("new", "--router", "rip", cwd=wrapped).returncode == 0
+    options = ("--each", "class", "--jobs", 5, "--speed", 15, "--rules", "OUT-1,OUT-9")
+    done = riplab("grade", *options, "--out", "o", "--", sys.executable, "router.py", cwd=tmp_path)
+    assert done.returncode == 1, done.stderr
+    with (tmp_path / "o" / "grades.csv").open(encoding="utf-8-sig") as file:
+        scores = {row["submission"]: row["score"] for row in csv.DictReader(file)}
+    assert scores == {"'=João e Zé": "2", **dict.fromkeys(HOPELESS, "0")}
+    for name, (_, finding) in HOPELESS.items():
+        result = json.loads((tmp_path / "o" / name / "grade.json").read_bytes())
+        assert all(finding in each for each in not_passed(result).values()), result["rules"]
+    assert (tmp_path / "o/shouts/rules/OUT-1/subject.jsonl").stat().st_size < 2_000_000
+
+
+def test_the_text_skeleton_runs_and_leaves_the_work_to_do(tmp_path):
+    assert riplab("new", "--router", "text", cwd=tmp_path).returncode == 0
+    options = ("--protocol", "text", "--speed", 8, "--rules", "JOIN-1,UPDATE-1,ROUTE-1")
+    status, result = grade(tmp_path / "out", *options, "--", sys.executable, "router.py")
+    assert (status, list(not_passed(result))) == (1, ["ROUTE-1"])

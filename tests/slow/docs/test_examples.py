@@ -1,0 +1,39 @@
+"""The docs' commands and examples, run as a reader would."""
+
+import json
+import re
+import shlex
+
+import pytest
+
+from helpers.docs import blocks
+from support import read_results, riplab
+
+
+def test_the_lessons_commands_show_what_it_says(tmp_path):
+    commands = [
+        shlex.split(line) for block in blocks("lesson.md", "sh") for line in block.splitlines()
+    ]
+    outputs = {}
+    for _, *arguments in commands:
+        done = riplab(*arguments, cwd=tmp_path)
+        assert done.returncode == 0, (arguments, done.stdout, done.stderr)
+        outputs[arguments[0]] = done.stdout
+    assert len(commands) == 8
+    assert read_results(tmp_path)["thesis-chain", "default"].metrics("r1") == [1, 3, 5, 7, 8]
+    assert re.search(r" (6\d|7[0-4])% \(", outputs["sweep"])
+    assert outputs["explore"].startswith("Found a loop")
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "index", "name"),
+    [
+        ("scenarios.md", "yaml", 0, "lab.yaml"),
+        ("experiments.md", "python", 0, "star.py"),
+        ("experiments.md", "python", 1, "mine.py"),
+    ],
+)
+def test_the_examples_run(tmp_path, page, language, index, name):
+    (tmp_path / name).write_text(blocks(page, language)[index])
+    done = riplab("run", name, "--backend", "sim", "--json", cwd=tmp_path)
+    assert json.loads(done.stdout)["passed"], done.stderr

@@ -1,0 +1,62 @@
+"""What can be checked of FRR and BIRD without running them."""
+
+import pytest
+
+from riplab import BadInputError, load
+from riplab.analysis.result import analyse
+from riplab.runfolder.reading import read_run
+from riplab.scenario.builder import make_plan
+from riplab_router.protocols.rip import sending
+from support import ROOT
+
+
+def chain(peer, **settings):
+    return load("chain:3").configure(**settings).configure("r2", implementation=peer)
+
+
+def test_a_regular_update_may_take_the_place_of_birds_triggered_one():
+    """In this run, frame 77 is a regular update that fell due just as the route timed out."""
+    run = read_run(ROOT / "tests" / "data" / "bird-regular-update")
+    said = {each["claim"]: each["measured"] for each in analyse(run)["checks"]}
+    assert said["r2 says so in a triggered update"] == "default net1 net2 net3 net4"
+
+    run.plan = make_plan(load("interop", "silent-bird"))
+    assert [each for each in analyse(run)["checks"] if not each["passed"]] == []
+
+
+def test_a_router_that_fills_a_zero_field_fails_the_payload_comparison(monkeypatch, simulate):
+    def two_of_ours():
+        return simulate(load("interop", "payloads").configure("frr", implementation="riplab"))[
+            "checks"
+        ][0]
+
+    assert two_of_ours()["passed"]
+    request = sending.request
+
+    def broken(settings, out):
+        sends = request(settings, out)
+        return [
+            s._replace(payloads=[b"\1\1\0\1" + s.payloads[0][4:]]) if out.address % 2 else s
+            for s in sends
+        ]
+
+    monkeypatch.setattr(sending, "request", broken)
+    assert two_of_ours()["measured"] == "different on net1, net2"
+
+
+@pytest.mark.parametrize(
+    ("peer", "setting", "value"),
+    [
+        ("frr", "hold_down", 60),
+        ("bird", "hold_down", 60),
+        ("bird", "triggered_updates", False),
+        ("frr", "infinity", 8),
+        ("frr", "keys", {"algorithm": "sha1", "key": "k"}),
+        ("bird", "keys", '"; include "/etc/passwd'),
+        ("bird", "neighbours", ["r1"]),
+        ("frr", "summarise", ["10.0.0.0/8"]),
+    ],
+)
+def test_what_a_peer_lacks_is_refused_by_name(peer, setting, value):
+    with pytest.raises(BadInputError, match=f"r2: {setting}: {peer.upper()}"):
+        make_plan(chain(peer).configure("r2", **{setting: value}))

@@ -1,0 +1,113 @@
+"""Networks written for other tools: what they become, and how bad ones are refused."""
+
+import shutil
+import sys
+
+import pytest
+
+from helpers.importers import SAMPLES, addresses
+from riplab import BadInputError, load
+from riplab.errors import CannotRunError
+from riplab.scenario.builder import make_plan
+from support import simulate_scenario
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def read(name, text, choice=""):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return make_plan(load(f"{tmp_path / name}{choice}"))
+
+    return read
+
+
+def costs(plan):
+    return {name: each.cost for name, each in plan.topology.networks.items()}
+
+
+@pytest.mark.parametrize("target", ["kathara", "kathara/lab.conf"])
+def test_a_kathara_lab_keeps_its_addresses_and_routes(target):
+    plan = make_plan(load(SAMPLES / target))
+    assert addresses(plan) == {
+        "A": {"r1": "195.11.14.1/24", "pc1": "195.11.14.5/24"},
+        "B": {"r1": "100.0.0.9/30", "r2": "100.0.0.10/30"},
+        "C": {"r2": "200.1.1.1/24", "pc2": "200.1.1.7/24"},
+    }
+    assert list(map(str, plan.topology.hosts.values())) == ["195.11.14.1", "200.1.1.1"]
+    (route,) = plan.topology.routers["r1"].static
+    assert (str(route.to), str(route.via)) == ("198.51.100.0/24", "100.0.0.10")
+    assert "r1.startup:5" in " ".join(plan.notes)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("ip a a 195.11.14.500/24 dev eth0", "not an IPv4 address"),
+        ("ifconfig eth0 195.11.14.1/24", "both have 195.11.14.1"),
+    ],
+)
+def test_a_bad_address_is_refused_in_its_startup_file(tmp_path, command, words):
+    lab = shutil.copytree(SAMPLES / "kathara", tmp_path / "lab")
+    (lab / "pc1.startup").write_text(f"touch {tmp_path}/ran\n{command}\n")
+    with pytest.raises(BadInputError, match=f"pc1.startup, line 2: .*{words}"):
+        make_plan(load(lab))
+    assert not (tmp_path / "ran").exists()
+
+
+def test_an_untidy_graph_is_tidied_and_says_how(plan):
+    nodes = "".join(f'node [ id {n} label "{label}" ]\n' for n, label in enumerate("aabc"))
+    edges = "".join(f"edge [ source {a} target {b} ]\n" for a, b in ["02", "02", "12", "11"])
+    found = plan("g.gml", f"graph [\n{nodes}{edges}]")
+    assert list(found.topology.networks) == ["a-b", "a-b-2", "a-2-b"]
+    assert found.notes == (
+        "Renamed nodes that share a label: a-2.",
+        "Left out links from a node to itself: a-2.",
+        "Left out nodes without links: c.",
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b 2\nb\tc  # last\nb a 2\n",
+        "a -- b 2\nB -- c\n",
+        "a b {'weight': 2.0}\nb c {}\n",
+        "sep=;\nMy links;;\n\nCost;From;To\n2;a;b\n;b;c\n;;\n",
+    ],
+)
+def test_forms_of_edge_list(plan, text):
+    assert costs(plan("links.txt", text)) == {"a-b": 2, "b-c": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("lab.conf", "r[0]=A\nr[0]=B", "given twice"),
+        ("lab.conf", "r[0]=A\nr[1] B", "expected a line"),
+        ("g.edges", "a b\nNew York Oslo", "quote names"),
+        ("g.csv", "from,to,cost\na,b,far", "cost should be"),
+        ("g.gml", "graph [ node [ id 1 ]\nnode [ id 1 ] ]", "given twice"),
+        ("g.gml", "graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", "no node with the id"),
+        ("g.gml", "graph [\n" + "a [ " * 999, "nested more than"),
+        ("g.graphml", '<!DOCTYPE g [\n<!ENTITY a "b">]><graphml/>', "entities are not expanded"),
+        ("g.graphml", "<graphml>\n<graph></graphml>", "not XML"),
+        ("g.graphml", "<graphml>\n" + "<a>" * 999, "nested more than"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_file_is_refused_with_its_line(plan, name, text, words):
+    with pytest.raises(BadInputError, match=f"{name}, line 2: .*{words}"):
+        plan(name, text)
+
+
+def test_a_zoo_network_converges(tmp_path):
+    assert len(make_plan(load("zoo:abilene")).topology.routers) == 11
+    assert simulate_scenario(load("zoo:Abilene"), tmp_path / "run").failures() == []
+
+
+def test_the_zoo_suggests_a_name_and_its_package(monkeypatch):
+    with pytest.raises(BadInputError, match="did you mean 'Abilene'"):
+        load("zoo:Abilen")
+    monkeypatch.setitem(sys.modules, "topohub", None)
+    with pytest.raises(CannotRunError, match="pip install topohub"):
+        load("zoo:Abilene")
