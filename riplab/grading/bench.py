@@ -19,7 +19,7 @@ from scapy.layers.l2 import ARP, Ether
 
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
-from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
+from riplab.backends.mininet.programs.tap import open_device
 from riplab.backends.mininet.routers import dormant_router
 from riplab.errors import RiplabError
 from riplab.grading.checks import PEER, SUBJECT, BreakdownError
@@ -28,7 +28,7 @@ from riplab.model.topology import Port
 from riplab.runfolder.writing import CaptureWriter
 from riplab_router.clock import Clock
 from riplab_router.ip import dotted
-from riplab_router.linux.arrival import arrival_ns, stamp_arrivals
+from riplab_router.linux.arrival import arrival_ns
 
 T = TypeVar("T")
 
@@ -60,7 +60,8 @@ class Bench:
         self.settings = plan.topology.routers[SUBJECT]
         self.log: Path | None = None
         self._routers: dict[str, Child] = {}
-        self._taps = {_tap(f"br{n}"): name for n, name in enumerate(plan.topology.networks)}
+        networks = enumerate(plan.topology.networks)
+        self._taps = {open_device(f"br{n}", 1 << 20): name for n, name in networks}
 
     def begin(self, folder: Path, number: int) -> None:
         """Start a check's own capture. `number` is for prefixes that no other check uses."""
@@ -264,14 +265,6 @@ def _processor_share() -> float:
 
 def _mac_of(address: str) -> str:
     return f"02:01:{IPv4Address(address).packed.hex(':')}"
-
-
-def _tap(bridge: str) -> socket.socket:
-    tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-    tap.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
-    stamp_arrivals(tap)
-    tap.bind((bridge, ALL_PROTOCOLS))
-    return tap
 
 
 def _pending(tap: socket.socket, most: int) -> Iterator[tuple[int, bytes]]:

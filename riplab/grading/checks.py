@@ -9,6 +9,7 @@ from riplab.errors import BadInputError, unknown
 from riplab.model.plan import Plan
 
 Level = Literal["MUST", "SHOULD", "ADVICE"]
+Outcome = Literal["pass", "fail", "not shown"]
 SUBJECT, PEER = "subject", "riplab"  # the router under test, and ours beside it
 
 
@@ -28,7 +29,7 @@ class Verdict(TypedDict):
     rule: str
     level: Level
     statement: str
-    verdict: Literal["pass", "fail", "not shown"]
+    verdict: Outcome
     finding: str
     capture: str
     frames: list[int]
@@ -44,6 +45,19 @@ class Check:
     takes: float  # protocol seconds, at worst
     settings: Mapping[str, Any]
     fresh: bool  # it needs the router just started
+
+    def verdict(self, outcome: Outcome, finding: str) -> Verdict:
+        """With no evidence, which the caller may add."""
+        return Verdict(
+            rule=self.rule,
+            level=self.level,
+            statement=self.statement,
+            verdict=outcome,
+            finding=finding,
+            capture="",
+            frames=[],
+            log="",
+        )
 
 
 @dataclass

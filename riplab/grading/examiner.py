@@ -82,27 +82,19 @@ class Examiner:
     def _judge(
         self, bench: Bench, check: Check, start: Callable[[], None], must_start: bool
     ) -> Verdict:
-        outcome: Any = "pass"
         try:
             if must_start:
                 start()
-            finding = check.perform(bench)
+            verdict = check.verdict("pass", check.perform(bench))
         except BreachError as error:
-            outcome, finding = "fail", str(error)
+            verdict = check.verdict("fail", str(error))
         except UnprovenError as error:
-            outcome, finding = "not shown", str(error)
+            verdict = check.verdict("not shown", str(error))
         frames = sorted(set(bench.evidence))
         del frames[_FIRST_FRAMES:-_LAST_FRAMES]
-        return Verdict(
-            rule=check.rule,
-            level=check.level,
-            statement=check.statement,
-            verdict=outcome,
-            finding=finding,
-            capture=(bench.folder / CAPTURE).relative_to(self._folder).as_posix(),
-            frames=frames,
-            log=bench.log.relative_to(self._folder).as_posix() if bench.log else "",
-        )
+        capture = (bench.folder / CAPTURE).relative_to(self._folder).as_posix()
+        log = bench.log.relative_to(self._folder).as_posix() if bench.log else ""
+        return verdict | {"capture": capture, "frames": frames, "log": log}
 
 
 def _pace(speed: float, bench: Bench) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -36,26 +37,14 @@ class Exam:
     def grade(self, plan: Plan, folder: Path, progress: Progress | None = None) -> Grade:
         with closing(Sandbox(partial(_examiner, plan, folder.absolute()), progress)) as sandbox:
             sandbox.result()
-            sandbox.call(_examine, self.rules, self.speed)
+            sandbox.call(methodcaller("examine", self.rules, self.speed))
             speed, verdicts = sandbox.result()
         return self._written(folder, plan.document["routers"][SUBJECT], speed, verdicts)
 
     def refuse(self, folder: Path, error: BadInputError) -> Grade:
         """No marks, for a submission that cannot be started."""
-        verdicts = [
-            Verdict(
-                rule=check.rule,
-                level=check.level,
-                statement=check.statement,
-                verdict="fail",
-                finding=str(error),
-                capture="",
-                frames=[],
-                log="",
-            )
-            for check in syllabus_of(self.protocol).chosen(self.rules)
-        ]
-        return self._written(folder, {}, 1, verdicts)
+        checks = syllabus_of(self.protocol).chosen(self.rules)
+        return self._written(folder, {}, 1, [each.verdict("fail", str(error)) for each in checks])
 
     def _written(
         self, folder: Path, subject: Mapping[str, Any], speed: float, verdicts: list[Verdict]
@@ -93,7 +82,3 @@ def _examiner(plan: Plan, folder: Path, progress: Progress) -> object:
     from riplab.grading.examiner import Examiner
 
     return Examiner(plan, folder, progress)
-
-
-def _examine(examiner: Any, rules: Sequence[str], speed: float | None) -> object:
-    return examiner.examine(rules, speed)

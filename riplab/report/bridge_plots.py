@@ -128,12 +128,9 @@ def draw_overhead(result: Result, path: Path) -> None:
             (traffic, "frames", "Frames for one ping"),
             (delay, "first_frame_s", "Until the request arrives (s)"),
         ):
-            axes.plot(
-                sizes, [firsts[n][key] for n in sizes], "o-", c=style.BLUE, label="the first ping"
-            )
-            axes.plot(
-                sizes, [lasts[n][key] for n in sizes], "s-", c=style.GREEN, label="a later one"
-            )
+            first, later = ([pings[n][key] for n in sizes] for pings in (firsts, lasts))
+            axes.plot(sizes, first, "o-", c=style.BLUE, label="the first ping")
+            axes.plot(sizes, later, "s-", c=style.GREEN, label="a later one")
             axes.set(xlabel="Bridges", ylabel=label, xlim=(0, None), ylim=(0, None))
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.grid(axis="y")

@@ -35,9 +35,7 @@ def draw_comparison(results: Sequence[Result], path: Path) -> None:
             bars = axes.barh(
                 places, times, 0.27, color=colour, hatch=hatch, edgecolor="white", label=name
             )
-            texts = [f"{time:.0f}" if time >= 10 or not time else f"{time:.2g}" for time in times]
-            marks = (finality.mark(phase, figure) for _, phase in rows)
-            texts = [mark + text for mark, text in zip(marks, texts, strict=True)]
+            texts = [finality.bar_text(phase, figure, phase[figure]) for _, phase in rows]
             axes.bar_label(bars, texts, padding=3, fontsize=9)
         axes.set_yticks(range(len(rows)), [style.shorten(label, 20) for label, _ in rows])
         axes.set_ylim(len(rows) - 0.5, -0.5)

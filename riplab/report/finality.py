@@ -21,6 +21,12 @@ def seconds_text(phase: Phase, figure: str) -> str:
     return f"{mark(phase, figure)}{phase[figure]:.1f} s"
 
 
+def bar_text(phase: Phase, figure: str, value: float | None) -> str:
+    if value is None:
+        return f"{mark(phase, figure)}no path"
+    return mark(phase, figure) + (f"{value:.0f}" if value >= 10 else f"{value:.2g}")
+
+
 def why_not_final(phase: Phase) -> str:
     if phase["cut_short"]:
         return CUT_SHORT[phase["cut_short"]]
@@ -44,10 +50,8 @@ def ending_text(phase: Phase) -> str:
 
 def tally(checks: Iterable[Mapping[str, Any]]) -> str:
     """ "3 of 4 claims hold", leaving out those that were not judged."""
-    judged = [
-        each.get("judged", True) and ("holds" if each["passed"] else "fails") for each in checks
-    ]
-    held, unjudged = judged.count("holds"), judged.count(False)
-    return f"{held} of {len(judged) - unjudged} claims hold" + (
+    passed = [bool(each["passed"]) if each.get("judged", True) else None for each in checks]
+    held, unjudged = passed.count(True), passed.count(None)
+    return f"{held} of {len(passed) - unjudged} claims hold" + (
         f", and {unjudged} {'is' if unjudged == 1 else 'are'} not judged" * bool(unjudged)
     )

@@ -77,8 +77,8 @@ def _draw_panel(axes: Axes, results: Sequence[Result], key: str) -> None:
         verb, _, subject = phase["event"].partition(" ")
         kind = "partition" if phase["partitioned"] else _FAILURES[verb]
         values = [_value(each, each["phases"][index], key) for each in results]
-        marks = (finality.mark(each["phases"][index], key) for each in results)
-        texts = [mark + _number(value) for mark, value in zip(marks, values, strict=True)]
+        pairs = zip(results, values, strict=True)
+        texts = [finality.bar_text(each["phases"][index], key, value) for each, value in pairs]
         places = [row - 0.4 + (order + 0.5) * thickness for row in range(len(results))]
         look = {"color": colour, "hatch": hatch, "edgecolor": "white"}
         label = f"{kind} ({style.shorten(subject, 24)})"
@@ -89,12 +89,6 @@ def _draw_panel(axes: Axes, results: Sequence[Result], key: str) -> None:
     axes.set_xlim(0, max(1, axes.get_xlim()[1] * 1.14))
     axes.tick_params(labelsize=9)
     axes.grid(axis="x")
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return "no path"
-    return f"{value:.0f}" if value >= 10 or value == int(value) else f"{value:.2g}"
 
 
 def _describe(axes: Axes, row: int, result: Result) -> None:

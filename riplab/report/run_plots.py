@@ -13,6 +13,7 @@ from riplab.report import style
 
 _MOST_EVENT_LABELS = 12
 _LEAD_S = 20
+_UNITS = ((10**6, "MB"), (1000, "kB"))
 
 
 def has_metrics(result: Result) -> bool:
@@ -138,11 +139,7 @@ def draw_traffic(result: Result, path: Path) -> None:
     title = f"Routing traffic: {sum(traffic['messages']):,} messages on all networks"
     with style.plot(path, title, style.subtitle(result), 3.2, left=1.05) as axes:
         largest = max(traffic["bytes"])
-        unit, name = next(
-            u
-            for u in ((10**6, "MB"), (1000, "kB"), (1, "Bytes"))
-            if largest >= 5 * u[0] or u[0] == 1
-        )
+        unit, name = next((each for each in _UNITS if largest >= 5 * each[0]), (1, "Bytes"))
         axes.stairs([each / unit for each in traffic["bytes"]], edges, fill=True, color=style.BLUE)
         axes.set_ylabel(f"{name} per {width} s")
         axes.yaxis.set_major_locator(MaxNLocator(4))

@@ -103,11 +103,11 @@ def _losses_beside(axes: Axes, samples: Sequence[Sample]) -> None:
 
 def _trend(samples: Sequence[Sample], key: str, event: str, about: str, path: Path) -> None:
     lines: dict[str, dict[float, Sample]] = {}
+    ticks = {}
     for each in samples:
-        lines.setdefault(each.label(leaving_out=key), {})[float(each.values[key].rstrip("%"))] = (
-            each
-        )
-    ticks = {float(each.values[key].rstrip("%")): each.values[key] for each in samples}
+        x = float(each.values[key].rstrip("%"))
+        lines.setdefault(each.label(leaving_out=key), {})[x] = each
+        ticks[x] = each.values[key]
     subtitle = f"{about}; means with 95% confidence intervals"
     title, height, width = f"Convergence after {event}, by {key}", 7.0, 8.0
     with style.sheet(path, title, subtitle, height, width) as figure:

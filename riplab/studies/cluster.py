@@ -1,7 +1,8 @@
 """Hands tasks to a Dask cluster, which repeats those of a worker that dies."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Generic, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from riplab.errors import BadInputError, CannotRunError, RiplabError
 from riplab.shell_words import module_command
@@ -31,7 +32,7 @@ def on_cluster(
         try:
             client.wait_for_workers(1, timeout=_FIRST_WORKER_WITHIN_S)
             # Wrapped, so that Dask does not search the tuples inside for tasks of its own.
-            futures = [client.submit(_Call(work, item).run, pure=False) for item in items]
+            futures = [client.submit(partial(work, item), pure=False) for item in items]
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield future.result()
                 future.release()
@@ -42,11 +43,3 @@ def on_cluster(
                 f"the cluster failed ({type(error).__name__}: {error}). It needs workers with "
                 "this version of riplab installed"
             ) from None
-
-
-class _Call(Generic[Item, Outcome]):
-    def __init__(self, work: Callable[[Item], Outcome], item: Item) -> None:
-        self._work, self._item = work, item
-
-    def run(self) -> Outcome:
-        return self._work(self._item)

@@ -79,27 +79,19 @@ def read_packets(
             continue
         if time_ns != last_ns:  # in the simulator, the parts of an update share one
             last_ns, t = time_ns, clock.protocol_time(time_ns)
-        if protocol == _UDP and other_port:
+        if protocol == _UDP:
             port, to_port = _PORTS.unpack_from(body)
-            if to_port == other_port:
-                ends = (source, destination, port, to_port)
-                yield Message(number, t, network + vlans, length, *ends, body[8:], "")
-        elif protocol == _UDP and len(body) >= 12:
-            port, to_port = _PORTS.unpack_from(body)
-            if RIP_PORT in (port, to_port) and body[8] in (REQUEST, RESPONSE) and body[9]:
+            is_rip = RIP_PORT in (port, to_port) and len(body) >= 12
+            if other_port and to_port == other_port:
+                payload, scheme = body[8:], ""
+            elif not other_port and is_rip and body[8] in (REQUEST, RESPONSE) and body[9]:
                 payload, scheme = bare(body[8:])
-                yield Message(
-                    number,
-                    t,
-                    network + vlans,
-                    length,
-                    source,
-                    destination,
-                    port,
-                    to_port,
-                    payload,
-                    scheme,
-                )
+            else:
+                continue
+            on = network + vlans
+            yield Message(
+                number, t, on, length, source, destination, port, to_port, payload, scheme
+            )
         elif protocol == _ICMP and (echo := _echo_in(body)):
             identifier, sequence = _PORTS.unpack(echo)
             where = (data[:12], network)

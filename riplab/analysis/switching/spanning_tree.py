@@ -9,7 +9,7 @@ import networkx as nx
 
 from riplab.analysis.capture.files import Frame
 from riplab.model.state import NetworkState
-from riplab.model.topology import Topology
+from riplab.model.topology import Port, Topology
 from riplab.runfolder.reading import Run
 
 _CONFIGURATION = b"\x42\x42\x03\x00\x00\x00\x00"
@@ -55,7 +55,7 @@ def expected_tree(state: NetworkState) -> dict[str, list[Designation]]:
     graph: nx.DiGraph[Any] = nx.DiGraph()
     for bridge in runs_spanning_tree(topology):
         for segment in topology.segments_of[bridge]:
-            if state.works(segment.ports[segment.members.index(bridge)]):
+            if state.works(Port(bridge, segment.name)):
                 cost = switches[bridge].costs.get(segment.name, switches[bridge].cost)
                 known = graph.get_edge_data(lans[segment.name], bridge, {"weight": cost})
                 graph.add_edge(lans[segment.name], bridge, weight=min(cost, known["weight"]))
@@ -81,9 +81,7 @@ def _lans(state: NetworkState) -> dict[str, frozenset[str]]:
     graph.add_nodes_from(topology.segments)
     for node, kind in topology.frame_nodes.items():
         if kind != "hybrid" and node not in runs_spanning_tree(topology):
-            own = [
-                s for s in topology.segments_of[node] if state.works(s.ports[s.members.index(node)])
-            ]
+            own = [s for s in topology.segments_of[node] if state.works(Port(node, s.name))]
             graph.add_edges_from(
                 (a.name, b.name) for a in own for b in own if a.network == b.network
             )

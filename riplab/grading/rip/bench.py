@@ -122,9 +122,9 @@ class RipBench(Bench):
         assert mention
         return mention
 
-    def teach(self, prefix: str, metric: int = 3, sender: str = A, **fields: Any) -> Datagram:
+    def teach(self, prefix: str, metric: int = 3, **fields: Any) -> Datagram:
         """What a check builds on: the subject takes an offer, and passes it on."""
-        sent = self.offer(prefix, metric, sender, **fields)
+        sent = self.offer(prefix, metric, **fields)
         told = self.announced(prefix, min(metric + 1, INFINITY), sent.t)
         presume(told, f"it does not pass on a sound offer of {metric} as {metric + 1}")
         return sent
@@ -159,10 +159,8 @@ class RipBench(Bench):
 
         def found() -> Datagram | None:
             updates = self.updates(on, since)
-            is_regular = (any(bare(m.prefix) == connected for m in mentions_in(u)) for u in updates)
-            return next(
-                (u for u, regular in zip(updates, is_regular, strict=True) if regular), None
-            )
+            regular = (u for u in updates for m in mentions_in(u) if bare(m.prefix) == connected)
+            return next(regular, None)
 
         update = self.until(found, self.period)
         presume(update, f"it sends no regular update on {on}")
@@ -186,8 +184,8 @@ class RipBench(Bench):
     def forwards(self, prefix: str, hops: list[str]) -> bool:
         return self.until(lambda: self.next_hops(prefix) == hops, 2 * self.slack)
 
-    def presume_installed(self, prefix: str, hop: str = A) -> None:
-        presume(self.forwards(prefix, [hop]), "it does not put its routes in the kernel's table")
+    def presume_installed(self, prefix: str) -> None:
+        presume(self.forwards(prefix, [A]), "it does not put its routes in the kernel's table")
 
 
 def _plan(subject: Mapping[str, Any]) -> Plan:

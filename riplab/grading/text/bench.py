@@ -51,6 +51,9 @@ class TextBench(Bench):
     def updates(self, to: str = B, since: float = 0) -> list[Datagram]:
         return [each for each in self.sent_to(to, since) if each.payload[:1] not in (b"@", b"!")]
 
+    def chats(self, since: float) -> list[Datagram]:
+        return [each for each in self.heard if each.t >= since and each.payload[:1] == b"!"]
+
     def update_where(
         self, holds: Callable[[dict[str, int]], bool], since: float, to: str = B, within: float = 0
     ) -> Datagram | None:
@@ -71,27 +74,25 @@ class TextBench(Bench):
         done = "leaves it out" if said is None else f"says {said}"
         require(update, f"{after}, it should {wanted}, but {done}")
 
-    def teach(self, routes: Mapping[str, int], sender: str = A) -> Datagram:
+    def teach(self, routes: Mapping[str, int]) -> Datagram:
         """What a check builds on: the subject takes the offers, and passes them on."""
-        sent, passed_on = self.offer(sender, routes), {to: n + 1 for to, n in routes.items()}
-        update = self.update_where(
-            lambda said: passed_on.items() <= said.items(), sent.t, B if sender == A else A
-        )
+        sent, passed_on = self.offer(A, routes), {to: n + 1 for to, n in routes.items()}
+        update = self.update_where(lambda said: passed_on.items() <= said.items(), sent.t)
         presume(update, "it does not pass a sound offer on with one added")
         return sent
 
-    def next_update(self, to: str = B) -> Datagram:
-        update = self.update_where(lambda _: True, self.now() + self.slack, to, STEP + self.slack)
-        presume(update, f"it sends {to} no regular updates")
+    def next_update(self) -> Datagram:
+        update = self.update_where(lambda _: True, self.now() + self.slack, B, STEP + self.slack)
+        presume(update, f"it sends {B} no regular updates")
         assert update
         return update
 
-    def has_printed(self, *words: str, within: float = 0) -> bool:
+    def has_printed(self, *words: str) -> bool:
         def found() -> bool:
             output = "\n".join(each["problem"] for each in self.printed())
             return all(word in output for word in words)
 
-        return self.until(found, within or 2 * self.slack)
+        return self.until(found, 2 * self.slack)
 
     def _keep_alive(self) -> None:
         for sender, (payload, said) in self._standing.items():

@@ -8,10 +8,7 @@ def _forwarded(bench: TextBench, words: str) -> None:
     bench.teach({FAR: 2})
     payload = f"!{B};{FAR};{words}".encode()
     sent = bench.send(B, payload)
-    chats = bench.until(
-        lambda: [each for each in bench.heard if each.t >= sent.t and each.payload[:1] == b"!"],
-        2 * bench.slack,
-    )
+    chats = bench.until(lambda: bench.chats(sent.t), 2 * bench.slack)
     bench.cite(*chats)
     require(chats, "it did not forward a message for a router in its table")
     require(
@@ -34,7 +31,7 @@ def arrives(bench: TextBench) -> str:
     sent = bench.send(A, f"!{FAR};{OWN};for you".encode())
     require(bench.has_printed("for you", FAR, OWN), "it did not print it with its addresses")
     bench.wait(bench.slack)
-    onward = [each for each in bench.heard if each.t >= sent.t and each.payload[:1] == b"!"]
+    onward = bench.chats(sent.t)
     bench.cite(*onward)
     require(not onward, "it forwarded a message that was for itself")
     return "it printed the message, and kept it"

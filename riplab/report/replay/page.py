@@ -13,24 +13,8 @@ from riplab.report.replay.recording import record
 from riplab.runfolder.layout import REPLAY, file_name
 from riplab.runfolder.reading import Run, read_run
 
+_ASSETS = files("riplab.report.replay") / "assets"
 _STYLES = ("page", "network", "panels")
-_SCRIPTS = (
-    "elements",
-    "recording",
-    "forwarding",
-    "sentences",
-    "timeline",
-    "geometry",
-    "network",
-    "accounts",
-    "tables",
-    "packet",
-    "staircase",
-    "pane",
-    "address",
-    "player",
-    "controls",
-)
 _DATA_OPENS, _DATA_CLOSES = '<script type="application/json" class="recording">', "</script>"
 
 
@@ -61,14 +45,16 @@ def _recording_in(folder: Path, result: Result) -> str:
 
 
 def _write(path: Path, result: Result, recordings: Sequence[str]) -> None:
+    scripts = sorted(each.name for each in _ASSETS.iterdir() if each.name.endswith(".js"))
+    scripts.sort(key=lambda name: name == "controls.js")  # last, since it starts the page
     page = Template(_asset("page.html")).substitute(
         title=html.escape(result["title"] or result["name"]),
         styles="\n".join(_asset(f"{name}.css") for name in _STYLES),
         recordings="\n".join(_DATA_OPENS + each + _DATA_CLOSES for each in recordings),
-        scripts="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        scripts="\n".join(map(_asset, scripts)),
     )
     path.write_bytes(page.encode())
 
 
 def _asset(name: str) -> str:
-    return (files("riplab.report.replay") / "assets" / name).read_text("utf-8")
+    return (_ASSETS / name).read_text("utf-8")

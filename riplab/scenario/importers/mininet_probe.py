@@ -151,17 +151,17 @@ def _forwards(kind: Any) -> bool:
 
 def _describe(topo: Any, whole: str) -> dict[str, Any]:
     def record(options: dict[str, Any], **more: Any) -> dict[str, Any]:
-        number, place = options.get(_PLACE, (0, whole))
         rest = {key: value for key, value in options.items() if key != _PLACE}
-        return {"number": number, "place": place, "options": rest, **more}
+        return {"place": options.get(_PLACE, (0, whole))[1], "options": rest, **more}
 
     nodes = [
         record(options, name=str(name), forwards=_forwards(options.get("cls")))
         for name, options in topo.g.nodes(data=True)
         if options  # a link to a name that was never added makes an empty node
     ]
-    links = [record(options) for _, _, options in topo.links(withInfo=True)]
-    return {"nodes": nodes, "links": sorted(links, key=lambda link: link["number"])}
+    links = [options for _, _, options in topo.links(withInfo=True)]
+    links.sort(key=lambda options: options.get(_PLACE, (0,))[0])  # as the script added them
+    return {"nodes": nodes, "links": list(map(record, links))}
 
 
 def main() -> None:

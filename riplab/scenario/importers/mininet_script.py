@@ -55,9 +55,6 @@ def read_mininet_script(path: Path, choice: str) -> Scenario:
         raise BadInputError(f"{path}: the script ended before it built a topology") from None
     if "error" in answer:
         raise (CannotRunError if answer.get("cannot_run") else BadInputError)(answer["error"])
-    nodes = [
-        TopoNode(each["name"], each["place"], each["forwards"], each["options"])
-        for each in answer["nodes"]
-    ]
-    links = [TopoLink(each["place"], each["options"]) for each in answer["links"]]
+    nodes = [TopoNode(**each) for each in answer["nodes"]]
+    links = [TopoLink(**each) for each in answer["links"]]
     return topo_scenario(f"{path}, line 1", nodes, links)

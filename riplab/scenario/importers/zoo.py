@@ -1,6 +1,7 @@
 """The Internet Topology Zoo by name, from the topohub package."""
 
 import warnings
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
@@ -36,11 +37,9 @@ def read_zoo(name: str) -> Scenario:
 
 def _topohub() -> ModuleType:
     try:
-        import topohub
+        return import_module("topohub")
     except ImportError:
         raise CannotRunError(
             "the Topology Zoo needs the topohub package, which is riplab's `zoo` extra. "
             f"Install it with: {module_command('pip', 'install', 'topohub')}"
         ) from None
-    module: ModuleType = topohub
-    return module

@@ -48,16 +48,11 @@ def _needs(topology: Topology, root: Path) -> Iterator[_Need]:
     yield sysctl(
         "net.ipv4.neigh.default.gc_thresh3", "ARP entries", sum(2 * (n - 1) for n in asking if n)
     )
-    for kind, what, needed, flag in (
-        (resource.RLIMIT_NOFILE, "open files", nodes + 2 * programs + _SPARE_FILES, "n"),
-        (
-            resource.RLIMIT_NPROC,
-            "processes",
-            (programs + _SPARE_PROCESSES) * bool(os.geteuid()),
-            "u",
-        ),
-    ):
-        yield _Need(what, needed, resource.getrlimit(kind)[1], f"raise ulimit -H{flag}")
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    yield _Need("open files", nodes + 2 * programs + _SPARE_FILES, most_files, "raise ulimit -Hn")
+    if os.geteuid():
+        _, most_processes = resource.getrlimit(resource.RLIMIT_NPROC)
+        yield _Need("processes", programs + _SPARE_PROCESSES, most_processes, "raise ulimit -Hu")
     ports = sum(len(each.members) for each in segments)
     megabytes = (programs * _KILOBYTES_PER_PROCESS + ports * _KILOBYTES_PER_PORT) // 1000
     yield _Need("MB of memory", megabytes, _free_megabytes(root), "free some, or use --backend sim")

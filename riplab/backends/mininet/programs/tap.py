@@ -10,6 +10,7 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from riplab_router.linux.arrival import stamp_arrivals
 from riplab_router.linux.netlink import attach_filter
 
 ALL_PROTOCOLS = 3
@@ -24,6 +25,15 @@ class Frame(NamedTuple):
     time_ns: int
     data: bytes
     length: int
+
+
+def open_device(device: str, buffer_bytes: int = 1 << 23) -> socket.socket:
+    """A packet socket on one device, which stamps each frame with its time of arrival."""
+    raw = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+    raw.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, buffer_bytes)
+    stamp_arrivals(raw)
+    raw.bind((device, ALL_PROTOCOLS))
+    return raw
 
 
 def frames_dropped(packet_socket: socket.socket) -> int:

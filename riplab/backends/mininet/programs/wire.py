@@ -15,10 +15,10 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from riplab.backends.impairment import Impairment
-from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS, frames_dropped
+from riplab.backends.mininet.programs.tap import frames_dropped, open_device
 from riplab.model.topology import Port, Topology
 from riplab_router.clock import Clock
-from riplab_router.linux.arrival import stamp_arrivals, wall_seconds_since
+from riplab_router.linux.arrival import wall_seconds_since
 
 
 class Wire:
@@ -54,22 +54,14 @@ class Wire:
             case ("clock", clock):
                 self._clock, self._last_arrival = clock, {}
             case ("join", port, node_side, bridge_side):
-                self._join(port, self._open(node_side), self._open(bridge_side))
+                self._join(port, open_device(node_side), open_device(bridge_side))
             case ("lose", event):
                 self._impairments[event.port].lose(event)
         self._missed += sum(map(frames_dropped, self._sockets))
         return self._worst_lag, self._missed, delivered
 
-    def _open(self, device: str) -> socket.socket:
-        end = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-        end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
-        stamp_arrivals(end)
-        end.bind((device, ALL_PROTOCOLS))
-        end.setblocking(False)
-        self._sockets.append(end)
-        return end
-
     def _join(self, port: Port, node_side: socket.socket, bridge_side: socket.socket) -> None:
+        self._sockets += (node_side, bridge_side)
         segment = self._topology.segments[port.network]
         impairment = self._impairments[port] = Impairment(port, self._topology, self._seed)
         inward = partial(self._into_network, node_side, bridge_side, impairment)
@@ -91,7 +83,7 @@ class Wire:
         frames = []
         with contextlib.suppress(OSError):  # there is no more, or the link is down
             while True:
-                frame, ((_, _, stamp),), _, _ = end.recvmsg(65536, 64)
+                frame, ((_, _, stamp),), _, _ = end.recvmsg(65536, 64, socket.MSG_DONTWAIT)
                 waited = max(0, wall_seconds_since(stamp)) * self._clock.speed
                 # Two clocks are read, so a frame could seem to precede the one before it.
                 arrived = max(self._clock.now() - waited, self._last_arrival.get(end, 0))
@@ -101,5 +93,5 @@ class Wire:
 
     def _send(self, end: socket.socket, frame: bytes, due: float) -> None:
         with contextlib.suppress(OSError):  # the link is down
-            end.send(frame)
+            end.send(frame, socket.MSG_DONTWAIT)
         self._worst_lag = max(self._worst_lag, self._clock.now() - due)
