@@ -11,7 +11,7 @@ experiment = Experiment("Tables, step by step")
 
 @experiment.variant("lecture")
 def lecture() -> Scenario:
-    """Assis Tiago's lecture on RIPv2: R0, R1 and R2 announce in turn, then R1 again."""
+    """Assis Tiago's RIPv2 example: R0, R1 and R2 announce in turn, then R1 again."""
     lab = load("lecture").speak("R0").speak("R1").speak("R2").speak("R1")
     learned = [
         (1, "R1", "net10", "R0 2"),

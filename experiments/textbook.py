@@ -1,12 +1,12 @@
-"""The worked examples of a lecture on the network layer, row for row.
+"""The worked examples of the slides "Camada de rede" (The network layer), row for row.
 
-Its figures are missing, so the networks are inferred from its tables. A node is at distance 0 from
-itself there, so here each has a LAN that costs nothing: lanA, lanB and so on.
+Their figures are missing, so the networks are inferred from the tables. A node is at distance 0
+from itself there, so here each has a LAN that costs nothing: lanA, lanB and so on.
 """
 
 from riplab import Experiment, Scenario
 
-experiment = Experiment("Textbook examples", source="a lecture on the network layer")
+experiment = Experiment("Textbook examples", source='the slides "Camada de rede"')
 
 FOUR = {"AB": 1, "AC": 1, "BC": 3, "BD": 6, "CD": 1}
 

@@ -1,4 +1,4 @@
-"""The three routers of Assis Tiago's lecture on RIPv2.
+"""The three routers of Assis Tiago's slides "Roteamento Unicast Dinâmico RIP".
 
 net10 - R0 - net20 - R1 - net40 - R2 - net50        netN is 172.16.N.0/24
                      |

@@ -22,7 +22,7 @@ from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.programs.tap import open_device
 from riplab.backends.mininet.routers import dormant_router
 from riplab.errors import RiplabError
-from riplab.grading.checks import PEER, SUBJECT, BreakdownError
+from riplab.grading.checks import RIPLAB, SUBJECT, RouterError
 from riplab.model.plan import Plan
 from riplab.model.topology import Port
 from riplab.runfolder.writing import CaptureWriter
@@ -75,7 +75,7 @@ class Bench:
 
     def end(self) -> None:
         self._capture.file.close()
-        self._stop(PEER)
+        self._stop(RIPLAB)
 
     @property
     def is_running(self) -> bool:
@@ -94,7 +94,7 @@ class Bench:
             waited += (asked - previous) * _processor_share()
             if waited > _STARTS_WITHIN_WALL_S:
                 port, patience = self.settings.port, _STARTS_WITHIN_WALL_S
-                raise BreakdownError(f"it did not open UDP port {port} within {patience} s")
+                raise RouterError(f"it did not open UDP port {port} within {patience} s")
             self.wait(_POLL_WALL_S * self._clock.speed)
         self.started = self._looked = self.now()
         self.until(lambda: self.heard, 3 * self.slack)
@@ -106,8 +106,8 @@ class Bench:
             for _ in _pending(tap, 100 * _MOST_FRAMES):
                 pass
 
-    def start_peer(self) -> None:
-        self._boot(PEER, self._topology.routers[PEER])
+    def start_our_router(self) -> None:
+        self._boot(RIPLAB, self._topology.routers[RIPLAB])
 
     def signal(self, number: int) -> None:
         self._routers[SUBJECT].tell("signal", number)
@@ -135,7 +135,7 @@ class Bench:
                 for time_ns, frame in _pending(tap, 256) if tap in ready else ():
                     self._see(self._taps[tap], time_ns, frame)
             if subject.connection in ready:
-                with self._breakdowns():
+                with self._router_errors():
                     subject.answer()
             self._await_network_lock()
             unexplained = self.now() - self._looked - wait * self._clock.speed
@@ -196,7 +196,7 @@ class Bench:
         log = self.folder / f"{router}.jsonl"
         child = dormant_router(self._network, router, log, self._plan.home, self._clock.speed, 0)
         self._routers[router] = child
-        with self._breakdowns():
+        with self._router_errors():
             child.tell("boot", settings, self._clock, self.now())
         return log
 
@@ -206,18 +206,18 @@ class Bench:
             self._network.forget_routes(router)
 
     def _ask(self, question: str) -> Any:
-        with self._breakdowns():
+        with self._router_errors():
             return self._routers[SUBJECT].ask(question)
 
     @contextlib.contextmanager
-    def _breakdowns(self) -> Iterator[None]:
+    def _router_errors(self) -> Iterator[None]:
         try:
             yield
         except RiplabError as error:
             how = str(error).partition("\n")[0].removeprefix(f"router {SUBJECT} ")
             last_words = [each["problem"].partition(": ")[2] for each in self.printed()[-1:]]
             finding = how.removeprefix("crashed: ")
-            raise BreakdownError(", after printing: ".join([finding, *last_words])[:300]) from None
+            raise RouterError(", after printing: ".join([finding, *last_words])[:300]) from None
 
     def _transmit(self, network: str, frame: bytes) -> Datagram | None:
         recorded = self._record(network, time.time_ns(), frame)
@@ -241,7 +241,7 @@ class Bench:
         datagram = self._record(network, time_ns, frame)
         if self._frames > _MOST_FRAMES:
             self.evidence += [self._frames - 1, self._frames]
-            raise BreakdownError(f"it floods the network, with over {_MOST_FRAMES:,} frames")
+            raise RouterError(f"it floods the network, with over {_MOST_FRAMES:,} frames")
         if SUBJECT not in self._topology.networks[network].members:
             return
         if datagram and frame[6:12] == self._topology.mac(Port(SUBJECT, network)):

@@ -10,18 +10,18 @@ from riplab.model.plan import Plan
 
 Level = Literal["MUST", "SHOULD", "ADVICE"]
 Outcome = Literal["pass", "fail", "not shown"]
-SUBJECT, PEER = "subject", "riplab"  # the router under test, and ours beside it
+SUBJECT, RIPLAB = "subject", "riplab"  # the router under test, and ours beside it
 
 
-class BreachError(Exception):
+class ViolationError(Exception):
     """The router broke the rule."""
 
 
-class UnprovenError(Exception):
-    """The router failed at something that the check builds on."""
+class InconclusiveError(Exception):
+    """The router failed a precondition of the check, so the rule is not shown either way."""
 
 
-class BreakdownError(BreachError):
+class RouterError(ViolationError):
     """The router crashed, flooded or never started."""
 
 
@@ -98,9 +98,9 @@ class Syllabus:
 
 def require(condition: object, finding: str) -> None:
     if not condition:
-        raise BreachError(finding)
+        raise ViolationError(finding)
 
 
-def presume(condition: object, finding: str) -> None:
+def assume(condition: object, finding: str) -> None:
     if not condition:
-        raise UnprovenError(finding)
+        raise InconclusiveError(finding)

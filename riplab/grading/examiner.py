@@ -12,7 +12,7 @@ from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
 from riplab.grading.bench import Bench
-from riplab.grading.checks import BreachError, BreakdownError, Check, UnprovenError, Verdict
+from riplab.grading.checks import Check, InconclusiveError, RouterError, Verdict, ViolationError
 from riplab.grading.syllabi import syllabus_of
 from riplab.model.plan import Plan
 from riplab.runfolder.layout import CAPTURE
@@ -31,14 +31,14 @@ class Examiner:
         checks = self._syllabus.chosen(rules)
         if speed is None:
             fast = self._syllabus.speed
-            probe = Check(_PROBE, "MUST", "", partial(_pace, fast), 0, {}, fresh=True)
+            probe = Check(_PROBE, "MUST", "", partial(_detect_speed, fast), 0, {}, fresh=True)
             (found,) = self._run([[probe]], fast)
             if found["verdict"] != "pass":
-                return 1, [_about(check, found) for check in checks]
+                return 1, [_for_check(check, found) for check in checks]
             speed = fast if found["finding"] == "fast" else 1
         self._progress(0, f"speed {speed:g}")
         verdicts: dict[str, Verdict] = {}
-        for verdict in self._run(_share_out(checks, self._syllabus.longest), speed):
+        for verdict in self._run(_distribute(checks, self._syllabus.longest), speed):
             verdicts[verdict["rule"]] = verdict
             self._progress(len(verdicts), verdict["rule"])
         return speed, [verdicts[check.rule] for check in checks]
@@ -86,9 +86,9 @@ class Examiner:
             if must_start:
                 start()
             verdict = check.verdict("pass", check.perform(bench))
-        except BreachError as error:
+        except ViolationError as error:
             verdict = check.verdict("fail", str(error))
-        except UnprovenError as error:
+        except InconclusiveError as error:
             verdict = check.verdict("not shown", str(error))
         frames = sorted(set(bench.evidence))
         del frames[_FIRST_FRAMES:-_LAST_FRAMES]
@@ -97,7 +97,7 @@ class Examiner:
         return verdict | {"capture": capture, "frames": frames, "log": log}
 
 
-def _pace(speed: float, bench: Bench) -> str:
+def _detect_speed(speed: float, bench: Bench) -> str:
     """A router that honours the speed speaks again when a sped-up period has passed."""
     period = bench.settings.update
 
@@ -110,15 +110,15 @@ def _pace(speed: float, bench: Bench) -> str:
     if bench.until(has_spoken_again, 4 * period):
         return "fast"
     if not bench.until(lambda: bench.heard, bench.started + 1.3 * period * speed - bench.now()):
-        raise BreakdownError(f"it sent nothing in {1.3 * period:.0f} s")
+        raise RouterError(f"it sent nothing in {1.3 * period:.0f} s")
     return "slow"
 
 
-def _about(check: Check, verdict: Verdict) -> Verdict:
+def _for_check(check: Check, verdict: Verdict) -> Verdict:
     return verdict | {"rule": check.rule, "level": check.level, "statement": check.statement}
 
 
-def _share_out(checks: Sequence[Check], longest: float) -> list[list[Check]]:
+def _distribute(checks: Sequence[Check], longest: float) -> list[list[Check]]:
     """As few benches as finish in time. Checks with the same settings follow one another."""
     shares: list[list[Check]] = []
     for check in sorted(checks, key=lambda each: -each.takes):

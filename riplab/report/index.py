@@ -10,14 +10,14 @@ from riplab.analysis.result import Result
 from riplab.report import finality
 from riplab.report.comparison import draw_comparison
 from riplab.report.plots import plots_of
-from riplab.report.protocol_plots import are_families, draw_families
+from riplab.report.protocol_plots import compares_protocols, draw_protocols
 from riplab.report.replay.page import side_by_side_name, write_side_by_side
 from riplab.report.run_plots import has_traffic
 from riplab.report.style import label_of
 from riplab.report.thesis import statements
 from riplab.report.thesis.conditions import read_conditions, where_it_ran
 from riplab.report.thesis.findings import additions, findings, tally
-from riplab.report.thesis.story import draw_story
+from riplab.report.thesis.remedies_plot import draw_remedies
 from riplab.runfolder.layout import file_name
 
 INDEX = "index.html"
@@ -42,7 +42,7 @@ def write_index(out: Path, results: Mapping[Path, Result]) -> None:
     for name, runs in experiments.items():
         if whole := [run for run in runs if run["complete"] and has_traffic(run)]:
             stem = "convergence" if len(experiments) == 1 else f"convergence-{file_name(name)}"
-            draw = draw_families if are_families(whole) else draw_comparison
+            draw = draw_protocols if compares_protocols(whole) else draw_comparison
             draw(whole, out / stem)
             comparisons[name] = stem
     replays = {}
@@ -74,5 +74,5 @@ def _thesis(out: Path, results: Mapping[Path, Result]) -> dict[str, Any] | None:
         "tally": tally(findings(results)),
         "findings": findings(results),
         "additions": additions(results),
-        "has_story": draw_story(results.values(), out / "remedies"),
+        "has_remedies_plot": draw_remedies(results.values(), out / "remedies"),
     }

@@ -15,13 +15,13 @@ _MOST_FAILURES, _WIDTH, _LEFT = 4, 12.5, 2.95
 _LOOKS = ((style.BLUE, ""), (style.ORANGE, "////"), (style.GREEN, "...."), (style.PINK, "xxxx"))
 
 
-def are_families(results: Sequence[Result]) -> bool:
+def compares_protocols(results: Sequence[Result]) -> bool:
     events = {tuple(phase["event"] for phase in each["phases"]) for each in results}
     protocols = {each["protocol"] for each in results}
     return len(protocols) > 1 and len(events) == 1 and bool(_failures(results[0]))
 
 
-def draw_families(results: Sequence[Result], path: Path) -> None:
+def draw_protocols(results: Sequence[Result], path: Path) -> None:
     panels = {
         "Convergence (s)": "convergence_s",
         "Packets loop (s)": "loop_s",

@@ -11,11 +11,11 @@ from riplab.studies.baselines import Baseline, Claim, Subject
 from riplab.studies.compare_routes import NO_ROUTE, ROUTE_COUNT, route_differences
 from riplab.studies.differences import (
     Difference,
-    Trial,
+    TestResult,
     Verdict,
     by_seed,
     count_text,
-    share_trial,
+    share_test,
     verdicts,
 )
 from riplab.studies.run_records import Phase, has_failed
@@ -28,21 +28,21 @@ _TAIL = 0.1
 _SEEDS_TO_TRY = 20  # where one run shows nothing of the spread
 _CONVERGED, _ENDLESS = "runs converged", "runs with an endless loop or black hole"
 
-Findings = Iterator[Difference | Trial]
+Findings = Iterator[Difference | TestResult]
 
 
 def compare(old: Baseline, new: Baseline, tolerance: float) -> list[Difference]:
     """`tolerance` is the share by which a figure may grow."""
     rows: list[tuple[str, Difference]] = []
-    trials: list[Trial] = []
+    tests: list[TestResult] = []
     cases: dict[int, str] = {}
     for case, found in _findings(old, new, tolerance):
-        if isinstance(found, Trial):
-            trials.append(found)
+        if isinstance(found, TestResult):
+            tests.append(found)
             cases[id(found)] = case
         else:
             rows.append((case, found))
-    rows += ((cases[id(trial)], row) for trial, row in verdicts(trials))
+    rows += ((cases[id(test)], row) for test, row in verdicts(tests))
     broken = {case for case, row in rows if _is_loss(row)}
     final = (
         _no_improvement(row, "reachability was lost") if c in broken else row for c, row in rows
@@ -52,7 +52,7 @@ def compare(old: Baseline, new: Baseline, tolerance: float) -> list[Difference]:
 
 def _findings(
     old: Baseline, new: Baseline, tolerance: float
-) -> Iterator[tuple[str, Difference | Trial]]:
+) -> Iterator[tuple[str, Difference | TestResult]]:
     for subject in {**old.phases, **new.phases}:
         if subject not in new.phases:
             yield "", Difference("regression", str(subject), "the phase", "run", "missing")
@@ -119,13 +119,13 @@ class _Phase:
             yield row._replace(verdict="regression" if all(before) else "improvement")
         elif min(len(old), len(new)) > 1:
             before, after = ([not each["converged"] for each in s] for s in (self._old, self._new))
-            yield share_trial(row, before, after, self._tolerance, self._paired)
+            yield share_test(row, before, after, self._tolerance, self._paired)
 
     def _share(self, what: str, happened: Callable[[Phase], bool]) -> Findings:
         before, after = (list(map(happened, side)) for side in (self._old, self._new))
         row = Difference("regression", self._where, what, count_text(before), count_text(after))
         if len(before) > 1:
-            yield share_trial(row, before, after, self._tolerance, self._paired)
+            yield share_test(row, before, after, self._tolerance, self._paired)
         elif before != after:
             yield row._replace(verdict="regression" if after[0] else "improvement")
 
@@ -143,7 +143,9 @@ class _Phase:
             row = _no_improvement(row, "not final")
         if len(before) > 1:
             sides = (before, after) if new > old else (after, before)
-            yield Trial("mean", mean_grew(*sides, paired=self._paired), row if is_large else None)
+            yield TestResult(
+                "mean", mean_grew(*sides, paired=self._paired), row if is_large else None
+            )
         elif is_large:
             may_be_a_race = not self._is_simulated and name in _REAL_SLACK and old < new < 2 * old
             yield row._replace(verdict="undecided", seeds=_SEEDS_TO_TRY) if may_be_a_race else row
@@ -171,7 +173,7 @@ class _Phase:
         evidence = share_grew([False] * len(before), beyond, paired=False)
         slowest = f"{max(after):.1f} ({count_text(beyond)} runs over {bound:.1f})"
         shown = row._replace(old=f"{max(before):.1f}", new=slowest) if any(beyond) else None
-        yield Trial("tail", evidence._replace(least_p_value=0), shown)
+        yield TestResult("tail", evidence._replace(least_p_value=0), shown)
 
         bound = _quantile([*before, *after], 1 - _TAIL)
         slow = ([each > bound for each in side] for side in (before, after))
@@ -181,7 +183,7 @@ class _Phase:
             what="95th percentile of convergence_s", old=f"{old:.1f}", new=f"{new:.1f}"
         )
         is_large = new - old > self._margin("convergence_s", old) and new < max(after)
-        yield Trial("tail", evidence, row if is_large else None)
+        yield TestResult("tail", evidence, row if is_large else None)
 
     def _values(self, name: str) -> tuple[list[float], list[float]]:
         return [each[name] for each in self._old], [each[name] for each in self._new]
@@ -220,7 +222,7 @@ def _claim(row: Difference, was: Claim, now: Claim, tolerance: float) -> Finding
     before, after, paired = by_seed(was.failures, now.failures)
     is_sample = now.is_swept and min(len(before), len(after)) > 1
     if is_sample and (any(before) or not paired):
-        yield share_trial(row, before, after, tolerance, paired)
+        yield share_test(row, before, after, tolerance, paired)
         return
     if not before:  # a new claim, or one that always held in a sweep.csv without its folder
         after = [failed for _, failed in now.failures]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from riplab.studies.baselines import Observation
-from riplab.studies.differences import Difference, Trial, count_text, share_trial
+from riplab.studies.differences import Difference, TestResult, count_text, share_test
 
 NO_ROUTE, ROUTE_COUNT = "none", "the number of routes"
 _ROUTES_SHOWN = 10
@@ -20,7 +20,7 @@ def route_differences(
     old: Sequence[Observation],
     new: Sequence[Observation],
     destinations: tuple[Mapping[str, str], Mapping[str, str]],
-) -> Iterator[Difference | Trial]:
+) -> Iterator[Difference | TestResult]:
     """Only tables that are final count, and only right ones make a baseline."""
     old = [each for each in old if each.phase["converged"]]
     new = [each for each in new if each.phase["converged"] or not each.phase["cut_short"]]
@@ -31,7 +31,7 @@ def route_differences(
         return
     names = _labels(*destinations)
     before, after = _distinct(old, names[0]), _distinct(new, names[1])
-    rows: list[Difference | Trial] = []
+    rows: list[Difference | TestResult] = []
     for route in dict.fromkeys(route for routes, _ in (*before, *after) for route in routes):
         was, now = (Counter[float]() for _ in range(2))
         for counts, side in ((was, before), (now, after)):
@@ -48,7 +48,7 @@ def route_differences(
 
 def _route(
     row: Difference, was: Counter[float], now: Counter[float]
-) -> Iterator[Difference | Trial]:
+) -> Iterator[Difference | TestResult]:
     if _UNSEEN in (*was, *now) and math.inf not in (*was, *now):
         return
     if min(now) > max(was):
@@ -56,13 +56,13 @@ def _route(
     elif max(now) > max(was):
         worse = [metric > max(was) for metric in now.elements()]
         row = row._replace(new=f"{row.new} (worse in {count_text(worse)})")
-        yield share_trial(row, [False] * was.total(), worse, 0, paired=False)
+        yield share_test(row, [False] * was.total(), worse, 0, paired=False)
     else:
         yield row
 
 
-def _urgency(found: Difference | Trial) -> tuple[bool, bool]:
-    if isinstance(found, Trial):
+def _urgency(found: Difference | TestResult) -> tuple[bool, bool]:
+    if isinstance(found, TestResult):
         return False, True
     return found.verdict != "regression", found.new != NO_ROUTE
 

@@ -21,7 +21,7 @@ class Difference(NamedTuple):
     seeds: int | None = None  # about how many would decide it
 
 
-class Trial(NamedTuple):
+class TestResult(NamedTuple):
     """A test that was made. It has a row, to show if the evidence is enough, where the two sides
     differ by more than the tolerance. One with no row still takes its part of the false alarms.
     """
@@ -31,30 +31,30 @@ class Trial(NamedTuple):
     row: Difference | None
 
 
-def verdicts(trials: Sequence[Trial]) -> Iterator[tuple[Trial, Difference]]:
+def verdicts(tests: Sequence[TestResult]) -> Iterator[tuple[TestResult, Difference]]:
     levels = {
-        kind: shared_level([each.evidence for each in trials if each.kind == kind], budget)
+        kind: shared_level([each.evidence for each in tests if each.kind == kind], budget)
         for kind, budget in FALSE_ALARMS.items()
     }
-    for trial in trials:
-        kind, evidence, row = trial
+    for test in tests:
+        kind, evidence, row = test
         if row and evidence.p_value <= levels[kind]:
-            yield trial, row
+            yield test, row
         elif row and row.verdict == "regression":
             seeds = evidence.seeds_needed(levels[kind])
-            yield trial, row._replace(verdict="undecided", seeds=seeds)
+            yield test, row._replace(verdict="undecided", seeds=seeds)
 
 
-def share_trial(
+def share_test(
     row: Difference, before: Sequence[bool], after: Sequence[bool], tolerance: float, paired: bool
-) -> Trial:
+) -> TestResult:
     """Of the runs in which something bad happened."""
     old, new = sum(before) / len(before), sum(after) / len(after)
     sides = (before, after) if new >= old else (after, before)
     # Of a share near all, it is the rest that must not shrink.
     is_large = abs(new - old) > tolerance * min(old, 1 - old)
     row = row._replace(verdict="regression" if new > old else "improvement")
-    return Trial("share", share_grew(*sides, paired=paired), row if is_large else None)
+    return TestResult("share", share_grew(*sides, paired=paired), row if is_large else None)
 
 
 def count_text(outcomes: Iterable[bool]) -> str:

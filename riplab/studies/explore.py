@@ -32,9 +32,9 @@ class Search:
 
     @property
     def worst(self) -> Timing:
-        return max(self.findings, key=self.badness)
+        return max(self.findings, key=self.severity)
 
-    def badness(self, timing: Timing) -> tuple[float, float, int]:
+    def severity(self, timing: Timing) -> tuple[float, float, int]:
         """Differences of milliseconds are the simulator's latency, and no reason to lose more."""
         found = self.findings[timing]
         loop = max(round(found.loop_s, 1), 0.01) if found.loop_s else 0
@@ -79,7 +79,7 @@ def _next_level(
     children = list(
         dict.fromkeys(
             parent._replace(losses=parent.losses | {loss})
-            for parent in sorted(parents, key=state.badness, reverse=True)
+            for parent in sorted(parents, key=state.severity, reverse=True)
             for loss in state.findings[parent].decisive
             if loss not in parent.losses
         )

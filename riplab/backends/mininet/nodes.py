@@ -40,13 +40,13 @@ class _ShellOnDemand(Node):
         """Does the work of `mnexec -cdn SHELL` and `mnexec -da PID COMMAND`."""
         is_shell = cmd[1] != "-da"
 
-        def enter() -> None:
+        def prepare() -> None:
             if self.namespace:
-                self.namespace.move_in_with_own_sysfs()
+                self.namespace.enter_with_own_sysfs()
             if is_shell:
                 os.login_tty(os.dup(0))
 
-        params.update(close_fds=True, preexec_fn=enter, start_new_session=not is_shell)
+        params.update(close_fds=True, preexec_fn=prepare, start_new_session=not is_shell)
         return subprocess.Popen(cmd[2:] if is_shell else cmd[3:], **params)
 
 

@@ -28,7 +28,7 @@ class SimulatedFrameNode:
         self._name, self._state, self._wires, self._agenda = name, state, wires, agenda
         self._record: NodeRecord | None = recording.of_frame_node(name) if recording else None
         self._alarm, self._counters_due = math.inf, -math.inf
-        wires.ears[name] = self._hear
+        wires.receivers[name] = self._receive
 
     def follow_links(self) -> None:
         own = (Port(self._name, s.name) for s in self._state.topology.segments_of[self._name])
@@ -58,9 +58,9 @@ class SimulatedFrameNode:
         if self._record:
             self._record.crash(self._agenda.now)
         self._alarm, self._record = math.nan, None  # equal to no alarm, and later than none
-        del self._wires.ears[self._name]
+        del self._wires.receivers[self._name]
 
-    def _hear(self, segment: str, frame: bytes) -> None:
+    def _receive(self, segment: str, frame: bytes) -> None:
         self.perform(self.core.receive(frame, segment, self._agenda.now))
 
     def _wake(self, alarm: float) -> None:

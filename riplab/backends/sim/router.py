@@ -26,7 +26,7 @@ class SimulatedRouter:
         self._name, self._stack, self._agenda = name, stack, agenda
         self._recording, self._transmit = recording, transmit
         self._alarm = math.inf
-        stack.on_udp = self._hear_unicast
+        stack.on_udp = self._receive_unicast
 
     def follow_links(self) -> None:
         self.perform(self.core.set_interfaces(self._stack.working_interfaces(), self._agenda.now))
@@ -63,7 +63,7 @@ class SimulatedRouter:
             self._alarm = math.inf
             self.perform(self.core.tick(self._agenda.now))
 
-    def _hear_unicast(self, network: str, packet: ipv4.Packet) -> None:
+    def _receive_unicast(self, network: str, packet: ipv4.Packet) -> None:
         port, to_port = struct.unpack_from("!HH", packet.body)
         if to_port == self.core.port:
             heard = (packet.body[8:], network, packet.source, port, packet.destination)

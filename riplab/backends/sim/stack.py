@@ -29,7 +29,7 @@ class Stack:
                 i.name for i in self._interfaces.values() if i.prefix.holds(int(gateway))
             )
             self.routes[DEFAULT] = ((network, int(gateway)),)
-        wires.ears[node] = self._hear_frame
+        wires.receivers[node] = self._receive_frame
 
     def working_interfaces(self) -> list[Interface]:
         return [each for each in self._interfaces.values() if self._has_carrier(each.name)]
@@ -42,7 +42,7 @@ class Stack:
         """False if there is no route. A packet sent `over` a network needs none."""
         hop = (over, packet.destination) if over else self._look_up(packet.destination)
         if hop:
-            self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._hand_over)
+            self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._deliver)
         return hop is not None
 
     def send_icmp(self, destination: int, message: bytes, ttl: int = ipv4.DEFAULT_TTL) -> None:
@@ -58,17 +58,17 @@ class Stack:
                 self.send(Packet(packet.destination, packet.source, ipv4.ICMP, reply))
         elif self._node in self._state.settings:
             if not self._look_up(packet.destination):
-                self._complain(ipv4.UNREACHABLE, packet)
+                self._icmp_error(ipv4.UNREACHABLE, packet)
             elif packet.ttl <= 1:
-                self._complain(ipv4.TIME_EXCEEDED, packet)
+                self._icmp_error(ipv4.TIME_EXCEEDED, packet)
             else:
                 self.send(packet._replace(ttl=packet.ttl - 1))
 
-    def _complain(self, kind: int, about: Packet) -> None:
+    def _icmp_error(self, kind: int, about: Packet) -> None:
         if error := ipv4.icmp_error(kind, 0, about):
             self.send_icmp(about.source, error)
 
-    def _hear_frame(self, segment: str, frame: bytes) -> None:
+    def _receive_frame(self, segment: str, frame: bytes) -> None:
         """It answers ARP, but needs none itself."""
         port = Port(self._node, segment)
         mac, network = self._state.topology.mac(port), self._state.topology.network_at(port).name
@@ -83,7 +83,7 @@ class Stack:
             elif frame[0] & 1 and packet.protocol == ipv4.UDP and self.on_udp:
                 self.on_udp(network, packet)
 
-    def _hand_over(self, receiver: Port, packet: Packet) -> None:
+    def _deliver(self, receiver: Port, packet: Packet) -> None:
         if self._state.has_carrier(receiver):
             self._stacks[receiver.node].receive(receiver.network, packet)
 

@@ -32,7 +32,7 @@ class Wires:
             for port in segment.ports if self._networks[segment.network].loss else ():
                 self.impairment(port)
         # Where a node works on frames, the others must too. Elsewhere packets are far quicker.
-        self.ears: dict[str, Callable[[str, bytes], None]] = {}
+        self.receivers: dict[str, Callable[[str, bytes], None]] = {}
         self._framed = {
             segment.network
             for segment in self._segments.values()
@@ -49,19 +49,19 @@ class Wires:
             self._recording.frame(now, sender, frame)
         for receiver in self._segments[sender.network].ports:
             if receiver != sender and self._state.works(receiver):
-                self._agenda.at(self._arrival(sender), self._hand_frame, receiver, frame)
+                self._agenda.at(self._arrival(sender), self._deliver_frame, receiver, frame)
 
-    def _hand_frame(self, receiver: Port, frame: bytes) -> None:
-        if (hear := self.ears.get(receiver.node)) and self._state.has_carrier(receiver):
+    def _deliver_frame(self, receiver: Port, frame: bytes) -> None:
+        if (hear := self.receivers.get(receiver.node)) and self._state.has_carrier(receiver):
             hear(receiver.network, frame)
 
     def _transmit_packet(self, sender: Port, address: int, packet: Packet) -> None:
         topology = self._state.topology
         receiver = topology.port_at.get(address)
-        is_for_all = address >> 28 >= 0xE or address == int(
+        is_group = address >> 28 >= 0xE or address == int(
             self._networks[sender.network].prefix.broadcast_address
         )
-        if receiver or is_for_all:
+        if receiver or is_group:
             to = topology.mac(receiver) if receiver else ipv4.group_mac(address)
             self.transmit(topology.plugs(sender)[0], ipv4.frame(topology.mac(sender), to, packet))
 

@@ -2,7 +2,7 @@
 
 from ipaddress import IPv4Address, IPv4Network
 
-from riplab.grading.checks import presume, require
+from riplab.grading.checks import assume, require
 from riplab.grading.rip.bench import (
     INFINITY,
     NETWORKS,
@@ -10,10 +10,10 @@ from riplab.grading.rip.bench import (
     A,
     B,
     RipBench,
-    bare,
+    entries_in,
     entry,
-    mentions_in,
     message,
+    no_mask,
     rule,
 )
 from riplab_router.settings import StaticRoute
@@ -23,28 +23,28 @@ _DEFAULT = StaticRoute(IPv4Network("0.0.0.0/0"), IPv4Address(A), metric=2)
 
 def _reads_as(bench: RipBench, *prefixes: str, version: int = 1) -> str:
     """Offered without their masks."""
-    entries = [entry(bare(each), 1) for each in (*prefixes, bench.prefix())]
+    entries = [entry(no_mask(each), 1) for each in (*prefixes, bench.prefix())]
     sent = bench.respond(message(*entries, version=version))
     if version == 1:
-        presume(bench.announced(bench.prefix(), 2, sent.t), "it takes no version 1 message")
+        assume(bench.announced(bench.prefix(), 2, sent.t), "it takes no version 1 message")
     bench.catch_up()
-    said = {bare(m.prefix): m for update in bench.updates() for m in mentions_in(update)}
+    said = {no_mask(m.prefix): m for update in bench.updates() for m in entries_in(update)}
     for prefix in prefixes:
-        mention = said.get(bare(prefix))
-        bench.cite(*filter(None, [mention]))
-        read = f"it read {bare(prefix)} as {mention.prefix}" if mention else f"it ignored {prefix}"
-        require(mention and mention.prefix == prefix, f"{read}, which should be {prefix}")
+        route = said.get(no_mask(prefix))
+        bench.cite(*filter(None, [route]))
+        read = f"it read {no_mask(prefix)} as {route.prefix}" if route else f"it ignored {prefix}"
+        require(route and route.prefix == prefix, f"{read}, which should be {prefix}")
     return f"without masks, it read {', '.join(prefixes)}"
 
 
 def _told_outside(bench: RipBench) -> set[str]:
     since = bench.now() + bench.slack
-    bench.until(lambda: bench.mentions(bare(bench.prefix()), "outside", since), STEP)
+    bench.until(lambda: bench.entries(no_mask(bench.prefix()), "outside", since), STEP)
     bench.wait(bench.slack / 4)
     updates = bench.updates("outside", since)
-    presume(updates and updates[-1].payload[1] == 1, "it sends no version 1 updates")
+    assume(updates and updates[-1].payload[1] == 1, "it sends no version 1 updates")
     bench.cite(updates[-1])
-    said = (each for update in bench.updates("outside") for each in mentions_in(update))
+    said = (each for update in bench.updates("outside") for each in entries_in(update))
     return {each.prefix for each in said if each.metric < INFINITY}
 
 
@@ -69,9 +69,9 @@ def remaining_bits(bench: RipBench) -> str:
 @rule("AD-4", "MUST", 2 * STEP, version=1)
 def subnet_hiding(bench: RipBench) -> str:
     """In version 1, sends one entry for a subnetted network outside it."""
-    bench.send(A, message(entry(bare(bench.prefix()), 1), version=1))
+    bench.send(A, message(entry(no_mask(bench.prefix()), 1), version=1))
     told = _told_outside(bench)
-    subnets = told & {bare(NETWORKS["left"]), bare(NETWORKS["right"])}
+    subnets = told & {no_mask(NETWORKS["left"]), no_mask(NETWORKS["right"])}
     require(not subnets, f"it sent the subnet {min(subnets, default='')} outside its network")
     require("172.16.0.0" in told, "it sent no entry for 172.16.0.0 outside that network")
     return "outside, it sent 172.16.0.0 in place of its subnets"
@@ -80,8 +80,8 @@ def subnet_hiding(bench: RipBench) -> str:
 @rule("AD-5", "MUST", 2 * STEP, version=1)
 def host_hiding(bench: RipBench) -> str:
     """In version 1, keeps a connected network's host routes out of other networks."""
-    offers = message(entry("172.16.105.7", 1), entry(bare(bench.prefix()), 1), version=1)
-    presume(bench.announced("172.16.105.7", 2, bench.send(A, offers).t), "it takes no host route")
+    offers = message(entry("172.16.105.7", 1), entry(no_mask(bench.prefix()), 1), version=1)
+    assume(bench.announced("172.16.105.7", 2, bench.send(A, offers).t), "it takes no host route")
     require("172.16.105.7" not in _told_outside(bench), "it sent the host route outside")
     return "it did not send a host route outside its network"
 
@@ -124,7 +124,7 @@ def sends_version_1(bench: RipBench) -> str:
     update = bench.regular_update("left")  # known by a classful network, which any router sends
     finding = f"it sent version {update.payload[1]} to {update.destination}"
     require(update.payload[1] == 1 and update.destination.endswith(".255"), finding)
-    filled = [m for m in mentions_in(update) if "/" in m.prefix or m.tag or m.next_hop != "0.0.0.0"]
+    filled = [m for m in entries_in(update) if "/" in m.prefix or m.tag or m.next_hop != "0.0.0.0"]
     require(not filled, "a version 1 entry has a mask, a tag or a next hop")
     return finding
 
@@ -133,6 +133,6 @@ def sends_version_1(bench: RipBench) -> str:
 def no_automatic_summary(bench: RipBench) -> str:
     """In version 2, it does not summarise unasked."""
     is_told = bench.announced(NETWORKS["left"], 1, 0, on="outside")
-    presume(bench.updates("outside"), "it sends no updates")
+    assume(bench.updates("outside"), "it sends no updates")
     require(is_told, f"it does not announce {NETWORKS['left']} outside 172.16.0.0/16")
     return "it announced its subnets outside their network"

@@ -5,7 +5,7 @@ import hmac
 import struct
 from functools import partial
 
-from riplab.grading.checks import UnprovenError, presume, require
+from riplab.grading.checks import InconclusiveError, assume, require
 from riplab.grading.rip.bench import STEP, RipBench, entry, message, rule
 from riplab_router.settings import Key
 
@@ -87,7 +87,7 @@ def two_keys(bench: RipBench) -> str:
     keys = (_MD5, _OTHER_MD5)
     sent = [bench.respond(_signed(key, 100, _offer(bench, key.id))) for key in keys]
     taken = [key for key in keys if bench.announced(bench.prefix(key.id), 2, sent[0].t)]
-    presume(taken, "it takes no message under keyed MD5")
+    assume(taken, "it takes no message under keyed MD5")
     require(len(taken) == 2, f"it takes messages under key {taken[0].id} only")
     return "it took messages under both keys"
 
@@ -108,7 +108,7 @@ def own_sequence(bench: RipBench) -> str:
     for _ in range(3):
         bench.regular_update()
     signed = [each for each in bench.updates() if each.payload[4:8] == b"\xff\xff\x00\x03"]
-    presume(len(signed) >= 3, "it does not sign its updates")
+    assume(len(signed) >= 3, "it does not sign its updates")
     numbers = [int.from_bytes(each.payload[12:16]) for each in signed]
     require(numbers == sorted(numbers), f"its sequence numbers were {numbers}")
     return f"{len(numbers)} updates had numbers that never fell"
@@ -131,6 +131,6 @@ def number_after_digest(bench: RipBench) -> str:
     bench.respond(_signed(Key(1, "md5", b"a-guess"), 10**6, _offer(bench, 1)))
     try:
         bench.catch_up()
-    except UnprovenError:
+    except InconclusiveError:
         require(False, "a forged message with a high number locked its neighbour out")
     return "a forged message with a high number did not lock its neighbour out"

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from scapy.layers.rip import RIP, RIPEntry
 
 from riplab.grading.bench import Bench, Datagram
-from riplab.grading.checks import PEER, SUBJECT, Syllabus, presume, require
+from riplab.grading.checks import RIPLAB, SUBJECT, Syllabus, assume, require
 from riplab.model.plan import Plan
 from riplab.scenario.builder import Scenario, make_plan
 
@@ -26,7 +26,7 @@ REQUEST, RESPONSE, INFINITY = 1, 2, 16
 STEP = 45  # the longest wait for a change to be announced
 
 
-class Mention(NamedTuple):
+class RouteEntry(NamedTuple):
     """One entry in one of the subject's responses."""
 
     prefix: str  # without a length where the entry has no mask
@@ -48,11 +48,11 @@ def message(*entries: bytes, command: int = RESPONSE, version: int = 2, null: in
     return bytes(RIP(cmd=command, version=version, null=null)) + b"".join(entries)
 
 
-def bare(prefix: str) -> str:
+def no_mask(prefix: str) -> str:
     return prefix.partition("/")[0]
 
 
-def mentions_in(datagram: Datagram) -> Iterator[Mention]:
+def entries_in(datagram: Datagram) -> Iterator[RouteEntry]:
     payload = datagram.payload
     for at in range(4, len(payload) - 19, 20) if payload[:1] == bytes([RESPONSE]) else ():
         family, tag, address, mask, hop, metric = struct.unpack_from("!HH4sI4sI", payload, at)
@@ -61,7 +61,7 @@ def mentions_in(datagram: Datagram) -> Iterator[Mention]:
         if family == socket.AF_INET:
             length = f"/{mask.bit_count()}" if mask or not any(address) else ""
             prefix = socket.inet_ntoa(address) + length
-            yield Mention(prefix, metric, tag, socket.inet_ntoa(hop), datagram.frame, datagram.t)
+            yield RouteEntry(prefix, metric, tag, socket.inet_ntoa(hop), datagram.frame, datagram.t)
 
 
 class RipBench(Bench):
@@ -97,36 +97,36 @@ class RipBench(Bench):
             if each.destination not in (A, B, C)
         ]
 
-    def mentions(self, prefix: str, on: str = "right", since: float = 0) -> list[Mention]:
-        every = (each for update in self.updates(on, since) for each in mentions_in(update))
+    def entries(self, prefix: str, on: str = "right", since: float = 0) -> list[RouteEntry]:
+        every = (each for update in self.updates(on, since) for each in entries_in(update))
         return [each for each in every if each.prefix == prefix]
 
     def announced(
         self, prefix: str, metric: int, since: float, on: str = "right", within: float = 0
-    ) -> Mention | None:
+    ) -> RouteEntry | None:
         """Waits for it. What was said last is cited, whether it is right or not."""
 
-        def found() -> Mention | None:
-            return next((m for m in self.mentions(prefix, on, since) if m.metric == metric), None)
+        def found() -> RouteEntry | None:
+            return next((m for m in self.entries(prefix, on, since) if m.metric == metric), None)
 
-        mention = self.until(found, within or self.period)
-        self.cite(*([mention] if mention else self.mentions(prefix, on, since)[-1:]))
-        return mention
+        route = self.until(found, within or self.period)
+        self.cite(*([route] if route else self.entries(prefix, on, since)[-1:]))
+        return route
 
-    def expect(self, prefix: str, metric: int, cause: Datagram, after: str) -> Mention:
-        """A breach unless the subject comes to announce that metric."""
-        mention = self.announced(prefix, metric, cause.t)
-        said = [f"at {each.metric}" for each in self.mentions(prefix, since=cause.t)[-1:]]
+    def expect(self, prefix: str, metric: int, cause: Datagram, after: str) -> RouteEntry:
+        """A violation unless the subject comes to announce that metric."""
+        route = self.announced(prefix, metric, cause.t)
+        said = [f"at {each.metric}" for each in self.entries(prefix, since=cause.t)[-1:]]
         finding = f"{after}, it should announce {prefix} at {metric}, but"
-        require(mention, f"{finding} does so {said[0]}" if said else f"{finding} leaves it out")
-        assert mention
-        return mention
+        require(route, f"{finding} does so {said[0]}" if said else f"{finding} leaves it out")
+        assert route
+        return route
 
     def teach(self, prefix: str, metric: int = 3, **fields: Any) -> Datagram:
-        """What a check builds on: the subject takes an offer, and passes it on."""
+        """A precondition: the subject takes an offer, and passes it on."""
         sent = self.offer(prefix, metric, **fields)
         told = self.announced(prefix, min(metric + 1, INFINITY), sent.t)
-        presume(told, f"it does not pass on a sound offer of {metric} as {metric + 1}")
+        assume(told, f"it does not pass on a sound offer of {metric} as {metric + 1}")
         return sent
 
     def catch_up(self) -> None:
@@ -138,32 +138,32 @@ class RipBench(Bench):
     def expect_ignored(self, cases: Mapping[str, str]) -> str:
         """`cases` says in words, for each address or prefix, how it was sent."""
         self.catch_up()
-        for mention in (each for update in self.updates() for each in mentions_in(update)):
+        for route in (each for update in self.updates() for each in entries_in(update)):
             for prefix, how in cases.items():
-                if bare(mention.prefix) == bare(prefix) and mention.metric < INFINITY:
-                    self.cite(mention)
-                    require(False, f"it took {mention.prefix} from {how}")
+                if no_mask(route.prefix) == no_mask(prefix) and route.metric < INFINITY:
+                    self.cite(route)
+                    require(False, f"it took {route.prefix} from {how}")
         return f"it ignored {', '.join(dict.fromkeys(cases.values()))}"
 
     def expect_unchanged(self, prefix: str, metric: int, cause: Datagram, after: str) -> None:
-        self.until(lambda: self.mentions(prefix, since=cause.t + self.slack), STEP)
-        said = self.mentions(prefix, since=cause.t)
-        presume(said, "it does not repeat its routes in regular updates")
+        self.until(lambda: self.entries(prefix, since=cause.t + self.slack), STEP)
+        said = self.entries(prefix, since=cause.t)
+        assume(said, "it does not repeat its routes in regular updates")
         wrong = next((each for each in said if each.metric != metric), None)
         self.cite(wrong or said[-1])
         require(not wrong, f"{after}, it went from {metric} to {wrong and wrong.metric}")
 
     def regular_update(self, on: str = "right") -> Datagram:
         """The next one, known by a connected network, which no triggered update needs."""
-        since, connected = self.now(), bare(NETWORKS["outside" if on == "left" else "left"])
+        since, connected = self.now(), no_mask(NETWORKS["outside" if on == "left" else "left"])
 
         def found() -> Datagram | None:
             updates = self.updates(on, since)
-            regular = (u for u in updates for m in mentions_in(u) if bare(m.prefix) == connected)
+            regular = (u for u in updates for m in entries_in(u) if no_mask(m.prefix) == connected)
             return next(regular, None)
 
         update = self.until(found, self.period)
-        presume(update, f"it sends no regular update on {on}")
+        assume(update, f"it sends no regular update on {on}")
         assert update
         self.wait(self.slack / 4)  # for the update's other messages
         self.cite(update)
@@ -184,15 +184,15 @@ class RipBench(Bench):
     def forwards(self, prefix: str, hops: list[str]) -> bool:
         return self.until(lambda: self.next_hops(prefix) == hops, 2 * self.slack)
 
-    def presume_installed(self, prefix: str) -> None:
-        presume(self.forwards(prefix, [A]), "it does not put its routes in the kernel's table")
+    def assume_installed(self, prefix: str) -> None:
+        assume(self.forwards(prefix, [A]), "it does not put its routes in the kernel's table")
 
 
 def _plan(subject: Mapping[str, Any]) -> Plan:
-    lab = Scenario().router(SUBJECT, **subject).router(PEER)
+    lab = Scenario().router(SUBJECT, **subject).router(RIPLAB)
     for name, prefix in NETWORKS.items():
-        lab.network(name, [SUBJECT, *([PEER] if name == "outside" else [])], prefix=prefix)
-    return make_plan(lab.network("beyond", [PEER], prefix=BEYOND))
+        lab.network(name, [SUBJECT, *([RIPLAB] if name == "outside" else [])], prefix=prefix)
+    return make_plan(lab.network("beyond", [RIPLAB], prefix=BEYOND))
 
 
 _NOT_TOLD = "the contract has no setting for it"

@@ -4,7 +4,7 @@ import contextlib
 import signal
 from ipaddress import IPv4Address, IPv4Network
 
-from riplab.grading.checks import BreakdownError, presume, require
+from riplab.grading.checks import RouterError, assume, require
 from riplab.grading.rip.bench import (
     GROUP,
     INFINITY,
@@ -13,8 +13,8 @@ from riplab.grading.rip.bench import (
     STEP,
     A,
     B,
-    Mention,
     RipBench,
+    RouteEntry,
     entry,
     message,
     rule,
@@ -24,10 +24,10 @@ from riplab_router.settings import StaticRoute
 _STATIC = StaticRoute(IPv4Network("198.51.100.0/24"), IPv4Address(A))
 
 
-def _said_back(bench: RipBench, prefix: str) -> list[Mention]:
+def _said_back(bench: RipBench, prefix: str) -> list[RouteEntry]:
     bench.wait(bench.slack)
     update = bench.regular_update("left")
-    said = bench.mentions(prefix, "left", since=update.t - bench.slack)
+    said = bench.entries(prefix, "left", since=update.t - bench.slack)
     bench.cite(*said)
     return said
 
@@ -52,10 +52,10 @@ def message_size(bench: RipBench) -> str:
     update = bench.regular_update()
     parts = bench.updates(since=update.t - bench.slack)
     bench.cite(*parts)
-    presume(any(map(bench.mentions, prefixes)), "it passes no route on")
+    assume(any(map(bench.entries, prefixes)), "it passes no route on")
     most = max(len(each.payload) for each in bench.updates()) // 20
     require(most <= 25, f"one message has {most} entries")
-    missing = sum(not bench.mentions(each, since=parts[0].t) for each in prefixes)
+    missing = sum(not bench.entries(each, since=parts[0].t) for each in prefixes)
     require(not missing, f"its update leaves out {missing} of 60 routes")
     return f"60 routes went out in messages of at most {most} entries"
 
@@ -65,7 +65,7 @@ def source_address(bench: RipBench) -> str:
     """Sends each update from its own address on that network."""
     bench.until(lambda: all(map(bench.updates, NETWORKS)), bench.period)
     for name, prefix in NETWORKS.items():
-        presume(bench.updates(name), f"it sends no updates on {name}")
+        assume(bench.updates(name), f"it sends no updates on {name}")
         update, own = bench.updates(name)[-1], str(IPv4Network(prefix)[1])
         bench.cite(update)
         require(update.source == own, f"on {prefix} it sent from {update.source}")
@@ -80,7 +80,7 @@ def lost_routes_and_zeros(bench: RipBench) -> str:
     bench.wait(bench.slack)
     update = bench.regular_update()
     require(update.payload[2:4] == bytes(2), "the header's reserved field is not zero")
-    is_included = bench.mentions(bench.prefix(), since=update.t - bench.slack)
+    is_included = bench.entries(bench.prefix(), since=update.t - bench.slack)
     require(is_included, "its regular update leaves a lost route out")
     return "its regular update had a clean header, and the lost route at 16"
 
@@ -107,7 +107,7 @@ def poisoned_reverse(bench: RipBench) -> str:
 @rule("OUT-7", "SHOULD", 2 * STEP, static=(_STATIC,))
 def static_split_horizon(bench: RipBench) -> str:
     """Applies split horizon to static routes too."""
-    presume(bench.announced(str(_STATIC.to), 1, 0), "it does not announce its static route")
+    assume(bench.announced(str(_STATIC.to), 1, 0), "it does not announce its static route")
     offered = [each for each in _said_back(bench, str(_STATIC.to)) if each.metric < INFINITY]
     require(not offered, "it offered a static route on its next hop's network")
     return "it offered a static route only away from its next hop"
@@ -117,7 +117,7 @@ def static_split_horizon(bench: RipBench) -> str:
 def next_hop_field(bench: RipBench) -> str:
     """Names no next hop that is not on the network of the update."""
     bench.teach(bench.prefix(), nextHop=B)
-    named = bench.mentions(bench.prefix())[-1].next_hop
+    named = bench.entries(bench.prefix())[-1].next_hop
     is_sound = named == "0.0.0.0" or IPv4Address(named) in IPv4Network(NETWORKS["right"])
     require(is_sound, f"on {NETWORKS['right']} it names the next hop {named}")
     return f"it sent the next hop {named}"
@@ -132,14 +132,14 @@ def time_to_live(bench: RipBench) -> str:
 
 
 @rule("OUT-10", "SHOULD", STEP + 25, fresh=True)
-def farewell(bench: RipBench) -> str:
+def shutdown_updates(bench: RipBench) -> str:
     """On SIGTERM, sends four updates with its routes at metric 15."""
     bench.teach(bench.prefix())
     since = bench.now()
     bench.signal(signal.SIGTERM)
-    with contextlib.suppress(BreakdownError):  # it is meant to end
+    with contextlib.suppress(RouterError):  # it is meant to end
         bench.wait(4 * 4 + bench.slack)
-    said = bench.mentions(bench.prefix(), since=since)
+    said = bench.entries(bench.prefix(), since=since)
     bench.cite(*said)
     metrics = [each.metric for each in said]
     require(metrics.count(15) >= 4, f"on SIGTERM it announced {metrics or 'nothing'}")

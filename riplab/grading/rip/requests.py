@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from riplab.grading.bench import Datagram
-from riplab.grading.checks import presume, require
+from riplab.grading.checks import assume, require
 from riplab.grading.rip.bench import (
     INFINITY,
     NETWORKS,
@@ -13,8 +13,8 @@ from riplab.grading.rip.bench import (
     B,
     C,
     RipBench,
+    entries_in,
     entry,
-    mentions_in,
     message,
     rule,
 )
@@ -29,12 +29,12 @@ def _request(*entries: bytes, version: int = 2) -> bytes:
 
 
 def _routes(answer: Sequence[Datagram]) -> dict[str, int]:
-    return {each.prefix: each.metric for part in answer for each in mentions_in(part)}
+    return {each.prefix: each.metric for part in answer for each in entries_in(part)}
 
 
 def _whole_table(bench: RipBench, asker: str) -> dict[str, int]:
     routes = _routes(bench.ask(_request(_EVERYTHING), asker))
-    presume(routes, "it does not answer a request for the whole table")
+    assume(routes, "it does not answer a request for the whole table")
     return routes
 
 
@@ -99,7 +99,7 @@ def specific_is_not_split(bench: RipBench) -> str:
     """Applies no split horizon to such an answer."""
     bench.teach(bench.prefix())
     routes = _routes(bench.ask(_request(entry(bench.prefix(), INFINITY)), B))
-    presume(routes, "it does not answer a specific request")
+    assume(routes, "it does not answer a specific request")
     require(routes.get(bench.prefix()) == 4, "it hid a route from the network that it came from")
     return "it gave the true metric on the network that the route came from"
 

@@ -1,6 +1,6 @@
 """What an offer does to a route."""
 
-from riplab.grading.checks import PEER, presume, require
+from riplab.grading.checks import RIPLAB, assume, require
 from riplab.grading.rip.bench import BEYOND, INFINITY, NETWORKS, STEP, A, B, RipBench, rule
 
 
@@ -8,7 +8,7 @@ from riplab.grading.rip.bench import BEYOND, INFINITY, NETWORKS, STEP, A, B, Rip
 def adds_the_cost(bench: RipBench) -> str:
     """A route's metric is the offer plus the cost of the network."""
     sent = [bench.offer(bench.prefix(metric), metric) for metric in (1, 7, 14)]
-    presume(bench.until(lambda: bench.mentions(bench.prefix(1)), STEP), "it passes no route on")
+    assume(bench.until(lambda: bench.entries(bench.prefix(1)), STEP), "it passes no route on")
     for metric in (1, 7, 14):
         bench.expect(bench.prefix(metric), metric + 1, sent[0], f"offered {metric}")
     return "offers of 1, 7 and 14 became 2, 8 and 15"
@@ -29,8 +29,8 @@ def new_destination(bench: RipBench) -> str:
     bench.offer(bench.prefix(2), INFINITY)
     bench.expect(bench.prefix(1), 4, bench.offer(bench.prefix(1), 3), "offered 3")
     bench.regular_update()
-    bench.cite(*bench.mentions(bench.prefix(2))[:1])
-    require(not bench.mentions(bench.prefix(2)), "it added a destination that was offered at 16")
+    bench.cite(*bench.entries(bench.prefix(2))[:1])
+    require(not bench.entries(bench.prefix(2)), "it added a destination that was offered at 16")
     return "it added the one offered at 3, and not the one at 16"
 
 
@@ -43,7 +43,7 @@ def refresh(bench: RipBench) -> str:
     bench.wait_for(first.t + 180 + bench.slack)
     bench.regular_update()
     bench.expect_unchanged(bench.prefix(), 4, again, "though its next hop repeated the offer")
-    require(bench.mentions(bench.prefix(), since=first.t + 180), "the route went after 180 s")
+    require(bench.entries(bench.prefix(), since=first.t + 180), "the route went after 180 s")
     return "an offer repeated at 120 s kept the route past 180 s"
 
 
@@ -79,7 +79,7 @@ def worse_offer(bench: RipBench) -> str:
 def equal_offer(bench: RipBench) -> str:
     """Does not switch to an equal metric before half the timeout has passed."""
     bench.teach(bench.prefix(), 3)
-    bench.presume_installed(bench.prefix())
+    bench.assume_installed(bench.prefix())
     bench.offer(bench.prefix(), 3)
     bench.offer(bench.prefix(), 3, B)
     bench.catch_up()
@@ -109,7 +109,7 @@ def garbage_runs_on(bench: RipBench) -> str:
     over = lost.t + 120 + 5 + bench.slack
     bench.wait_for(over)
     bench.regular_update()
-    late = bench.mentions(bench.prefix(), since=over)
+    late = bench.entries(bench.prefix(), since=over)
     bench.cite(*late)
     require(not late, f"it still announced the route {bench.now() - lost.t:.0f} s after losing it")
     return "the route went after 120 s, though 16 was repeated"
@@ -131,7 +131,7 @@ def named_next_hop(bench: RipBench) -> str:
     bench.offer(near, 3, nextHop=B)
     bench.offer(far, 3, nextHop="203.0.113.9")
     bench.teach(bench.prefix(3))
-    bench.presume_installed(bench.prefix(3))
+    bench.assume_installed(bench.prefix(3))
     require(bench.forwards(near, [B]), f"told to use {B}, it uses {bench.next_hops(near)}")
     require(bench.forwards(far, [A]), "given a next hop on no subnet, it does not use the sender")
     return "it used a next hop on the subnet, and the sender in place of one that was not"
@@ -150,7 +150,7 @@ def speaker_is_not_next_hop(bench: RipBench) -> str:
 def tags(bench: RipBench) -> str:
     """Passes a route's tag on."""
     bench.teach(bench.prefix(), RouteTag=4711)
-    tag = bench.mentions(bench.prefix())[-1].tag
+    tag = bench.entries(bench.prefix())[-1].tag
     require(tag == 4711, f"the tag 4711 became {tag}")
     return "the tag 4711 was passed on"
 
@@ -158,10 +158,10 @@ def tags(bench: RipBench) -> str:
 @rule("PEER", "MUST", 3 * STEP)
 def with_our_router(bench: RipBench) -> str:
     """Exchanges routes with riplab's router as its neighbour."""
-    bench.start_peer()
+    bench.start_our_router()
     sent = bench.offer(bench.prefix(), 3)
     bench.expect(BEYOND, 2, sent, "beside riplab's router")
-    has_learned = bench.until(lambda: bench.next_hops(bench.prefix(), PEER), STEP)
-    bench.cite(*bench.mentions(bench.prefix(), "outside")[:1])
+    has_learned = bench.until(lambda: bench.next_hops(bench.prefix(), RIPLAB), STEP)
+    bench.cite(*bench.entries(bench.prefix(), "outside")[:1])
     require(has_learned, "riplab's router learned nothing from it; riplab.jsonl says why")
     return "each learned the other's routes"

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from statistics import mean
 
-from riplab.grading.checks import presume, require
+from riplab.grading.checks import assume, require
 from riplab.grading.rip.bench import INFINITY, NETWORKS, RipBench, rule
 
 _PERIODS = 6
@@ -12,7 +12,7 @@ _PERIODS = 6
 def _gaps(bench: RipBench, on: str) -> list[float]:
     """Between regular updates, once the updates of the start are over."""
     connected = NETWORKS["outside" if on == "left" else "left"]
-    updates = bench.mentions(connected, on, since=bench.started + 10 + 3 * bench.slack)
+    updates = bench.entries(connected, on, since=bench.started + 10 + 3 * bench.slack)
     bench.cite(*updates if on == "right" else ())
     return [later.t - earlier.t for earlier, later in pairwise(updates)]
 
@@ -28,7 +28,7 @@ def regular_updates(bench: RipBench) -> str:
     bench.teach(bench.prefix())
     bench.wait(bench.slack)
     update = bench.regular_update()
-    is_whole = bench.mentions(bench.prefix(), since=update.t - bench.slack)
+    is_whole = bench.entries(bench.prefix(), since=update.t - bench.slack)
     require(is_whole, "its regular update leaves a learned route out")
     return f"its updates were {mean(gaps):.0f} s apart, and held its learned route"
 
@@ -38,7 +38,7 @@ def jitter(bench: RipBench) -> str:
     """Each period is 30 s, give or take 5 at most."""
     bench.wait(_PERIODS * 30)
     gaps = _gaps(bench, "right")
-    presume(gaps, "it sends no regular updates")
+    assume(gaps, "it sends no regular updates")
     finding = f"its periods were from {min(gaps):.0f} to {max(gaps):.0f} s"
     require(all(abs(gap - 30) <= 5 + bench.slack for gap in gaps), finding)
     return finding
@@ -50,7 +50,7 @@ def timeout(bench: RipBench) -> str:
     sent = bench.teach(bench.prefix())
     bench.wait_for(sent.t + 180 + bench.slack)
     bench.regular_update()
-    said = bench.mentions(bench.prefix())
+    said = bench.entries(bench.prefix())
     last = [each for each in said if each.metric < INFINITY][-1]
     lost = next((each for each in said if each.metric >= INFINITY), None)
     bench.cite(last, *filter(None, [lost]))
@@ -67,12 +67,12 @@ def timeout(bench: RipBench) -> str:
 def deletion(bench: RipBench) -> str:
     """An expired route goes to metric 16, and is no longer forwarded over."""
     sent = bench.teach(bench.prefix())
-    bench.presume_installed(bench.prefix())
-    bench.until(lambda: bench.mentions(bench.prefix())[-1].metric == INFINITY, 180)
-    if bench.mentions(bench.prefix())[-1].metric < INFINITY:
+    bench.assume_installed(bench.prefix())
+    bench.until(lambda: bench.entries(bench.prefix())[-1].metric == INFINITY, 180)
+    if bench.entries(bench.prefix())[-1].metric < INFINITY:
         update = bench.regular_update()
-        is_offered = bench.mentions(bench.prefix(), since=update.t - bench.slack)
-        presume(all(each.metric == INFINITY for each in is_offered), "the route does not expire")
+        is_offered = bench.entries(bench.prefix(), since=update.t - bench.slack)
+        assume(all(each.metric == INFINITY for each in is_offered), "the route does not expire")
     bench.expect(bench.prefix(), INFINITY, sent, "once a route has expired")
     require(bench.forwards(bench.prefix(), []), "the expired route stays in the kernel's table")
     return "it announced 16, and took the route out of the kernel's table"
@@ -86,7 +86,7 @@ def garbage_collection(bench: RipBench) -> str:
     over = 120 + 5 + bench.slack  # the loss may wait for a triggered update
     bench.wait_for(lost.t + over)
     bench.regular_update()
-    last = bench.mentions(bench.prefix())[-1]
+    last = bench.entries(bench.prefix())[-1]
     bench.cite(last)
     finding = f"it last announced the route {last.t - lost.t:.0f} s after losing it"
     require(120 - bench.period <= last.t - lost.t <= over, finding)

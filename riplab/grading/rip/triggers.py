@@ -1,7 +1,7 @@
 """Triggered updates. Each check acts just after a regular update, when the next is far off."""
 
 from riplab.grading.bench import Datagram
-from riplab.grading.checks import presume, require
+from riplab.grading.checks import assume, require
 from riplab.grading.rip.bench import INFINITY, STEP, RipBench, entry, message, rule
 
 _TAKES = 2 * STEP + 30
@@ -26,7 +26,7 @@ def _is_soon(bench: RipBench, prefix: str, metric: int, cause: Datagram, waits: 
 
 def _trigger(bench: RipBench, prefix: str) -> Datagram:
     sent = bench.offer(prefix, 8)
-    presume(_is_soon(bench, prefix, 9, sent), "it sends no triggered updates")
+    assume(_is_soon(bench, prefix, 9, sent), "it sends no triggered updates")
     return sent
 
 
@@ -49,9 +49,9 @@ def waits(bench: RipBench) -> str:
     for change in range(changes):
         bench.offer(prefix, 4 + change % 11)
         bench.wait_for(start + (change + 1) * _CHANGE_EVERY_S)
-    updates, seconds = bench.mentions(prefix, since=start), bench.now() - start
+    updates, seconds = bench.entries(prefix, since=start), bench.now() - start
     bench.cite(*updates)
-    presume(updates, "it sends no triggered updates")
+    assume(updates, "it sends no triggered updates")
     finding = f"{changes} changes in {seconds:.0f} s gave {len(updates)} updates"
     require(len(updates) <= seconds + 3, finding)
     return finding
@@ -74,7 +74,7 @@ def every_change(bench: RipBench) -> str:
     prefixes = _prepared(bench, 3)
     sent = bench.respond(message(*(entry(prefix, 8) for prefix in prefixes)))
     told = sum(_is_soon(bench, prefix, 9, sent) for prefix in prefixes)
-    presume(told, "it sends no triggered updates")
+    assume(told, "it sends no triggered updates")
     require(told == len(prefixes), f"of three changed routes, it announced {told} in time")
     return "three routes changed, and all were announced"
 
@@ -85,7 +85,7 @@ def split_horizon_in_triggers(bench: RipBench) -> str:
     (prefix,) = _prepared(bench, 1)
     sent = _trigger(bench, prefix)
     bench.wait(bench.slack)
-    echoes = [each for each in bench.mentions(prefix, "left", sent.t) if each.metric < INFINITY]
+    echoes = [each for each in bench.entries(prefix, "left", sent.t) if each.metric < INFINITY]
     bench.cite(*echoes)
     require(not echoes, "a triggered update offered a route on the network that it came from")
     return "it did not offer the changed route on the network that it came from"

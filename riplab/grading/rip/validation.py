@@ -1,13 +1,13 @@
 """Which datagrams and entries a router must not believe."""
 
-from riplab.grading.checks import presume, require
-from riplab.grading.rip.bench import INFINITY, STEP, RipBench, bare, entry, message, rule
+from riplab.grading.checks import assume, require
+from riplab.grading.rip.bench import INFINITY, STEP, RipBench, entry, message, no_mask, rule
 
 
 @rule("IN-1", "MUST", STEP)
 def version_zero(bench: RipBench) -> str:
     """Drops messages of version 0."""
-    bench.respond(message(entry(bare(bench.prefix()), 1), version=0))
+    bench.respond(message(entry(no_mask(bench.prefix()), 1), version=0))
     return bench.expect_ignored({bench.prefix(): "a message of version 0"})
 
 
@@ -15,10 +15,10 @@ def version_zero(bench: RipBench) -> str:
 def filled_zero_fields(bench: RipBench) -> str:
     """Drops version 1 entries whose must-be-zero fields are not."""
     tagged, masked, sound = map(bench.prefix, (1, 2, 3))
-    bench.respond(message(entry(bare(tagged), 1, RouteTag=7), version=1))
+    bench.respond(message(entry(no_mask(tagged), 1, RouteTag=7), version=1))
     bench.respond(message(entry(masked, 1), version=1))
-    sent = bench.respond(message(entry(bare(sound), 1), version=1))
-    presume(bench.announced(sound, 2, sent.t), "it takes no version 1 message at all")
+    sent = bench.respond(message(entry(no_mask(sound), 1), version=1))
+    assume(bench.announced(sound, 2, sent.t), "it takes no version 1 message at all")
     cases = {tagged: "a version 1 entry with a tag", masked: "a version 1 entry with a mask"}
     return bench.expect_ignored(cases)
 
@@ -90,7 +90,7 @@ def metric_range(bench: RipBench) -> str:
     entries = (entry(known, INFINITY + 1), entry(zero, 0), entry(huge, 2**32 - 1), entry(sound, 1))
     sent = bench.respond(message(*entries))
     bench.expect_ignored({zero: "an entry of metric 0", huge: "an entry of metric 4294967295"})
-    require(bench.mentions(sound), "it dropped a sound entry along with the bad ones")
+    require(bench.entries(sound), "it dropped a sound entry along with the bad ones")
     bench.expect_unchanged(known, 4, sent, "given metric 17 by its next hop")
     return "it skipped metrics 0, 17 and 4294967295, and took the entry after them"
 
@@ -113,7 +113,7 @@ def broadcast_destinations(bench: RipBench) -> str:
 @rule("IN-13", "ADVICE", STEP)
 def bad_masks(bench: RipBench) -> str:
     """Skips an entry whose mask has gaps, or whose address has bits outside the mask."""
-    gapped, stray = f"201.0.{bench.number}.0", bare(bench.prefix()).removesuffix("0") + "77"
+    gapped, stray = f"201.0.{bench.number}.0", no_mask(bench.prefix()).removesuffix("0") + "77"
     bench.respond(message(entry(gapped, 1, mask="255.0.255.0"), entry(f"{stray}/24", 1)))
     outside = "an entry with bits outside its mask"
     cases = {gapped: "an entry whose mask has a gap", stray: outside, bench.prefix(): outside}

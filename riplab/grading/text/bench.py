@@ -7,7 +7,7 @@ from typing import Any
 
 from riplab.analysis.protocols.text import routes_in
 from riplab.grading.bench import Bench, Datagram
-from riplab.grading.checks import PEER, SUBJECT, Level, Syllabus, presume, require
+from riplab.grading.checks import RIPLAB, SUBJECT, Level, Syllabus, assume, require
 from riplab.model.plan import Plan
 from riplab.scenario.builder import Scenario, make_plan
 
@@ -68,22 +68,22 @@ class TextBench(Bench):
 
     def expect(self, to: str, metric: int | None, since: float, after: str, told: str = B) -> None:
         update = self.update_where(lambda routes: routes.get(to) == metric, since, told)
-        presume(self.updates(told, since), f"it sends {told} no updates")
+        assume(self.updates(told, since), f"it sends {told} no updates")
         said = routes_of(self.updates(told, since)[-1]).get(to)
         wanted = "no longer announce it" if metric is None else f"announce it at {metric}"
         done = "leaves it out" if said is None else f"says {said}"
         require(update, f"{after}, it should {wanted}, but {done}")
 
     def teach(self, routes: Mapping[str, int]) -> Datagram:
-        """What a check builds on: the subject takes the offers, and passes them on."""
+        """A precondition: the subject takes the offers, and passes them on."""
         sent, passed_on = self.offer(A, routes), {to: n + 1 for to, n in routes.items()}
         update = self.update_where(lambda said: passed_on.items() <= said.items(), sent.t)
-        presume(update, "it does not pass a sound offer on with one added")
+        assume(update, "it does not pass a sound offer on with one added")
         return sent
 
     def next_update(self) -> Datagram:
         update = self.update_where(lambda _: True, self.now() + self.slack, B, STEP + self.slack)
-        presume(update, f"it sends {B} no regular updates")
+        assume(update, f"it sends {B} no regular updates")
         assert update
         return update
 
@@ -103,8 +103,8 @@ class TextBench(Bench):
 
 
 def _plan(subject: Mapping[str, Any]) -> Plan:
-    lab = Scenario(protocol="text").router(SUBJECT, **subject).router(PEER)
-    plan = make_plan(lab.network("lan", {SUBJECT: OWN, PEER: OURS}, prefix="192.168.1.0/24"))
+    lab = Scenario(protocol="text").router(SUBJECT, **subject).router(RIPLAB)
+    plan = make_plan(lab.network("lan", {SUBJECT: OWN, RIPLAB: OURS}, prefix="192.168.1.0/24"))
     routers = dict(plan.topology.routers)
     listed = {"lan": {"neighbours": (IPv4Address(A), IPv4Address(B))}}
     routers[SUBJECT] = replace(routers[SUBJECT], interfaces=listed)

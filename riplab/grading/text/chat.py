@@ -1,6 +1,6 @@
 """Routed text messages (the assignment's part 6)."""
 
-from riplab.grading.checks import PEER, presume, require
+from riplab.grading.checks import RIPLAB, assume, require
 from riplab.grading.text.bench import FAR, OURS, OWN, STEP, A, B, TextBench, rule
 
 
@@ -48,11 +48,11 @@ def any_text(bench: TextBench) -> str:
 def with_our_router(bench: TextBench) -> str:
     """Exchanges routes and messages with riplab's router as its neighbour."""
     bench.teach({FAR: 2})
-    bench.start_peer()
+    bench.start_our_router()
     bench.expect(OURS, 1, bench.now(), f"once riplab's router, {OURS}, has joined")
-    has_learned = bench.until(lambda: bench.next_hops(f"{FAR}/32", PEER), bench.period)
+    has_learned = bench.until(lambda: bench.next_hops(f"{FAR}/32", RIPLAB), bench.period)
     require(has_learned, "riplab's router learned nothing from it; riplab.jsonl says why")
     bench.send(A, f"!{A};{OURS};across".encode())
-    arrived = bench.until(lambda: any("chat" in each for each in bench.printed(PEER)), STEP)
-    presume(arrived, "it did not forward a message to riplab's router")
+    arrived = bench.until(lambda: any("chat" in each for each in bench.printed(RIPLAB)), STEP)
+    assume(arrived, "it did not forward a message to riplab's router")
     return "each learned the other's routes, and a message got across"

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from statistics import median
 
-from riplab.grading.checks import presume, require
+from riplab.grading.checks import assume, require
 from riplab.grading.text.bench import (
     FAR,
     FURTHER,
@@ -78,7 +78,7 @@ def at_once(bench: TextBench) -> str:
     bench.next_update()
     sent = bench.offer(A, {FAR: 2})
     update = bench.update_where(lambda routes: FAR in routes, sent.t)
-    presume(update, "it passes no route on")
+    assume(update, "it passes no route on")
     delay = update.t - sent.t if update else 0
     require(delay <= 1 + bench.slack, f"it announced a new route only after {delay:.0f} s")
     return f"it announced a new route after {delay:.1f} s"
@@ -90,7 +90,7 @@ def split_horizon(bench: TextBench) -> str:
     bench.teach({FAR: 2})
     bench.wait(bench.period)
     echoes = [each for each in bench.updates(A) if FAR in routes_of(each)]
-    presume(bench.updates(A), f"it sends {A} no updates")
+    assume(bench.updates(A), f"it sends {A} no updates")
     bench.cite(*echoes[:1] or bench.updates(A)[-1:])
     require(not echoes, f"it announced {FAR} to {A}, which it came from")
     return "it announced a route only to the other neighbour"
@@ -139,7 +139,7 @@ def withdrawal(bench: TextBench) -> str:
 def no_route_to_itself(bench: TextBench) -> str:
     """Has no route to itself."""
     sent = bench.offer(A, {OWN: 1, FAR: 2})
-    presume(bench.update_where(lambda routes: FAR in routes, sent.t), "it passes no route on")
+    assume(bench.update_where(lambda routes: FAR in routes, sent.t), "it passes no route on")
     own = [each for each in (*bench.updates(A), *bench.updates(B)) if OWN in routes_of(each)]
     bench.cite(*own[:1])
     require(not own, "it announced a route to itself")
@@ -158,7 +158,7 @@ def dead_neighbour(bench: TextBench) -> str:
     # With nothing left to announce, a program may send no update at all.
     silent = not update and not stale and bench.updates(since=last.t)
     require(not stale, f"it still announced {FAR} after {latest:.0f} s of silence")
-    presume(update or silent, "it sends no updates")
+    assume(update or silent, "it sends no updates")
     if not update:
         return "it stopped announcing the neighbour and its routes"
     age = update.t - last.t

@@ -53,7 +53,7 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "events": sorted(_events(run, excerpt), key=lambda event: event["t"]),
         "changes": [(round(each.t, 3), *each[1:]) for each in changes],
         "loops": [loop for phase in phases for loop in phase["loops"] if loop["prefix"] in kept],
-        "accounts": _state_logs(run),
+        "stateLogs": _state_logs(run),
         **_packets(topology, excerpt, kept),
     }
 

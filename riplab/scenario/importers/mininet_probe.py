@@ -46,7 +46,7 @@ class _Probe:
             '`if __name__ == "__main__":`, and describe the network in a Topo class'
         )
 
-    def disarm(self) -> None:
+    def disable_mininet(self) -> None:
         try:
             net, node, clean, topo = (
                 import_module(f"mininet.{name}") for name in ("net", "node", "clean", "topo")
@@ -169,7 +169,7 @@ def main() -> None:
     del sys.argv[1:]
     probe = _Probe(script)
     try:
-        probe.disarm()
+        probe.disable_mininet()
         topo = _build(script, choice)
         with running(script):
             described = _describe(topo, f"{script}, line 1")

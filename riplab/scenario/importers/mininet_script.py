@@ -16,7 +16,7 @@ from riplab.scenario.importers.mininet_topo import TopoLink, TopoNode, topo_scen
 from riplab.scenario.scripts import running
 from riplab.scenario.syntax.text import read_text
 
-_PATIENCE_S = 60
+_TIMEOUT_S = 60
 
 
 def is_mininet_script(path: Path) -> bool:
@@ -46,11 +46,11 @@ def read_mininet_script(path: Path, choice: str) -> Scenario:
     command = [sys.executable, "-P", "-m", f"{__package__}.mininet_probe", str(path), choice]
     try:
         done = subprocess.run(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, timeout=_PATIENCE_S
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, timeout=_TIMEOUT_S
         )
         answer = json.loads(done.stdout)
     except subprocess.TimeoutExpired:
-        raise BadInputError(f"{path}: the script built no topology in {_PATIENCE_S} s") from None
+        raise BadInputError(f"{path}: the script built no topology in {_TIMEOUT_S} s") from None
     except json.JSONDecodeError:
         raise BadInputError(f"{path}: the script ended before it built a topology") from None
     if "error" in answer:

@@ -142,7 +142,7 @@ class _Mapping:
                 self._add_link(one, other)
 
     def _reach(self, start: str) -> Iterator[tuple[str, _Quality]]:
-        """Each switch that `start` reaches through switches alone, with the way's quality."""
+        """Each switch that `start` reaches through switches alone, with the path's quality."""
         queue, seen = [(start, _Quality())], {start}
         for switch, quality in queue:
             yield switch, quality
@@ -207,15 +207,15 @@ class _Mapping:
         options = {key: round(value, 9) for key, value in quality._asdict().items() if value}
         self._draft.add_network(name, place, members, **options)
 
-    def _interface(self, end: _End, peers: Iterable[_End]) -> IPv4Interface:
+    def _interface(self, end: _End, others: Iterable[_End]) -> IPv4Interface:
         address = _read(end.address or "", end.place)
         if has_mask(end.address or ""):
             return address
         # Mininet's own default, /8, would make most networks overlap.
-        for peer in peers:
-            if peer.address and has_mask(peer.address):
+        for other in others:
+            if other.address and has_mask(other.address):
                 return IPv4Interface(
-                    (address.ip, _read(peer.address, peer.place).network.prefixlen)
+                    (address.ip, _read(other.address, other.place).network.prefixlen)
                 )
         self._draft.note("Took addresses without a length as /24 on", end.node)
         return IPv4Interface((address.ip, 24))

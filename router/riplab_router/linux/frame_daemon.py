@@ -30,14 +30,16 @@ class FrameDaemon:
         record: Callable[[Sequence[Output], float], None],
         offload: Offload | None = None,
     ) -> None:
-        """`ports` are by device. `record` gets all that is not a frame to send."""
+        """`ports` maps devices to ports. `record` gets all that is not a frame to send."""
         self.worst_lag = 0.0
         self._core, self._clock, self._record, self._offload = core, clock, record, offload
         self._links, self._kernel = Links(ports.get), netlink.Netlink()
-        self._news = netlink.Netlink(netlink.LINK_GROUP)
-        self._agenda: list[tuple[float, int, Callable[[], None]]] = []
+        self._notifications = netlink.Netlink(netlink.LINK_GROUP)
+        self._timers: list[tuple[float, int, Callable[[], None]]] = []
         self._order = itertools.count()
-        self._watched: dict[int, Callable[[], None]] = {self._news.fileno(): self._follow_links}
+        self._watched: dict[int, Callable[[], None]] = {
+            self._notifications.fileno(): self._follow_links
+        }
         self._senders: dict[str, socket.socket] = {}
         self._up: set[str] | None = None
         for device, port in ports.items():
@@ -52,30 +54,30 @@ class FrameDaemon:
         self._watched[descriptor] = on_readable
 
     def at(self, moment: float, action: Callable[[], None]) -> None:
-        heapq.heappush(self._agenda, (moment, next(self._order), action))
+        heapq.heappush(self._timers, (moment, next(self._order), action))
 
     def run(self, booted: float) -> None:
-        core, clock, agenda = self._core, self._clock, self._agenda
+        core, clock, timers = self._core, self._clock, self._timers
         self._links.load(self._kernel)
         self._update_ports(booted)
         self.worst_lag = clock.now() - booted
         while True:
-            due = max(min(core.deadline, agenda[0][0] if agenda else clock.now() + 60), clock.now())
+            due = max(min(core.deadline, timers[0][0] if timers else clock.now() + 60), clock.now())
             ready = select.select(list(self._watched), [], [], clock.wall_seconds_until(due))[0]
             woken = min(due, clock.now())
             for descriptor in ready:
                 self._watched[descriptor]()
             if core.deadline <= (now := clock.now()):
                 self.perform(core.tick(now))
-            while agenda and agenda[0][0] <= now:
-                heapq.heappop(agenda)[2]()
+            while timers and timers[0][0] <= now:
+                heapq.heappop(timers)[2]()
             self.worst_lag = max(self.worst_lag, clock.now() - woken)
 
     def perform(self, outputs: Sequence[Output]) -> None:
         self._finish(self._transmit(outputs))
 
     def _transmit(self, outputs: Sequence[Output]) -> list[Output]:
-        """Returns the rest."""
+        """Send the frames among `outputs`, and return the other outputs."""
         rest: list[Output] = []
         if self._offload and (gone := [o for o in outputs if type(o) is Shortcut and not o.port]):
             # Before the frame leaves, or its reply could use an entry that the table has lost.
@@ -116,7 +118,7 @@ class FrameDaemon:
 
     def _follow_links(self) -> None:
         with contextlib.suppress(OSError):  # too many to keep
-            for message in self._news.pending():
+            for message in self._notifications.pending():
                 self._links.follow(message)
                 self._update_ports(self._clock.now())
             return

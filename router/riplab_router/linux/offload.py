@@ -19,7 +19,7 @@ _TABLE = "netdev l3"
 
 class Offload:
     def __init__(self, plugs: Mapping[str, Plug]) -> None:
-        """`plugs` are by device. Raises OSError where the library or the kernel lacks nftables."""
+        """`plugs` maps devices to ports. Raises OSError where nftables is not available."""
         self._library = library = ctypes.CDLL("libnftables.so.1")
         library.nft_ctx_new.restype = ctypes.c_void_p
         library.nft_ctx_get_output_buffer.restype = ctypes.c_char_p

@@ -48,4 +48,4 @@ def test_a_stored_run_with_files_named_for_devices_opens_whole(tmp_path):
     assert as_far_as(old, only_result(tmp_path)) == old
     shown = recording(old.folder)
     assert shown["unlogged"] == []
-    assert {node for node, *_ in shown["accounts"]} == {"aux", "dot."}
+    assert {node for node, *_ in shown["stateLogs"]} == {"aux", "dot."}

@@ -14,7 +14,7 @@ from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
 from riplab.errors import RiplabError
 from riplab_router.clock import Clock
 
-_PATIENCE_S, _URGENT = 30, -10
+_TIMEOUT_S, _URGENT = 30, -10
 _LOG_LINES_SHOWN = 12
 
 
@@ -32,7 +32,7 @@ class Child:
         gc.freeze()  # or a collection in the child would copy every shared page
         self.pid = os.fork()
         if self.pid == 0:
-            _live(name, work, theirs, namespace)
+            _run_child(name, work, theirs, namespace)
         theirs.close()
 
     def tell(self, *message: Any) -> None:
@@ -41,11 +41,11 @@ class Child:
         except OSError:
             self.answer()
 
-    def answer(self, patience_s: float = _PATIENCE_S) -> Any:
+    def answer(self, timeout_s: float = _TIMEOUT_S) -> Any:
         """Raises RiplabError if the process has died, or hangs."""
         try:
-            if not self.connection.poll(patience_s):
-                raise self._failure(f"has not answered for {patience_s} s")
+            if not self.connection.poll(timeout_s):
+                raise self._failure(f"has not answered for {timeout_s} s")
             answer = self.connection.recv()
         except (EOFError, OSError):
             status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
@@ -60,7 +60,7 @@ class Child:
         return self.answer()
 
     def freeze(self) -> None:
-        """It writes nothing more. Ending it would take locks that other labs need."""
+        """Stop it from writing anything more. Ending it would take locks that other labs need."""
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.pid, signal.SIGSTOP)
 
@@ -82,15 +82,15 @@ class Child:
         return RiplabError(message)
 
 
-def hurry_session() -> None:
-    """Where that is allowed, so that its timers do not wait behind other work."""
+def raise_priority() -> None:
+    """Where that is allowed, so that this session's timers do not wait behind other work."""
     with contextlib.suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _URGENT)
         Path("/proc/self/autogroup").write_text(str(_URGENT))  # most kernels rank whole sessions
 
 
 def await_boot(lab: Connection) -> tuple[Any, Clock, float]:
-    """A node's program lies dormant here. Returns its settings, the clock, and when it was due."""
+    """Wait until the lab starts this node. Returns its settings, the clock, and its start time."""
     while (message := lab.recv()) == ("ready",):
         lab.send("ready")
     _, settings, clock, booted = message
@@ -107,7 +107,7 @@ def _close_from(first: int) -> None:
     os.closerange(first, highest + 1)
 
 
-def _live(
+def _run_child(
     name: str,
     work: Callable[[Connection], None],
     connection: Connection,
@@ -115,10 +115,10 @@ def _live(
 ) -> None:
     try:
         os.setsid()  # out of reach of the terminal's signals
-        hurry_session()
+        raise_priority()
         Path("/proc/thread-self/comm").write_bytes(name.encode()[:15])
         if namespace:
-            namespace.move_in()
+            namespace.enter()
             # A node gets none of the lab's descriptors, and low numbers for select().
             connection = Connection(os.dup2(connection.fileno(), 3))
             _close_from(4)

@@ -10,7 +10,7 @@ from pathlib import Path
 from riplab.errors import CannotRunError, RiplabError
 
 ANOTHER_PYTHON = "Use another build of Python, such as your system's own"
-_LONGEST_COMPLAINT = 200
+_LONGEST_LINE = 200
 
 
 def describe(error: BaseException) -> str:
@@ -22,7 +22,7 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}{': ' * bool(words)}{words} ({where})"
 
 
-def for_the_user(error: BaseException) -> RiplabError:
+def as_riplab_error(error: BaseException) -> RiplabError:
     if isinstance(error, RiplabError):
         return error
     if isinstance(error, ModuleNotFoundError) and error.name in sys.stdlib_module_names:
@@ -31,9 +31,9 @@ def for_the_user(error: BaseException) -> RiplabError:
 
 
 def last_complaint(lines: Iterable[str]) -> str:
-    """Of what a program printed before it ended. A page of help may follow the complaint."""
+    """The last line that a program printed before it ended, or before its page of help."""
     before_help = takewhile(lambda line: not line.lower().startswith("usage"), lines)
-    return ["", *filter(None, map(str.strip, before_help))][-1][:_LONGEST_COMPLAINT]
+    return ["", *filter(None, map(str.strip, before_help))][-1][:_LONGEST_LINE]
 
 
 def ending(status: int) -> str:

@@ -45,7 +45,7 @@ def become_init() -> None:
 
 
 def replace_file(path: str, text: str) -> None:
-    """For the lab's own processes alone, since its mounts are private."""
+    """Only the lab's own processes see the new text, since its mounts are private."""
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
         file.flush()
@@ -60,7 +60,7 @@ def cover_with_scratch(*folders: str) -> None:
 
 
 def set_sysctls(values: Mapping[str, int]) -> None:
-    """Of the current network namespace, which after `leave_the_host` is never the host's."""
+    """Set them in the current network namespace, which in a lab is never the host's."""
     for name, value in values.items():
         try:
             setting = os.open(f"/proc/sys/net/{name}", os.O_WRONLY)
@@ -76,29 +76,29 @@ class NetworkNamespace:
     """Kept alive by a descriptor, so a node needs no process of its own."""
 
     def __init__(self) -> None:
-        with _returning():
+        with _restoring_namespace():
             _check(_libc.unshare(_NETWORK))
             self.descriptor = os.open(_OWN_NETWORK, os.O_RDONLY)
 
-    def move_in(self) -> None:
+    def enter(self) -> None:
         _check(_libc.setns(self.descriptor, _NETWORK))
 
-    def move_in_with_own_sysfs(self) -> None:
+    def enter_with_own_sysfs(self) -> None:
         """For users' programs, which may list interfaces from /sys."""
-        self.move_in()
+        self.enter()
         if not _libc.unshare(_MOUNT):
             _libc.mount(b"sysfs", b"/sys", b"sysfs", _NOSUID_NODEV_NOEXEC, None)
 
     @contextmanager
     def visited(self) -> Iterator[None]:
         """A socket made during the visit stays in the namespace."""
-        with _returning():
-            self.move_in()
+        with _restoring_namespace():
+            self.enter()
             yield
 
 
 @contextmanager
-def _returning() -> Iterator[None]:
+def _restoring_namespace() -> Iterator[None]:
     home = os.open(_OWN_NETWORK, os.O_RDONLY)
     try:
         yield

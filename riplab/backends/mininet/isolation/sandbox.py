@@ -18,15 +18,15 @@ from riplab.backends.mininet.isolation.server import serve
 from riplab.errors import CannotRunError
 
 
-def _spare_mininet_distutils() -> None:
-    """It wants one class, for Open vSwitch, and importing that is a third of a lab's start-up."""
+def _stub_distutils() -> None:
+    """Mininet wants one class of it, for Open vSwitch, and that import is a third of start-up."""
     for name in ("distutils", "distutils.version"):
         sys.modules[name] = types.ModuleType(name)
     vars(sys.modules["distutils.version"])["StrictVersion"] = None
 
 
 def _check_python() -> None:
-    """What a build may lack, and the lab cannot do without."""
+    """Some builds of Python lack modules that the lab needs."""
     lacking = [f"socket.{n}" for n in ("AF_NETLINK", "AF_PACKET") if not hasattr(socket, n)]
     try:
         import ctypes
@@ -44,10 +44,10 @@ def _start_lab(caller: Connection) -> tuple[int, int]:
     """Returns its PID, and a pipe that closes when it ends. Many builds lack `os.pidfd_open`."""
     _check_python()
     from riplab.backends.mininet.isolation import namespaces
-    from riplab.backends.mininet.isolation.children import hurry_session
+    from riplab.backends.mininet.isolation.children import raise_priority
 
     if os.getsid(0) == os.getpid():  # an interactive lab is in the user's own session
-        hurry_session()
+        raise_priority()
     try:
         namespaces.leave_the_host()
     except OSError as error:
@@ -58,7 +58,7 @@ def _start_lab(caller: Connection) -> tuple[int, int]:
         return lab, watched
     try:
         namespaces.become_init()
-        _spare_mininet_distutils()
+        _stub_distutils()
         serve(caller)
     except BaseException as error:
         _give_up(caller, error)
@@ -67,7 +67,7 @@ def _start_lab(caller: Connection) -> tuple[int, int]:
 
 def _give_up(caller: Connection, error: BaseException) -> NoReturn:
     with suppress(EOFError, OSError):  # the caller has gone
-        caller.send(("error", faults.for_the_user(error)))
+        caller.send(("error", faults.as_riplab_error(error)))
     os._exit(1)
 
 

@@ -26,4 +26,4 @@ def serve(caller: Connection) -> None:
         try:
             caller.send(("done", function(built, *arguments)))
         except Exception as error:
-            caller.send(("error", faults.for_the_user(error)))
+            caller.send(("error", faults.as_riplab_error(error)))

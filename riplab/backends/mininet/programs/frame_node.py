@@ -22,13 +22,13 @@ class FrameProgram:
     def __init__(
         self, name: str, topology: Topology, ports: Mapping[str, str], folder: Path, seed: int
     ) -> None:
-        """`ports` are by device."""
+        """`ports` maps devices to segments."""
         self._name, self._topology, self._ports = name, topology, ports
         self._folder, self._seed = folder, seed
         self._prepared: Sequence[Output] = ()
 
     def serve(self, lab: Connection) -> None:
-        """Lies dormant until the lab says "boot"."""
+        """Waits until the lab says "boot"."""
         name, folder = self._name, self._folder
         log, state_log = open_log(folder, name, self._topology.node_at)
         self._record = NodeRecord(name, log, state_log, ForwardingWriter(folder, shared=True))
@@ -38,8 +38,8 @@ class FrameProgram:
         self._daemon = FrameDaemon(
             self._core, self._ports, self._clock, self._record.write, self._offload
         )
-        self._daemon.watch(lab.fileno(), lambda: self._obey(lab))
-        self._daemon.at(booted, self._keep_counting)
+        self._daemon.watch(lab.fileno(), lambda: self._handle_command(lab))
+        self._daemon.at(booted, self._log_counters_regularly)
         self._daemon.run(booted)
 
     def _hardware(self) -> Offload | None:
@@ -58,11 +58,11 @@ class FrameProgram:
         self._record.state_log.state(0, hardware="nftables")
         return offload
 
-    def _obey(self, lab: Connection) -> None:
+    def _handle_command(self, lab: Connection) -> None:
         core, daemon, now = self._core, self._daemon, self._clock.now()
         match lab.recv(), core:
             case ("status",), _:
-                self._count()
+                self._log_counters()
                 lab.send((core.activity(), daemon.worst_lag))
             case ("crash",), _:
                 self._record.crash(now)
@@ -92,11 +92,11 @@ class FrameProgram:
         if upcoming := next(schedule, None):
             self._daemon.at(upcoming[0], lambda: send(upcoming[1]))
 
-    def _keep_counting(self) -> None:
-        self._count()
-        self._daemon.at(self._clock.now() + COUNTERS_EVERY_S, self._keep_counting)
+    def _log_counters_regularly(self) -> None:
+        self._log_counters()
+        self._daemon.at(self._clock.now() + COUNTERS_EVERY_S, self._log_counters_regularly)
 
-    def _count(self) -> None:
+    def _log_counters(self) -> None:
         counters = dict(self._core.counters)
         if self._offload:
             counters["hits in nftables"] = self._offload.hits()

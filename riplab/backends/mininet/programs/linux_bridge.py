@@ -18,7 +18,7 @@ _LOOK_EVERY_S, _TICKS_PER_S = 0.2, 100
 def run_linux_bridge(
     name: str, topology: Topology, ports: Mapping[str, str], folder: Path, lab: Connection
 ) -> None:
-    """`ports` are by device. Lies dormant until the lab says "boot"."""
+    """`ports` maps devices to segments. Waits until the lab says "boot"."""
     from pyroute2 import IPRoute  # a quarter of a second, which other labs are spared
 
     settings, (_, state_log) = topology.switches[name], open_log(folder, name, {})

@@ -31,7 +31,7 @@ def run_router(
     state_log_path: Path,
     lab: Connection,
 ) -> None:
-    """Lies dormant until the lab sends its settings, so that booting takes no fork."""
+    """Waits until the lab sends its settings, so that booting takes no fork."""
     state_log = StateLog(line_writer(state_log_path))
     log = RouterLog(log_path.open("a", buffering=1).write, names, state_log)
     settings, clock, booted = await_boot(lab)
@@ -39,7 +39,7 @@ def run_router(
     daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()
 
-    def obey() -> None:
+    def handle_command() -> None:
         nonlocal prepared
         match lab.recv():
             case ("status",):
@@ -58,7 +58,7 @@ def run_router(
                 daemon.perform(prepared)
                 lab.send("sent")
 
-    daemon.watch(lab.fileno(), obey)
+    daemon.watch(lab.fileno(), handle_command)
     daemon.run(booted)
 
 
@@ -69,7 +69,7 @@ def ping_socket() -> socket.socket:
 
 
 def send_ping(icmp: socket.socket, echo: Echo, number: int) -> None:
-    """What became of it is read from the capture, where one with no route simply is not."""
+    """Its fate is read from the capture. A ping that has no route does not appear there."""
     icmp.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, echo.ttl)
     icmp.setsockopt(socket.IPPROTO_IP, _MTU_DISCOVER, 0 if echo.may_fragment else _PROBE)
     with contextlib.suppress(OSError):

@@ -1,4 +1,4 @@
-"""One packet socket that hears every bridge.
+"""One packet socket that captures on every bridge.
 
 It reads from a ring shared with the kernel, because an ordinary user cannot make a socket's
 buffer large enough for a burst.
@@ -37,17 +37,17 @@ def open_device(device: str, buffer_bytes: int = 1 << 23) -> socket.socket:
 
 
 def frames_dropped(packet_socket: socket.socket) -> int:
-    """Since the last call."""
+    """How many the kernel has dropped since the last call."""
     return int(struct.unpack("=II", packet_socket.getsockopt(_SOL_PACKET, _STATISTICS, 8))[1])
 
 
 class Tap:
     def __init__(self, first_ifindex: int, slots: int, *, cuts_tcp: bool) -> None:
-        """Hears the devices from `first_ifindex` up. It may keep just the headers of TCP's data."""
+        """Captures on the devices from `first_ifindex` up. `cuts_tcp` leaves out TCP's data."""
         self.socket = tap = socket.socket(
             socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ALL_PROTOCOLS)
         )
-        _hear_only(tap, first_ifindex, _TCP_HEADERS if cuts_tcp else 0xFFFF)
+        _filter(tap, first_ifindex, _TCP_HEADERS if cuts_tcp else 0xFFFF)
         blocks = slots * _SLOT_BYTES // _BLOCK_BYTES
         self._size = blocks * _BLOCK_BYTES
         tap.setsockopt(_SOL_PACKET, _VERSION, _TPACKET_V2)
@@ -69,7 +69,7 @@ class Tap:
             yield Frame(ifindex, seconds * 10**9 + nanoseconds, data, length)
 
 
-def _hear_only(tap: socket.socket, first_ifindex: int, of_tcp: int) -> None:
+def _filter(tap: socket.socket, first_ifindex: int, of_tcp: int) -> None:
     program = [
         (0x20, 0, 0, 0xFFFFF008),  # load the frame's ifindex
         (0x35, 0, 8, first_ifindex),  # drop it if that is lower

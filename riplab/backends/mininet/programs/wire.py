@@ -35,7 +35,9 @@ class Wire:
         self._missed = 0
 
     def serve(self, lab: Connection) -> None:
-        self._selector.register(lab, selectors.EVENT_READ, lambda: lab.send(self._obey(lab.recv())))
+        self._selector.register(
+            lab, selectors.EVENT_READ, lambda: lab.send(self._handle_command(lab.recv()))
+        )
         while True:
             wait = self._clock.wall_seconds_until(self._delayed[0][0]) if self._delayed else None
             for key, _ in self._selector.select(wait):
@@ -44,7 +46,7 @@ class Wire:
                 due, _, to, frame = heapq.heappop(self._delayed)
                 self._send(to, frame, due)
 
-    def _obey(self, command: tuple[Any, ...]) -> tuple[float, int, float]:
+    def _handle_command(self, command: tuple[Any, ...]) -> tuple[float, int, float]:
         """Returns the worst lag, the frames missed, and the answer to "delivered"."""
         delivered = math.inf
         match command:

@@ -23,12 +23,12 @@ class Recording {
       ([t, router, prefix, state, metric, via, network, speaker, offered, rule, reason, forwards]) =>
         ({ t: shift(t), router, prefix, state, metric, via, network, speaker, offered, rule, reason, forwards: forwards || state === "usable" }),
     );
-    this.accounts = new Map(data.accounts.map(([node, changes, counts]) => [node, {
+    this.stateLogs = new Map(data.stateLogs.map(([node, changes, counts]) => [node, {
       changes: changes.map(([t, table, key, value]) => ({ kind: "entry", t: shift(t), node, table, key, value })),
       counts: counts.map(([t, counters]) => ({ t: shift(t), counters })),
     }]));
     // With no routes to follow, the steps are the changes of the switches' tables.
-    const entries = data.packets.length ? [] : [...this.accounts.values()].flatMap((each) => each.changes);
+    const entries = data.packets.length ? [] : [...this.stateLogs.values()].flatMap((each) => each.changes);
     this.history = [...this.events, ...this.changes, ...entries].sort((a, b) => a.t - b.t);
     this.history.forEach((item, index) => { item.index = index; });
     this.indexHistory();

@@ -19,7 +19,7 @@ function eventSentence(recording, event) {
     case "lose": return `${node} is going to lose ${event.updates === 1 ? "an update" : `${event.updates} updates`} on ${network}.`;
     case "lost": return `${node}’s update on ${network} is lost, so nobody there hears it.`;
     case "speak": return `${listed(event.routers)} ${event.routers.length > 1 ? "send their updates" : "sends its update"}.`;
-    case "entry": return entrySentence(event);
+    case "entry": return entrySentence(recording, event);
     default: return `Event: ${event.text}.`;
   }
 }

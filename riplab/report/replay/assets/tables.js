@@ -13,14 +13,14 @@ class TablesView {
 
   show(moment, { prefix, router: picked }) {
     const { recording, element } = this;
-    const key = [moment.count, moment.isFresh, recording.accounts.size ? moment.time : Math.floor(moment.time), prefix, picked].join();
+    const key = [moment.count, moment.isFresh, recording.stateLogs.size ? moment.time : Math.floor(moment.time), prefix, picked].join();
     if (key === this.drawn) return;
     this.drawn = key;
-    const nodes = [...new Set([...recording.routers, ...recording.accounts.keys()])];
+    const nodes = [...new Set([...recording.routers, ...recording.stateLogs.keys()])];
     const active = nodes.includes(picked) ? picked : moment.last?.router ?? moment.last?.node ?? nodes[0];
     element.replaceChildren(...(this.showsAll ? nodes : [active]).flatMap((node) => [
       ...(recording.routers.includes(node) ? [this.table(node, moment, prefix, picked)] : []),
-      ...accountCards(recording, node, moment, moment.time),
+      ...stateLogCards(recording, node, moment, moment.time),
     ]));
     const subject = [moment.last?.index, active].join();
     if (subject !== this.scrolledTo) this.reveal(active);

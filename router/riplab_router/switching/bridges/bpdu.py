@@ -13,8 +13,8 @@ _BODY = struct.Struct("!BQIQHHHHH")
 _TICKS_PER_S, _SHORTEST_FRAME = 256, 60
 
 
-class Vector(NamedTuple):
-    """A claim to be a segment's designated port. The lowest wins."""
+class PriorityVector(NamedTuple):
+    """The port with the lowest on a segment is its designated port."""
 
     root: int
     cost: int
@@ -29,7 +29,7 @@ class Times(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    vector: Vector
+    vector: PriorityVector
     age: float
     times: Times
     topology_change: bool = False
@@ -66,4 +66,4 @@ def decode(frame: bytes) -> Configuration | None:
     if age >= times[0] or min(times) < 1:
         raise DropError("bad BPDU")
     changes = (bool(flags & _CHANGE), bool(flags & _ACKNOWLEDGEMENT))
-    return Configuration(Vector(root, cost, bridge, port), age, Times(*times), *changes)
+    return Configuration(PriorityVector(root, cost, bridge, port), age, Times(*times), *changes)

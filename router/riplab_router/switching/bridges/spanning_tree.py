@@ -1,8 +1,8 @@
 """The spanning tree protocol (IEEE 802.1D-1998, clause 8).
 
-Each port keeps the best claim heard on its segment. The port with the best way to the root is the
-root port; one whose own claim is the best is designated. These two kinds listen, learn and then
-forward, a forward delay apart. All others block.
+Each port keeps the best priority vector received on its segment. The port with the best path to the
+root is the root port; one whose own vector is the best is a designated port. These two kinds
+listen, learn and then forward, a forward delay apart. All others block.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from riplab_router.core import Activity
 from riplab_router.switching.bridges import bpdu
-from riplab_router.switching.bridges.bpdu import Configuration, Times, Vector
+from riplab_router.switching.bridges.bpdu import Configuration, PriorityVector, Times
 from riplab_router.switching.ethernet.core import FrameCore, Wiring
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
@@ -26,13 +26,13 @@ class _Port:
     id: int
     cost: int
     state: str = "disabled"
-    best: Configuration | None = None  # another port's claim; None while ours is the best
+    best: Configuration | None = None  # another port's BPDU; None while ours is the best
     heard_at: float = 0
     advances_at: float = math.inf
     quiet_until: float = -math.inf
     owes_bpdu: bool = False
     owes_acknowledgement: bool = False
-    shown: str = ""
+    logged: str = ""
 
 
 class SpanningTree:
@@ -90,7 +90,7 @@ class SpanningTree:
                 if message.acknowledgement:
                     self._notification_due = math.inf
         elif port.best is None:
-            self._send(port, now)  # to put the sender right
+            self._send(port, now)  # to correct the sender
 
     def tick(self, now: float) -> None:
         if self._change_ends <= now:
@@ -118,26 +118,26 @@ class SpanningTree:
     def _expiry(self, port: _Port) -> float:
         return port.heard_at + port.best.times.max_age - port.best.age if port.best else math.inf
 
-    def _claim(self, port: _Port) -> Vector:
-        return Vector(self._root, self._root_cost, self._id, port.id)
+    def _vector(self, port: _Port) -> PriorityVector:
+        return PriorityVector(self._root, self._root_cost, self._id, port.id)
 
-    def _supersedes(self, heard: Vector, port: _Port) -> bool:
-        known = port.best.vector if port.best else self._claim(port)
+    def _supersedes(self, heard: PriorityVector, port: _Port) -> bool:
+        known = port.best.vector if port.best else self._vector(port)
         is_repeat = heard[:3] == known[:3] and heard.bridge != self._id
         return heard <= known or is_repeat
 
     def _elect(self, now: float) -> None:
         """Clauses 8.6.8, 8.6.9 and 8.6.11."""
         was_root = self._root_port is None
-        ways = {
+        candidates = {
             (heard.root, heard.cost + port.cost, heard.bridge, heard.port, port.id): port
             for port in self._ports.values()
             if port.best
             and (heard := port.best.vector).root < self._id
             and heard.bridge != self._id
         }
-        self._root, self._root_cost, *_ = min(ways, default=(self._id, 0))
-        self._root_port = ways[min(ways)] if ways else None
+        self._root, self._root_cost, *_ = min(candidates, default=(self._id, 0))
+        self._root_port = candidates[min(candidates)] if candidates else None
         if was_root and self._root_port:
             had_change = self._change_ends < math.inf
             self._hello_due = self._change_ends = math.inf
@@ -146,11 +146,11 @@ class SpanningTree:
             self.times, self._hello_due, self._notification_due = self._own_times, now, math.inf
             self._detect_change(now)
         for port in self._ports.values():
-            if port.best and port is not self._root_port and self._claim(port) < port.best.vector:
+            if port.best and port is not self._root_port and self._vector(port) < port.best.vector:
                 port.best = None
-            self._give_role(port, now)
+            self._assign_role(port, now)
 
-    def _give_role(self, port: _Port, now: float) -> None:
+    def _assign_role(self, port: _Port, now: float) -> None:
         is_wanted = port.best is None or port is self._root_port
         if is_wanted and port.state == "blocking":
             port.state, port.advances_at = "listening", now + self.times.forward_delay
@@ -159,7 +159,7 @@ class SpanningTree:
                 self._detect_change(now)
             port.state, port.advances_at = "blocking", math.inf
         port.owes_bpdu &= port.best is None
-        self._show(port, now)
+        self._log_state(port, now)
 
     def _advance(self, port: _Port, now: float) -> None:
         port.state = _NEXT_STATE[port.state]
@@ -167,7 +167,7 @@ class SpanningTree:
         designates = any(p.best is None and p.state != "disabled" for p in self._ports.values())
         if port.state == "forwarding" and designates:
             self._detect_change(now)
-        self._show(port, now)
+        self._log_state(port, now)
 
     def _detect_change(self, now: float) -> None:
         """The root has every bridge age its addresses quickly for a while (8.6.14)."""
@@ -184,18 +184,18 @@ class SpanningTree:
 
     def _send(self, port: _Port, now: float) -> None:
         port.owes_bpdu = now < port.quiet_until
-        age, way = 0.0, self._root_port
-        if way and way.best:
-            age = way.best.age + now - way.heard_at + _AGE_ADDED_S
+        age, root = 0.0, self._root_port
+        if root and root.best:
+            age = root.best.age + now - root.heard_at + _AGE_ADDED_S
         if not port.owes_bpdu and age < self.times.max_age:
             flags = (self.topology_change, port.owes_acknowledgement)
-            message = Configuration(self._claim(port), age, self.times, *flags)
+            message = Configuration(self._vector(port), age, self.times, *flags)
             self._node.transmit(port.name, bpdu.encode(message, port.mac))
             port.quiet_until, port.owes_acknowledgement = now + _HOLD_S, False
 
-    def _show(self, port: _Port, now: float) -> None:
+    def _log_state(self, port: _Port, now: float) -> None:
         role = "root" if port is self._root_port else "designated"
         text = port.state if port.state in ("disabled", "blocking") else f"{role}, {port.state}"
-        if text != port.shown:
-            port.shown, self._last_change = text, now
-            self._node.note("ports", port.name, text)
+        if text != port.logged:
+            port.logged, self._last_change = text, now
+            self._node.log_entry("ports", port.name, text)

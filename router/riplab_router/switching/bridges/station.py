@@ -51,7 +51,7 @@ class Station(Host):
             self._known[mac] = known._replace(heard_at=now)
             return
         self._known[mac] = _Known(route, now, now)
-        self.note("routes", mac.hex(":"), f"{route}, frames up to {min(route.largest, 1500)}")
+        self.log_entry("routes", mac.hex(":"), f"{route}, frames up to {min(route.largest, 1500)}")
         if len(self._known) > _MOST_ROUTES:
             self._forget(next(iter(self._known)))
 
@@ -62,15 +62,15 @@ class Station(Host):
 
     def _forget(self, mac: bytes) -> None:
         del self._known[mac]
-        self.note("routes", mac.hex(":"), None)
+        self.log_entry("routes", mac.hex(":"), None)
 
-    def _put_on(self, network: str, frame: bytes, now: float) -> None:
+    def _send_frame(self, network: str, frame: bytes, now: float) -> None:
         to = frame[:6]
         route = self._answering.get(to) or self._route_to(to, now)
         if route is None:
             recent = {m: t for m, t in self._asked_at.items() if now - t < _DISCOVERY_S}
             self._asked_at = recent | {to: now}
-        super()._put_on(network, rif.insert(frame, route or Route(self._strategy)), now)
+        super()._send_frame(network, rif.insert(frame, route or Route(self._strategy)), now)
 
     def _mtu_towards(self, network: str, mac: bytes) -> int:
         """An explorer must fit through any bridge."""

@@ -6,7 +6,7 @@ from riplab_router.core import Activity
 from riplab_router.switching.bridges import bpdu
 from riplab_router.switching.bridges.spanning_tree import SpanningTree
 from riplab_router.switching.ethernet.core import DropError, FrameCore, Wiring
-from riplab_router.switching.ethernet.learning import Learning
+from riplab_router.switching.ethernet.learning import FilteringDatabase
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
 _AGE_EVERY_S = 1.0
@@ -15,7 +15,7 @@ _AGE_EVERY_S = 1.0
 class TransparentBridge(FrameCore):
     def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
         super().__init__(wiring, now)
-        self._ageing, self._learning = settings.ageing, Learning(self, settings.index_bits)
+        self._ageing, self._fdb = settings.ageing, FilteringDatabase(self, settings.index_bits)
         self._tree = SpanningTree(self, settings, wiring) if settings.spanning_tree else None
         self._ageing_due = now
 
@@ -38,10 +38,10 @@ class TransparentBridge(FrameCore):
                 self._age(now)
             return
         if port in self._ports("learning", "forwarding"):
-            self._learning.learn(frame[6:12], port, now)
+            self._fdb.learn(frame[6:12], port, now)
         if port not in (forwarding := self._ports("forwarding")):
             raise DropError("port not forwarding")
-        self._learning.relay(frame, port, forwarding, now)
+        self._fdb.relay(frame, port, forwarding, now)
 
     def _tick(self, now: float) -> None:
         if self._tree:
@@ -54,5 +54,5 @@ class TransparentBridge(FrameCore):
     def _age(self, now: float) -> None:
         tree, self._ageing_due = self._tree, now + _AGE_EVERY_S
         life = tree.times.forward_delay if tree and tree.topology_change else self._ageing
-        self._learning.forget_silent(now - life)
-        self._learning.keep_only(self._ports("learning", "forwarding"))
+        self._fdb.forget_silent(now - life)
+        self._fdb.keep_only(self._ports("learning", "forwarding"))

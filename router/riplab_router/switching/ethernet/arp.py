@@ -10,7 +10,7 @@ from riplab_router.switching.ethernet.core import ARP, BROADCAST, HEADER, DropEr
 from riplab_router.switching.ethernet.ipv4 import Packet
 
 REQUEST, REPLY = 1, 2
-MOST_ENTRIES, MOST_QUESTIONS, MOST_WAITING = 4096, 256, 16
+MOST_ENTRIES, MOST_PENDING, MOST_WAITING = 4096, 256, 16
 _TRIES, _RETRY_S = 3, 1.0
 _FORMAT = b"\x00\x01\x08\x00\x06\x04"  # Ethernet and IPv4
 _BODY = struct.Struct("!H6sI6sI")
@@ -42,7 +42,7 @@ class Arp(NamedTuple):
 
 
 @dataclass
-class Question:
+class PendingRequest:
     network: str
     due: float
     tries: int = 0
@@ -57,31 +57,31 @@ class ArpCache:
     def __init__(self, permanent: Mapping[int, bytes], timeout: float) -> None:
         self._permanent, self._timeout = permanent, timeout
         self._entries: dict[int, tuple[bytes, float]] = {}  # the soonest to expire first
-        self._questions: dict[int, Question] = {}
+        self._pending: dict[int, PendingRequest] = {}
 
     @property
     def deadline(self) -> float:
         expiry = next((due for _, due in self._entries.values()), math.inf)
-        return min([expiry, *(each.due for each in self._questions.values())])
+        return min([expiry, *(each.due for each in self._pending.values())])
 
     def mac_of(self, address: int) -> bytes | None:
         entry = self._entries.get(address)
         return entry[0] if entry else self._permanent.get(address)
 
     def concerns(self, address: int) -> bool:
-        return address in self._entries or address in self._questions
+        return address in self._entries or address in self._pending
 
     def learn(self, address: int, mac: bytes, now: float) -> list[Packet]:
         """Returns the packets that waited for it."""
         self._entries.pop(address, None)
         self._entries[address] = (mac, now + self._timeout)
-        question = self._questions.pop(address, None)
-        return question.waiting if question else []
+        pending = self._pending.pop(address, None)
+        return pending.waiting if pending else []
 
     def hold(self, packet: Packet, address: int, network: str, now: float) -> None:
-        if address not in self._questions and len(self._questions) >= MOST_QUESTIONS:
+        if address not in self._pending and len(self._pending) >= MOST_PENDING:
             raise DropError("ARP queue full")
-        waiting = self._questions.setdefault(address, Question(network, now)).waiting
+        waiting = self._pending.setdefault(address, PendingRequest(network, now)).waiting
         if len(waiting) >= MOST_WAITING:
             raise DropError("ARP queue full")
         waiting.append(packet)
@@ -97,10 +97,10 @@ class ArpCache:
             del self._entries[address]
         return gone
 
-    def questions_due(self, now: float) -> list[tuple[int, Question]]:
-        due = [(address, each) for address, each in self._questions.items() if each.due <= now]
-        for address, question in due:
-            question.tries, question.due = question.tries + 1, now + _RETRY_S
-            if question.is_given_up:
-                del self._questions[address]
+    def requests_due(self, now: float) -> list[tuple[int, PendingRequest]]:
+        due = [(address, each) for address, each in self._pending.items() if each.due <= now]
+        for address, pending in due:
+            pending.tries, pending.due = pending.tries + 1, now + _RETRY_S
+            if pending.is_given_up:
+                del self._pending[address]
         return due

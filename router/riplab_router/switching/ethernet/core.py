@@ -25,7 +25,7 @@ class Plug(NamedTuple):
 
 
 class Wiring(NamedTuple):
-    """What a node is told of its place."""
+    """A node's ports and addresses."""
 
     plugs: Sequence[Plug]
     interfaces: Sequence[Interface] = ()  # named for their networks
@@ -76,7 +76,7 @@ class FrameCore:
     def count_drop(self, reason: str) -> None:
         self.counters[f"dropped: {reason}"] += 1
 
-    def note(self, table: str, key: str, value: str | None) -> None:
+    def log_entry(self, table: str, key: str, value: str | None) -> None:
         self._out.append(Entry(table, key, value))
 
     def transmit(self, port: str, frame: bytes) -> None:

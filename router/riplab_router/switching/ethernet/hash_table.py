@@ -9,7 +9,7 @@ WAYS = 4
 
 class HashTable(Generic[V]):
     def __init__(self, index_bits: int, on_change: Callable[[bytes, V | None], None]) -> None:
-        self.entries: dict[bytes, V] = {}  # for looking up, which in Python is quicker so
+        self.entries: dict[bytes, V] = {}  # in Python, one dict is quicker to look up than buckets
         self._mask, self._on_change = (1 << index_bits) - 1, on_change
         self._queues: dict[int, list[bytes]] = {}
 

@@ -31,8 +31,8 @@ class Host(FrameCore):
         self._lengths: list[int] = []
         self._arp, self._reassembly = ArpCache(wiring.known, arp_timeout), Reassembly()
         self._identification = 0
-        ways_out = (each.name for each in wiring.interfaces if each.prefix.holds(wiring.gateway))
-        self._set_route(DEFAULT, [(network, wiring.gateway) for network in ways_out])
+        exits = (each.name for each in wiring.interfaces if each.prefix.holds(wiring.gateway))
+        self._set_route(DEFAULT, [(network, wiring.gateway) for network in exits])
 
     @property
     def deadline(self) -> float:
@@ -70,14 +70,14 @@ class Host(FrameCore):
         if frame[:6] != self._macs[network] and not frame[0] & 1:
             return
         if frame[12:14] == ARP:
-            self._hear_arp(Arp.of(frame), network, now)
+            self._receive_arp(Arp.of(frame), network, now)
         elif frame[12:14] != IPV4:
             raise DropError("unknown EtherType")
         else:
             packet = ipv4.read_packet(frame[HEADER:])
             if not self._is_host_address(packet.source):
                 raise DropError("bad source address")
-            if packet.destination in self._addresses or self._is_for_all(packet.destination):
+            if packet.destination in self._addresses or self._is_group(packet.destination):
                 if whole := self._reassembly.add(packet, now):
                     self._deliver(whole, network, now)
             elif not frame[0] & 1:
@@ -96,17 +96,17 @@ class Host(FrameCore):
                 self._originate(Packet(*ends, ipv4.ICMP, reply, fragment=0), now)
         else:
             code = ipv4.NO_PORT if packet.protocol == ipv4.UDP else ipv4.NO_PROTOCOL
-            self._complain(ipv4.UNREACHABLE, code, packet, now)
+            self._icmp_error(ipv4.UNREACHABLE, code, packet, now)
 
-    def _complain(self, kind: int, code: int, about: Packet, now: float, mtu: int = 0) -> None:
+    def _icmp_error(self, kind: int, code: int, about: Packet, now: float, mtu: int = 0) -> None:
         is_ours = about.source in self._addresses
         error = ipv4.icmp_error(kind, code, about, mtu)
-        if error and not is_ours and not self._is_for_all(about.destination):
+        if error and not is_ours and not self._is_group(about.destination):
             source = about.destination if about.destination in self._addresses else 0
             self._originate(Packet(source, about.source, ipv4.ICMP, error), now)
 
     def _originate(self, packet: Packet, now: float, hop: Hop | None = None) -> None:
-        """With no source, it takes the address of the way out."""
+        """With no source, it takes the address of the outgoing interface."""
         try:
             if not (hop := hop or self.look_up(packet.destination)):
                 raise DropError("no route")
@@ -119,31 +119,31 @@ class Host(FrameCore):
             self.count_drop(str(reason))
 
     def _send(self, packet: Packet, hop: Hop, now: float) -> None:
-        is_for_all = self._is_for_all(hop.address)
-        mac = ipv4.group_mac(hop.address) if is_for_all else self._arp.mac_of(hop.address)
+        is_group = self._is_group(hop.address)
+        mac = ipv4.group_mac(hop.address) if is_group else self._arp.mac_of(hop.address)
         if mac is None:
             self._arp.hold(packet, hop.address, hop.network, now)
-            self._ask(now)
+            self._send_arp_requests(now)
             return
         mtu = self._mtu_towards(hop.network, mac)
         if packet.length > mtu and packet.fragment & ipv4.DONT_FRAGMENT:
-            self._complain(ipv4.UNREACHABLE, ipv4.TOO_BIG, packet, now, mtu)
+            self._icmp_error(ipv4.UNREACHABLE, ipv4.TOO_BIG, packet, now, mtu)
             raise DropError("fragmentation needed")
         for part in ipv4.fragments(packet, mtu):
-            self._put_on(hop.network, ipv4.frame(self._macs[hop.network], mac, part), now)
+            self._send_frame(hop.network, ipv4.frame(self._macs[hop.network], mac, part), now)
         if packet.source not in self._addresses:
-            self._routed(packet.destination, hop, mac)
+            self._on_forwarded(packet.destination, hop, mac)
 
-    def _hear_arp(self, message: Arp, network: str, now: float) -> None:
+    def _receive_arp(self, message: Arp, network: str, now: float) -> None:
         own, sender = self._interfaces[network], message.address
         if message.operation == arp.REQUEST and message.target == own.address:
-            self._put_on(network, message.answer(self._macs[network]).frame(), now)
-        if not own.prefix.holds(sender) or sender == own.address or self._is_for_all(sender):
+            self._send_frame(network, message.answer(self._macs[network]).frame(), now)
+        if not own.prefix.holds(sender) or sender == own.address or self._is_group(sender):
             return
-        self._met(Hop(network, sender), message.mac)
+        self._on_neighbour(Hop(network, sender), message.mac)
         if message.target == own.address or self._arp.concerns(sender):
             if self._arp.mac_of(sender) != message.mac:
-                self.note("arp", dotted(sender), message.mac.hex(":"))
+                self.log_entry("arp", dotted(sender), message.mac.hex(":"))
             for packet in self._arp.learn(sender, message.mac, now):
                 with contextlib.suppress(DropError):  # its sender has been told
                     self._send(packet, Hop(network, sender), now)
@@ -151,43 +151,43 @@ class Host(FrameCore):
 
     def _tick(self, now: float) -> None:
         self._expire_arp(now)
-        self._ask(now)
+        self._send_arp_requests(now)
 
     def _expire_arp(self, now: float) -> None:
         for address in self._arp.expire(now):
-            self.note("arp", dotted(address), None)
-            self._lost_touch(address)
+            self.log_entry("arp", dotted(address), None)
+            self._on_arp_removed(address)
 
-    def _ask(self, now: float) -> None:
-        for address, question in self._arp.questions_due(now):
-            mac, own = self._macs[question.network], self._interfaces[question.network].address
-            if not question.is_given_up:
+    def _send_arp_requests(self, now: float) -> None:
+        for address, pending in self._arp.requests_due(now):
+            mac, own = self._macs[pending.network], self._interfaces[pending.network].address
+            if not pending.is_given_up:
                 request = Arp(arp.REQUEST, mac, own, bytes(6), address)
-                self._put_on(question.network, request.frame(), now)
-            for packet in question.waiting if question.is_given_up else ():
+                self._send_frame(pending.network, request.frame(), now)
+            for packet in pending.waiting if pending.is_given_up else ():
                 self.count_drop("no answer to ARP")
-                self._complain(ipv4.UNREACHABLE, ipv4.NO_HOST, packet, now)
+                self._icmp_error(ipv4.UNREACHABLE, ipv4.NO_HOST, packet, now)
 
-    def _is_for_all(self, address: int) -> bool:
+    def _is_group(self, address: int) -> bool:
         return address >> 28 >= 0xE or address in self._broadcasts
 
     def _is_host_address(self, address: int) -> bool:
         return is_unicast(address) and address >> 24 != 127 and address not in self._broadcasts
 
-    # What a kind of host may do otherwise, or do in addition.
+    # Hooks for subclasses.
 
-    def _put_on(self, network: str, frame: bytes, now: float) -> None:
+    def _send_frame(self, network: str, frame: bytes, now: float) -> None:
         for port in self._ports_on.get(network, ()):
             self.transmit(port, frame)
 
     def _mtu_towards(self, network: str, mac: bytes) -> int:
         return self._mtus[network]
 
-    def _met(self, neighbour: Hop, mac: bytes) -> None:
+    def _on_neighbour(self, neighbour: Hop, mac: bytes) -> None:
         pass
 
-    def _lost_touch(self, address: int) -> None:
+    def _on_arp_removed(self, address: int) -> None:
         pass
 
-    def _routed(self, destination: int, hop: Hop, mac: bytes) -> None:
+    def _on_forwarded(self, destination: int, hop: Hop, mac: bytes) -> None:
         pass

@@ -11,7 +11,7 @@ from riplab_router.switching.ethernet.settings import SwitchSettings
 MOST_COPIES, _COPIES_WITHIN_S, _FRAMES_REMEMBERED = 200, 60, 4096
 
 
-class Learning:
+class FilteringDatabase:
     def __init__(self, node: FrameCore, index_bits: int) -> None:
         self._node = node
         self.table: HashTable[str] = HashTable(index_bits, self._changed)
@@ -53,18 +53,18 @@ class Learning:
     def _changed(self, mac: bytes, port: str | None) -> None:
         if port is None:
             del self._heard[mac]
-        self._node.note("l2", mac.hex(":"), port)
+        self._node.log_entry("l2", mac.hex(":"), port)
 
 
 class L2Switch(FrameCore):
     def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
         super().__init__(wiring, now)
-        self._settings, self._learning = settings, Learning(self, settings.index_bits)
+        self._settings, self._fdb = settings, FilteringDatabase(self, settings.index_bits)
 
     def _follow_ports(self, now: float) -> None:
         if self._settings.invalidate:
-            self._learning.keep_only(self._up)
+            self._fdb.keep_only(self._up)
 
     def _receive(self, frame: bytes, port: str, now: float) -> None:
-        self._learning.learn(frame[6:12], port, now)
-        self._learning.relay(frame, port, self._up, now)
+        self._fdb.learn(frame[6:12], port, now)
+        self._fdb.relay(frame, port, self._up, now)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from riplab_router.switching.ethernet.core import DropError
 from riplab_router.switching.ethernet.ipv4 import MORE_FRAGMENTS, OFFSET, Packet
 
-_MOST_PACKETS, _MOST_PARTS, _PATIENCE_S = 32, 128, 30
+_MOST_PACKETS, _MOST_PARTS, _TIMEOUT_S = 32, 128, 30
 
 
 @dataclass
@@ -19,12 +19,12 @@ class Reassembly:
         self._waiting: dict[tuple[int, int, int, int], _Parts] = {}
 
     def add(self, packet: Packet, now: float) -> Packet | None:
-        """The whole packet, once it is."""
+        """Returns the whole packet, once all of its fragments have come."""
         if not packet.fragment & (MORE_FRAGMENTS | OFFSET):
             return packet
         key = (packet.source, packet.destination, packet.protocol, packet.identification)
         parts = self._waiting.pop(key, None)
-        if parts is None or now - parts.since > _PATIENCE_S:
+        if parts is None or now - parts.since > _TIMEOUT_S:
             parts = _Parts(now)
         if len(parts.by_offset) >= _MOST_PARTS:
             raise DropError("too many fragments")

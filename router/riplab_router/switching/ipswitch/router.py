@@ -23,7 +23,7 @@ class SoftwareRouter(Host):
         return self.routing.activity()
 
     def carry(self, outputs: Sequence[Output], now: float) -> Sequence[Output]:
-        """What the protocol core returned to a call from outside."""
+        """Act on what the protocol core returned when it was called directly."""
         self._carry(outputs, now)
         return self._drain()
 
@@ -42,10 +42,10 @@ class SoftwareRouter(Host):
         if not self._is_host_address(packet.destination):
             raise DropError("bad destination address")
         if not (hop := self.look_up(packet.destination)):
-            self._complain(ipv4.UNREACHABLE, ipv4.NO_NETWORK, packet, now)
+            self._icmp_error(ipv4.UNREACHABLE, ipv4.NO_NETWORK, packet, now)
             raise DropError("no route")
         if packet.ttl <= 1:
-            self._complain(ipv4.TIME_EXCEEDED, 0, packet, now)
+            self._icmp_error(ipv4.TIME_EXCEEDED, 0, packet, now)
             raise DropError("TTL exceeded")
         self._send(packet._replace(ttl=packet.ttl - 1), hop, now)
         self.counters["routed"] += 1

@@ -145,7 +145,7 @@ def test_any_router_may_be_of_any_kind(simulate, seed):
 
 
 def test_a_switch_that_caches_nothing_fails_the_claim(monkeypatch, simulate):
-    monkeypatch.setattr(L3Switch, "_routed", lambda *_: None)
+    monkeypatch.setattr(L3Switch, "_on_forwarded", lambda *_: None)
     failures = simulate(load("ipswitch", "l3-dynamic")).failures()
     assert [check["claim"] for check in failures] == ["pings then go by r3's table"]
 

@@ -45,11 +45,11 @@ class HybridBridge(FrameCore):
             return
         if arrival.frame[12:14] == control.ETHERTYPE:
             if frame[:6] in (self._address, control.ALL_HYBRIDS):
-                self._hear_control(control.decode(arrival.frame), arrival, now)
+                self._on_control(control.decode(arrival.frame), arrival, now)
         elif frame[0] & 1:
-            self._broadcasts.hear(arrival, self._up, now)
+            self._broadcasts.receive(arrival, self._up, now)
         else:
-            self._hear_data(arrival, now)
+            self._on_data(arrival, now)
 
     def _tick(self, now: float) -> None:
         self._broadcasts.tick(self._up, now)
@@ -60,18 +60,18 @@ class HybridBridge(FrameCore):
             if pair.mends_at <= now:
                 self._mend(pair, now)
             if pair.due <= now:
-                self._time_is_up(pair, now)
+                self._on_timeout(pair, now)
             elif pair.heard_at + self._ageing <= now and pair.due == math.inf:
                 self._tables.remove(pair)
-        looks = (pair.next_look(self._ageing) for pair in self._tables.pairs.values())
+        looks = (pair.next_deadline(self._ageing) for pair in self._tables.pairs.values())
         self._pairs_due = min(looks, default=math.inf)
 
     def _enter(self, pair: Pair, stage: Stage, now: float, holds: float = math.inf) -> None:
         pair.stage, pair.due = stage, now + holds * self._hold
-        self._pairs_due = min(self._pairs_due, pair.next_look(self._ageing))
-        self._tables.show(pair)
+        self._pairs_due = min(self._pairs_due, pair.next_deadline(self._ageing))
+        self._tables.log_pair(pair)
 
-    def _time_is_up(self, pair: Pair, now: float) -> None:
+    def _on_timeout(self, pair: Pair, now: float) -> None:
         if pair.stage == Stage.WAITING:
             self._search(pair, now)
         elif pair.stage == Stage.ANSWERED:
@@ -85,7 +85,7 @@ class HybridBridge(FrameCore):
 
     # Stations' frames.
 
-    def _hear_data(self, arrival: Arrival, now: float) -> None:
+    def _on_data(self, arrival: Arrival, now: float) -> None:
         to, sender = arrival.frame[:6], arrival.frame[6:12]
         pair = self._tables.get(sender, to)
         # The paper never repairs a route. Here the source's bridges seek it anew when it is old.
@@ -105,7 +105,7 @@ class HybridBridge(FrameCore):
         if is_settled:
             self._carry(pair, arrival, now)
         elif sender == pair.sought:
-            self._hear_reply(pair, arrival, now)
+            self._on_reply(pair, arrival, now)
         elif arrival.digest != pair.digest:
             raise DropError("a search is under way")
         else:
@@ -121,7 +121,7 @@ class HybridBridge(FrameCore):
         if pair.stage == Stage.ROUTED and near and far and port == near.sender.port:
             if sender == pair.sought and arrival.sender.route and not near.sender.route:
                 pair.reply = arrival  # the first reply came in an RR, without its route
-                self._tables.show(pair)
+                self._tables.log_pair(pair)
             if self._is_new(arrival, now):
                 self.counters["forwarded"] += 1
                 self._ports.send(arrival.frame, far.sender, now, pair.largest)
@@ -178,7 +178,7 @@ class HybridBridge(FrameCore):
             self._outbox.send(self._scout(pair, Flag.CANCEL), Place(port), now)
         self._tables.remove(pair)
 
-    def _hear_scout(self, scout: Control, sender: Bridge, now: float) -> None:
+    def _on_scout(self, scout: Control, sender: Bridge, now: float) -> None:
         pair, port = self._tables.get(scout.source, scout.sought), sender.place.port
         is_known = pair and (pair.source, pair.digest) == (scout.source, scout.digest)
         if scout.flag == Flag.CANCEL:
@@ -201,11 +201,11 @@ class HybridBridge(FrameCore):
             known = pair.predecessors.setdefault(port, sender)
             if not is_way_back and sender[:2] < known[:2]:
                 pair.predecessors[port] = sender
-            self._tables.show(pair)
+            self._tables.log_pair(pair)
 
     # The consolidation.
 
-    def _hear_reply(self, pair: Pair, arrival: Arrival, now: float) -> None:
+    def _on_reply(self, pair: Pair, arrival: Arrival, now: float) -> None:
         port = arrival.sender.port
         if pair.stage == Stage.CHOSEN and port == pair.chosen_on:
             pair.reply, pair.reply_age = arrival, round(now * 1e6)
@@ -226,7 +226,7 @@ class HybridBridge(FrameCore):
     def _decide(self, pair: Pair, now: float) -> None:
         assert pair.reply
         if elder := self._elder(pair, pair.reply.sender.port):
-            self._outbox.insist(
+            self._outbox.send_acked(
                 self._redirection(pair, pair.reply), elder.place, now, elder.address
             )
             self._enter(pair, Stage.ASIDE, now)
@@ -251,10 +251,10 @@ class HybridBridge(FrameCore):
         )
         if self._ports.is_ring(port):
             # By all routes, since it must not arrive after the reply, which takes the shortest.
-            self._outbox.insist(choice, Place(port, rif.Route(rif.ALL_ROUTES)), now)
+            self._outbox.send_acked(choice, Place(port, rif.Route(rif.ALL_ROUTES)), now)
             self._pass_reply(pair, now)
         else:  # the transparent bridges may not know the way to the predecessor yet
-            self._outbox.insist(choice._replace(carried=pair.reply.frame), Place(port), now)
+            self._outbox.send_acked(choice._replace(carried=pair.reply.frame), Place(port), now)
             self._is_new(pair.reply._replace(may_be_copy=True), now)
             self._enter(pair, Stage.ROUTED, now)
 
@@ -268,34 +268,34 @@ class HybridBridge(FrameCore):
         self._ports.send(pair.reply.frame, way, now, pair.largest)
         self._enter(pair, Stage.ROUTED, now)
 
-    def _hear_control(self, message: Control, arrival: Arrival, now: float) -> None:
+    def _on_control(self, message: Control, arrival: Arrival, now: float) -> None:
         sender = Bridge(message.age, arrival.frame[6:12], arrival.sender)
         pair = self._tables.get(message.source, message.sought)
         if message.flag == Flag.BID:
-            self._broadcasts.hear_bid(message, sender.address, sender.place.port, now)
+            self._broadcasts.receive_bid(message, sender.address, sender.place.port, now)
         elif message.flag == Flag.POINTER:
             if pair:
                 pair.overheard[sender.place.port, message.source] = now
         elif message.kind == Kind.BR:
-            self._hear_scout(message, sender, now)
+            self._on_scout(message, sender, now)
         elif message.kind in (Kind.RRB, Kind.RRR):
             self._outbox.acknowledged(message)
         elif pair is None or pair.source != message.source:
             raise DropError("no such search")
         elif message.kind == Kind.RR:
-            self._hear_redirection(pair, message, sender, now)
+            self._on_redirection(pair, message, sender, now)
         elif message.kind == Kind.RC:
-            self._hear_closing(pair, sender, now)
+            self._on_closing(pair, sender, now)
         elif self._ports.is_new(arrival, now, self._hold / 2):
-            self._hear_choice(pair, message, sender, now)
+            self._on_choice(pair, message, sender, now)
 
-    def _hear_redirection(self, pair: Pair, message: Control, sender: Bridge, now: float) -> None:
+    def _on_redirection(self, pair: Pair, message: Control, sender: Bridge, now: float) -> None:
         self._outbox.answer(message, sender.place, now, sender.address)
-        self._hear_data(Arrival(message.carried, Place(sender.place.port), may_be_copy=True), now)
+        self._on_data(Arrival(message.carried, Place(sender.place.port), may_be_copy=True), now)
         if pair.stage == Stage.ANSWERED:
             self._decide(pair, now)
 
-    def _hear_choice(self, pair: Pair, choice: Control, sender: Bridge, now: float) -> None:
+    def _on_choice(self, pair: Pair, choice: Control, sender: Bridge, now: float) -> None:
         port = sender.place.port
         if choice.predecessor != self._address or port not in pair.sent_on:
             pair.carriers[port, pair.source] = Bridge(0, choice.predecessor, Place(port))
@@ -311,9 +311,9 @@ class HybridBridge(FrameCore):
         if choice.carried:
             if port in pair.predecessors:  # it had a rival there
                 self._point(pair, port, now)
-            self._hear_data(Arrival(choice.carried, Place(port), may_be_copy=True), now)
+            self._on_data(Arrival(choice.carried, Place(port), may_be_copy=True), now)
 
-    def _hear_closing(self, pair: Pair, sender: Bridge, now: float) -> None:
+    def _on_closing(self, pair: Pair, sender: Bridge, now: float) -> None:
         if sender.place.port in pair.sent_on:
             return  # it missed our BR, and takes itself for the last; its reply will come to us
         if pair.stage != Stage.CLOSING or sender[:2] < (pair.reply_age, self._address):

@@ -16,7 +16,7 @@ _MOST_FRAMES, _REMEMBERED_FOR_HOLDS = 1024, 6
 
 
 @dataclass
-class _Spreading:
+class _Flood:
     due: float
     frame: bytes | None = None
     is_held: bool = False
@@ -26,13 +26,13 @@ class _Spreading:
 class Broadcasts:
     def __init__(self, ports: Ports, address: bytes, hold: float) -> None:
         self._ports, self._address, self._hold = ports, address, hold
-        self._frames: dict[int, _Spreading] = {}
+        self._frames: dict[int, _Flood] = {}
 
     @property
     def deadline(self) -> float:
         return min((each.due for each in self._frames.values()), default=math.inf)
 
-    def hear(self, arrival: Arrival, up: Sequence[str], now: float) -> None:
+    def receive(self, arrival: Arrival, up: Sequence[str], now: float) -> None:
         entry, frame = self._entry(arrival.digest, now), arrival.frame
         entry.taken.add(arrival.sender.port)
         if entry.frame is None:
@@ -41,7 +41,7 @@ class Broadcasts:
             for port in (each for each in up if each not in entry.taken):
                 self._ports.send(bid.frame(self._address), Place(port), now)
 
-    def hear_bid(self, bid: Control, bidder: bytes, port: str, now: float) -> None:
+    def receive_bid(self, bid: Control, bidder: bytes, port: str, now: float) -> None:
         if bidder < self._address:
             self._entry(bid.digest, now).taken.add(port)
 
@@ -54,7 +54,7 @@ class Broadcasts:
             for port in (each for each in up if each not in entry.taken):
                 self._ports.send(entry.frame, Place(port), now)
 
-    def _entry(self, digest: int, now: float) -> _Spreading:
+    def _entry(self, digest: int, now: float) -> _Flood:
         if digest not in self._frames and len(self._frames) >= _MOST_FRAMES:
             raise DropError("too many broadcasts")
-        return self._frames.setdefault(digest, _Spreading(now + _REMEMBERED_FOR_HOLDS * self._hold))
+        return self._frames.setdefault(digest, _Flood(now + _REMEMBERED_FOR_HOLDS * self._hold))

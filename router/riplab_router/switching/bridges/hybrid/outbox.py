@@ -18,8 +18,8 @@ class _Unanswered(NamedTuple):
 
 
 class Outbox:
-    def __init__(self, ports: Ports, address: bytes, patience: float) -> None:
-        self._ports, self._address, self._patience = ports, address, patience
+    def __init__(self, ports: Ports, address: bytes, retry_s: float) -> None:
+        self._ports, self._address, self._retry_s = ports, address, retry_s
         self._unanswered: dict[tuple[Kind, bytes, bytes], _Unanswered] = {}
 
     @property
@@ -29,9 +29,11 @@ class Outbox:
     def send(self, message: Control, place: Place, now: float, to: bytes = ALL_HYBRIDS) -> None:
         self._ports.send(message.frame(self._address, to), place, now)
 
-    def insist(self, message: Control, place: Place, now: float, to: bytes = ALL_HYBRIDS) -> None:
+    def send_acked(
+        self, message: Control, place: Place, now: float, to: bytes = ALL_HYBRIDS
+    ) -> None:
         self.send(message, place, now, to)
-        waiting = _Unanswered(message.frame(self._address, to), place, now + self._patience, 1)
+        waiting = _Unanswered(message.frame(self._address, to), place, now + self._retry_s, 1)
         self._unanswered[_ANSWERS[message.kind], message.source, message.sought] = waiting
 
     def answer(self, message: Control, place: Place, now: float, to: bytes) -> None:
@@ -45,6 +47,4 @@ class Outbox:
             del self._unanswered[key]
             self._ports.send(each.frame, each.place, now)
             if each.tries + 1 < _TRIES:
-                self._unanswered[key] = each._replace(
-                    due=now + self._patience, tries=each.tries + 1
-                )
+                self._unanswered[key] = each._replace(due=now + self._retry_s, tries=each.tries + 1)

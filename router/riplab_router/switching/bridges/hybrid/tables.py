@@ -14,7 +14,7 @@ _MOST_PAIRS = 4096
 
 class Stage(Enum):
     EXPECTING = auto()  # a BR has come, and its frame not yet
-    WAITING = auto()  # to hear where else the search has got to
+    WAITING = auto()  # to learn where else the search has got to
     SEARCHING = auto()
     ANSWERED = auto()  # the reply has come, with no RB so far
     CHOSEN = auto()  # an RB has named this bridge, and the reply is to follow
@@ -62,7 +62,7 @@ class Pair:
         """The frame came with no BR, so the source is in an internetwork of this bridge's."""
         return self.first is not None and self.first.sender.port not in self.predecessors
 
-    def next_look(self, ageing: float) -> float:
+    def next_deadline(self, ageing: float) -> float:
         return min(self.mends_at, self.due if self.due < math.inf else self.heard_at + ageing)
 
     def entries(self) -> Iterator[tuple[str, str, str | None]]:
@@ -83,7 +83,7 @@ class Tables:
     def __init__(self, node: FrameCore) -> None:
         self._node = node
         self.pairs: dict[frozenset[bytes], Pair] = {}
-        self._shown: dict[tuple[str, str], str] = {}
+        self._logged: dict[tuple[str, str], str] = {}
 
     def get(self, one: bytes, other: bytes) -> Pair | None:
         return self.pairs.get(frozenset((one, other)))
@@ -99,14 +99,14 @@ class Tables:
     def remove(self, pair: Pair) -> None:
         del self.pairs[frozenset((pair.source, pair.sought))]
         for table, key, _ in pair.entries():
-            self._show(table, key, None)
+            self._log_entry(table, key, None)
 
-    def show(self, pair: Pair) -> None:
+    def log_pair(self, pair: Pair) -> None:
         for entry in pair.entries() if self.get(pair.source, pair.sought) is pair else ():
-            self._show(*entry)
+            self._log_entry(*entry)
 
-    def _show(self, table: str, key: str, value: str | None) -> None:
-        if self._shown.pop((table, key), None) != value:
-            self._node.note(table, key, value)
+    def _log_entry(self, table: str, key: str, value: str | None) -> None:
+        if self._logged.pop((table, key), None) != value:
+            self._node.log_entry(table, key, value)
         if value is not None:
-            self._shown[table, key] = value
+            self._logged[table, key] = value

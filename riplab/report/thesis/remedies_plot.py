@@ -20,7 +20,7 @@ _REMEDIES = {
 }
 
 
-def draw_story(results: Iterable[Result], path: Path) -> bool:
+def draw_remedies(results: Iterable[Result], path: Path) -> bool:
     """Returns whether there were runs to draw."""
     whole = {(each["name"], each["variant"]): each for each in results if each["complete"]}
     courses = {key: _best_offers(whole[key]) for key in _REMEDIES if key in whole}
