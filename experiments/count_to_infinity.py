@@ -15,7 +15,9 @@ TWO_ROUTES_EACH, FOUR_ROUTES_EACH = 2 * (46 + 2 * 20), 2 * (46 + 4 * 20)
 def chain(split_horizon: str, triggered_updates: bool = False) -> Scenario:
     lab = load("thesis-chain")
     lab.configure(split_horizon=split_horizon, triggered_updates=triggered_updates, jitter=0)
-    lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
+    lab.configure("r2", update_offset=10).configure("r3", update_offset=20).configure(
+        "r1", update_offset=30
+    )
     return lab.ping("h4", "h1", every=5).down("r1/net1")
 
 
@@ -78,7 +80,9 @@ def triangle() -> Scenario:
     """Split horizon does not cover every topology (5.2.1): r3 misses one update."""
     lab = load("triangle")
     lab.configure(version=1, split_horizon="simple", triggered_updates=False, jitter=0)
-    lab.configure("r1", phase=5).configure("r3", phase=10).configure("r2", phase=20)
+    lab.configure("r1", update_offset=5).configure("r3", update_offset=10).configure(
+        "r2", update_offset=20
+    )
     lab.ping("h3", "h1", every=5).lose("r1/net6").down("r1/net1")
     expect_metrics(
         lab,

@@ -12,7 +12,11 @@ experiment = Experiment("Hold-down", source="thesis 5.2.2")
 def timed(topology: str, split_horizon: str, hold_down: int) -> Scenario:
     lab = load(topology).configure(version=1, triggered_updates=False, jitter=0)
     lab.configure(split_horizon=split_horizon, hold_down=hold_down)
-    return lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
+    return (
+        lab.configure("r2", update_offset=10)
+        .configure("r3", update_offset=20)
+        .configure("r1", update_offset=30)
+    )
 
 
 def detour(hold_down: int, found_after: int, cost: int = 1) -> Scenario:

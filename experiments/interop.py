@@ -45,7 +45,7 @@ def add_variant(failure: str, implementation: str) -> None:
         return link_failure(failure, implementation)
 
     build.__doc__ = f"The {failure} link failure, with r2 as {NAMES[implementation]}."
-    experiment.variant(f"{failure}-{implementation}")(build)
+    experiment.variant(f"{failure}-{implementation}", control=implementation == "riplab")(build)
 
 
 for failure in ("silent", "carrier"):

@@ -103,7 +103,9 @@ def l3_dynamic() -> Scenario:
 
 def detour(*, invalidate: bool) -> Scenario:
     lab = load("triangle").configure(version=1, jitter=0)
-    lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
+    lab.configure("r2", update_offset=10).configure("r3", update_offset=20).configure(
+        "r1", update_offset=30
+    )
     lab.configure("r2", kind="l3-switch", invalidate=invalidate)
     lab.ping("h2", "h1", every=1).down("net4").ping("h2", "h1")
     return lab.expect("RIP finds the way round", "route", router="r2", to="net1", equals="r3 3")

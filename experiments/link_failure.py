@@ -103,7 +103,9 @@ def carrier() -> Scenario:
 def detour() -> Scenario:
     """The link between r1 and r2 fails under a stream of pings, and r3 offers a way round."""
     lab = load("triangle").configure(version=1, jitter=0)
-    lab.configure("r2", phase=10).configure("r3", phase=20).configure("r1", phase=30)
+    lab.configure("r2", update_offset=10).configure("r3", update_offset=20).configure(
+        "r1", update_offset=30
+    )
     lab.ping("h2", "h1", every=1).down("net4")
     lab.expect("r2 reaches net1 through r3", "route", router="r2", to="net1", equals="r3 3")
     found = {"router": "r2", "to": "net1", "near": 19, "within": 0}

@@ -8,7 +8,7 @@ from scapy.layers.rip import RIP, RIPEntry
 from riplab_router.core import Ignored, Interface, Problem, RouteChange, Send
 from riplab_router.ip import Prefix, dotted
 from riplab_router.protocols.rip.router import RipCore
-from riplab_router.settings import Settings
+from riplab_router.protocols.rip.settings import RipSettings
 
 A, B, C = "10.0.1.2", "10.0.1.3", "10.0.2.2"  # two neighbours on `left`, and one on `right`
 FAR = "172.16.5.0/24"
@@ -44,7 +44,9 @@ class Bench:
     """Regular updates fall at 30, 60, ... unless the settings say otherwise."""
 
     def __init__(self, links=LINKS, seed=0, **settings):
-        self.core = RipCore(Settings(**{"jitter": 0, "phase": 30, **settings}), Random(seed), 0)
+        self.core = RipCore(
+            RipSettings(**{"jitter": 0, "update_offset": 30, **settings}), Random(seed), 0
+        )
         self.now = 0
         self.sent, self.changes, self.ignored = [], [], []
         self.routes, self.problems = {}, []

@@ -16,11 +16,13 @@ from riplab.analysis.capture.files import Capture
 from riplab.analysis.protocols.records import records_of
 from riplab.analysis.routing.survey import survey
 from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.protocols import PROTOCOLS
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
 from riplab.scenario.builder import make_plan
-from riplab_router.cores import CORES
-from riplab_router.settings import Key, Settings
+from riplab_router.protocols.rip.settings import Key, RipSettings
+
+CORES = {name: each.load("core") for name, each in PROTOCOLS.items() if each.core}
 
 DATA = Path(__file__).parent / "data"
 FRAME_NODES = [
@@ -62,9 +64,9 @@ def _topology(*target):
 def feed_message(data, _):
     records_of(data)
     interfaces = wiring_of("r1", _topology("ring:3")).interfaces
-    keyed = Settings(keys=(Key(1, "md5", b"secret"),))
-    for settings in (*(Settings.of(protocol=name) for name in CORES), keyed):
-        core = CORES[settings.protocol].make(settings, Random(0), 0)
+    keyed = RipSettings(keys=(Key(1, "md5", b"secret"),))
+    for settings in (*(PROTOCOLS[name].settings() for name in CORES), keyed):
+        core = CORES[settings.protocol](settings, Random(0), 0)
         core.set_interfaces(interfaces, 0)
         core.receive(data, "net1", interfaces[0].address + 1, core.port, interfaces[0].address, 0)
         core.tick(31)

@@ -18,8 +18,7 @@ from riplab.analysis.result import analyse
 from riplab.runfolder.reading import read_run
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
-from riplab.scenario.builder import make_plan
-from riplab.scenario.syntax.yaml_file import read_scenario
+from riplab.scenario.builder import make_plan, read_scenario
 
 
 def run(document, seed, folder):

@@ -48,7 +48,7 @@ def _reach_note(timeline: Timeline) -> list[str]:
     if not phase.out_of_reach or not timeline.traffic.times:  # static routers alone
         return []
     router, prefixes = max(phase.out_of_reach.items(), key=lambda item: len(item[1]))
-    protocol = "RIP" if topology.protocol == "rip" else f"the {topology.protocol} protocol"
+    protocol = topology.descriptor.title
     because = f", because {_some(phase.causes, '; and ')}" if phase.causes else ""
     examples = _some([topology.network_names[prefix] for prefix in prefixes], most=5)
     return [

@@ -22,12 +22,14 @@ from riplab.analysis.state_logs import StateLog, read_state_logs
 from riplab.analysis.switching.journeys import journeys
 from riplab.analysis.traffic.chats import Chats
 from riplab.analysis.traffic.probes import Probes
-from riplab.model.events import Lose, Speak
+from riplab.events import Lose, Speak
 from riplab.model.state import NetworkState
 from riplab.runfolder import layout
 from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
 
 JUST_BEFORE_S = 0.0006  # what an event brings about may bear its own time, rounded to a millisecond
+_COUNTERS_WITHIN_S = 1.5  # a switch writes them down every second
+_LATE_COUNTERS_S = 3  # on Mininet the pings, the lab's question and the switch may each be late
 
 
 @dataclass
@@ -45,8 +47,8 @@ class Phase:
     differences: list[str] = field(default_factory=list)
     causes: list[str] = field(default_factory=list)  # of what is out of reach
     not_judged: str = ""  # why its differences may be no fault
-    cut_short: str | None = None  # a key of `doubts.CUT_SHORT`
-    ongoing: list[str] = field(default_factory=list)  # keys of `doubts.ONGOING`
+    cut_short: str | None = None  # a key of `uncertainty.CUT_SHORT`
+    ongoing: list[str] = field(default_factory=list)  # keys of `uncertainty.ONGOING`
     looping: list[Loop] = field(default_factory=list)  # at its end
     dropping: list[tuple[str, str]] = field(default_factory=list)  # routers and prefixes, likewise
 
@@ -117,13 +119,28 @@ class Timeline:
     def journeys(self) -> list[dict[str, Any]]:
         return journeys(self.run, self.capture)
 
+    def lookups(self, start: float, end: float) -> dict[str, Any]:
+        """The hits and misses of each layer 3 switch, for traffic sent between these times."""
+        end += _COUNTERS_WITHIN_S
+        if self.run.lag_s:
+            following = min((e.t for e in self.run.events if e.t > start), default=math.inf)
+            end = max(end, min(following, end + _LATE_COUNTERS_S))
+        found = {}
+        for node, state_log in self.state_logs.items():
+            before, after = state_log.counters(start), state_log.counters(end)
+            if "hits" in after:
+                settings: Any = self.run.plan.topology.routers[node]
+                found[node] = {key: after[key] - before.get(key, 0) for key in ("hits", "misses")}
+                found[node]["capacity"] = 4 << settings.index_bits
+        return found
+
     def state_in(self, phase: Phase) -> NetworkState:
         state = NetworkState(self.run.plan.topology)
         openers = [each.event for each in self.run.events if each.event.opens_phase]
         for event, _ in zip(
             openers, takewhile(lambda each: each is not phase, self.phases), strict=False
         ):
-            state.apply(event)
+            event.apply(state)
         return state
 
     def _read(self) -> float:
@@ -173,9 +190,8 @@ class Timeline:
             return False
         lost = sum(each.event.updates for each in run.events if isinstance(each.event, Lose))
         silent_for = self.end - max(self._last_packet, self.phases[-1].start)
-        return silent_for > (1 + lost) * uncertainty.longest_silence(
-            state
-        ) + 3 and uncertainty.must_be_heard(state)
+        longest = (1 + lost) * uncertainty.longest_silence(state) + 3
+        return silent_for > longest and self.analyzer.must_be_heard()
 
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
@@ -195,7 +211,7 @@ class Timeline:
             self._speaking = played
         if event.opens_phase:
             self._close_phase(t, uncertainty.NEXT_EVENT)
-            self._state.apply(event)
+            event.apply(self._state)
             self._open_phase(event.text, t)
 
     def _catch_up(self, until: float) -> None:
@@ -297,8 +313,11 @@ class Timeline:
         are_lost = any(settled_at <= t < phase.end - JUST_BEFORE_S for t in losses)
         keys = (each for each in run.plan.topology.key_times if each <= phase.end)
         quiet = phase.end - max([phase.last_activity, *keys])
-        needed = uncertainty.telling_time(self._state, updates_are_lost=are_lost)
-        return not phase.differences and quiet >= needed
+        topology = run.plan.topology
+        needed = self.analyzer.time_to_tell() + max(e.delay for e in topology.segments.values())
+        if are_lost or any(each.loss for each in topology.networks.values()):
+            needed = math.inf
+        return not phase.differences and (run.plan.stepped or quiet >= needed)
 
     def _tables(self, settled_at: float | None) -> Tables:
         return observed_tables(self._state, self.forwarding, self.analyzer, settled_at)

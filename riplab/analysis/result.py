@@ -9,8 +9,9 @@ from riplab.analysis.phases import Phase, Timeline
 from riplab.analysis.routing.figures import figures, last_change, last_news, loops_in
 from riplab.analysis.routing.overhead import TrafficBins
 from riplab.analysis.state_logs import StateLog
-from riplab.analysis.traffic import outcomes
 from riplab.memory import collector_paused
+from riplab.model.events import Probe
+from riplab.protocols import EVENTS
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
 
@@ -55,12 +56,7 @@ def analyse(run: Run) -> Result:
             for phase in timeline.phases
             for t, router, prefix, metric, frame in phase.changes
         ],
-        "pings": timeline.probes.pings(timeline.end),
-        "queries": timeline.probes.queries(),
-        "chats": timeline.chats.outcomes(),
-        "traces": outcomes.traces(run, timeline.probes),
-        "polls": outcomes.polls(run, timeline.probes, timeline.state_logs),
-        "fetches": outcomes.fetches(run, timeline.probes),
+        **{e.results: e.outcomes(timeline) for e in EVENTS.values() if issubclass(e, Probe)},
         "journeys": timeline.journeys,
         "switching": _switching(timeline),
         "port_states": _port_states(timeline),
@@ -106,8 +102,8 @@ def _resting_rate(timeline: Timeline, phase: Phase) -> float | None:
 def _timers(run: Run) -> dict[str, float]:
     """Those that all the routers share."""
     routers = run.plan.topology.routers.values()
-    keys = (*_TIMERS, "pace") if run.plan.topology.is_paced else _TIMERS
-    values = {key: {getattr(each, key) for each in routers} for key in keys}
+    keys = _TIMERS + ("pace",) * hasattr(run.plan.topology.descriptor.settings, "pace")
+    values = {key: {getattr(each, key, 0) for each in routers} for key in keys}
     return {key: min(each) for key, each in values.items() if len(each) == 1}
 
 

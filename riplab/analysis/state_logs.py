@@ -8,7 +8,7 @@ from functools import partial
 from ipaddress import IPv4Address
 from typing import Any, NamedTuple
 
-from riplab.model.events import Power
+from riplab.events import Power
 from riplab.model.topology import Topology
 from riplab.runfolder.layout import state_log_path
 from riplab.runfolder.reading import Run, read_lines

@@ -1,18 +1,15 @@
 """The few operations that every backend offers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.model.events import Chat, Echo, Echoes, Fetch, Lose, Query
+from riplab.events import Echo, Echoes, Fetch, Lose
+from riplab.model.events import Probe
 from riplab.model.state import NetworkState
-from riplab.model.topology import Port
-from riplab_router.core import Activity, Core, Output
-from riplab_router.cores import CORES
-from riplab_router.ip import Prefix
-from riplab_router.protocols.rip import packet
-from riplab_router.protocols.text.router import TextCore
+from riplab.model.topology import Port, Topology
+from riplab_router.core import Activity, Core
 from riplab_router.settings import Settings
 from riplab_router.switching.ethernet import ipv4
 
@@ -39,7 +36,8 @@ class Backend(Protocol):
 
     def halt(self, router: str) -> None: ...
 
-    def configure(self, router: str) -> None: ...
+    def call(self, router: str, method: str, *arguments: object) -> None:
+        """A method of a running router's core, which gets the time too, and returns outputs."""
 
     def rewire(self, ports: Iterable[Port]) -> None: ...
 
@@ -54,9 +52,7 @@ class Backend(Protocol):
     def fetch(self, fetch: Fetch) -> dict[str, object]:
         """Returns what arrived, once it has."""
 
-    def query(self, query: Query, number: int) -> None: ...
-
-    def chat(self, chat: Chat) -> None: ...
+    def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None: ...
 
     def activities(self) -> list[Activity]:
         """Of every running router. Raises OverloadError."""
@@ -77,13 +73,9 @@ class Backend(Protocol):
         """Complete the files. Raises OverloadError if they are missing something."""
 
 
-def make_core(router: str, settings: Settings, seed: int, now: float) -> Core:
-    return CORES[settings.protocol].make(settings, Random(f"{seed}/{router}"), now)
-
-
-def say(core: Core, destination: int, words: str, now: float) -> Sequence[Output]:
-    assert isinstance(core, TextCore)  # a scenario allows chat with no other
-    return core.say(destination, words, now)
+def make_core(router: str, topology: Topology, settings: Settings, seed: int, now: float) -> Core:
+    core: Core = topology.descriptor.load("core")(settings, Random(f"{seed}/{router}"), now)
+    return core
 
 
 def echo_request(echo: Echo, identifier: int) -> ipv4.Packet:
@@ -92,10 +84,3 @@ def echo_request(echo: Echo, identifier: int) -> ipv4.Packet:
     message = ipv4.icmp_message(ipv4.ECHO_REQUEST, rest)
     flags = 0 if echo.may_fragment else ipv4.DONT_FRAGMENT
     return ipv4.Packet(0, echo.target, ipv4.ICMP, message, echo.ttl, flags)
-
-
-def query_payload(query: Query, state: NetworkState) -> bytes:
-    asked = state.settings.get(state.topology.node_at.get(int(query.target), ""))
-    version = asked.version if asked else 2
-    entries = [packet.encode_route(version, Prefix.of(each), 16) for each in query.prefixes]
-    return packet.encode(packet.REQUEST, version, entries or [packet.WHOLE_TABLE])[0]

@@ -1,18 +1,17 @@
 """Plays a plan's events on any backend, and keeps the journal.
 
 An event without `after` waits for the network to settle and then for a slot, which is one second
-past a period boundary. With fixed phases, every backend thus meets it at the same moment.
+past a period boundary. With fixed update offsets, every backend thus meets it at the same moment.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from riplab.backends.base import Backend
-from riplab.model import events
-from riplab.model.events import Event
+from riplab.events import Lose
+from riplab.model.events import FIRST_PROBE_NUMBER, Event, Probe
 from riplab.model.plan import Plan
-from riplab.model.topology import Port
 from riplab.runfolder.writing import write_journal
 from riplab_router.core import Activity
 
@@ -33,14 +32,14 @@ class Driver:
     ) -> None:
         """With no `folder`, nothing is written."""
         self._plan, self.backend, self._folder, self._progress = plan, backend, folder, progress
-        self._state = backend.state
+        self.state = backend.state
         self._t = 0.0  # where the schedule stands, which real lateness does not move
         self._previous_event = 0.0
         self._disturbed: float | None = 0.0  # None while the network is known to be settled
         self._slot_is_held = False
-        self._probes = 0
-        self._answer_due = 0.0
-        self._counters_are_due = False
+        self.probe_number = FIRST_PROBE_NUMBER  # of the last one
+        self.answer_due = 0.0
+        self.counters_are_due = False
         self._doing = "cold start"
         self._key_times = list(plan.topology.key_times)  # those still to come
         self._longest_delay = max(each.delay for each in plan.topology.segments.values())
@@ -64,18 +63,18 @@ class Driver:
         else:
             self._wait_for(event)
         self._previous_event = self._t
-        self._slot_is_held = isinstance(event, events.Lose) and event.after is None
+        self._slot_is_held = isinstance(event, Lose) and event.after is None
         self._doing = event.text
         record = {"t": round(self.backend.now(), 6), "text": event.text, "event": event.document}
-        if isinstance(event, events.Probe):
-            self._probes += 1
-            record["probe"] = events.FIRST_PROBE_NUMBER + self._probes
+        if isinstance(event, Probe):
+            record["probe"] = self.probe_number = self.probe_number + 1
+            self.answer_due = self._t + _PROBE_WAIT_S + self._plan.topology.longest_round_trip
         else:
-            skipped = event.skip if isinstance(event, events.Lose) else 0
-            self._disturbed = self._t + skipped * self._state.period
+            skipped = event.skip if isinstance(event, Lose) else 0
+            self._disturbed = self._t + skipped * self.state.period
         self._write("event", **record)
-        self._state.apply(event)
-        self._perform(event)
+        event.apply(self.state)
+        event.perform(self)
 
     def play_out(self, *together: Event) -> None:
         """Play events and see the last through, leaving the files fit to analyse."""
@@ -83,7 +82,7 @@ class Driver:
             self._t = max(self._t, self.backend.now())  # the slot passed while the caller thought
         for event in together:
             self.play(event)
-        if together and isinstance(together[-1], events.Probe):
+        if together and isinstance(together[-1], Probe):
             self.await_answer()
         else:
             self.settle()
@@ -119,9 +118,9 @@ class Driver:
     def await_answer(self) -> None:
         """Give the last ping or query time to come back."""
         self._catch_up()
-        self._advance(self._answer_due)
-        if self._counters_are_due:
-            self._counters_are_due = False
+        self._advance(self.answer_due)
+        if self.counters_are_due:
+            self.counters_are_due = False
             self.backend.activities()  # which makes each switch write its counters down
 
     def wait(self, seconds: float) -> None:
@@ -140,7 +139,7 @@ class Driver:
 
     def _wait_for(self, event: Event) -> None:
         self._catch_up()
-        is_probe = isinstance(event, events.Probe)
+        is_probe = isinstance(event, Probe)
         if event.after is not None:
             self._advance(self._previous_event + event.after)
         elif is_probe or not self._slot_is_held:
@@ -154,11 +153,11 @@ class Driver:
             self._t = self.backend.now()
 
     def _next_slot(self, earliest: float) -> float:
-        period = self._state.period
+        period = self.state.period
         return math.ceil((earliest - _SLOT_OFFSET_S) / period - 1e-9) * period + _SLOT_OFFSET_S
 
     def _is_settled(self, disturbed: float, *, awaits_lost_updates: bool = True) -> bool:
-        activities, state = self.backend.activities(), self._state
+        activities, state = self.backend.activities(), self.state
         last_change = max([disturbed, *(each.last_change for each in activities)])
         # By then, all that was sent before the change has arrived.
         arrived = last_change + self._longest_delay
@@ -174,7 +173,7 @@ class Driver:
 
     def _may_expire(self, activities: list[Activity]) -> bool:
         """Whether updates have been lost, and the next may come too late for some route."""
-        routers = self._state.settings.values()
+        routers = self.state.settings.values()
         if not routers or not any(each.loss for each in self._plan.topology.networks.values()):
             return False
         silence = max(each.longest_silence for each in routers)
@@ -189,67 +188,44 @@ class Driver:
             del self._boots[router]
             self.backend.boot(router)
         while self._t < until:
-            self._t = min(until, self._t + self._state.period)
+            self._t = min(until, self._t + self.state.period)
             self.backend.advance(self._t)
             while self._key_times and self._key_times[0] <= self._t:
                 self._disturbed = max(self._disturbed or 0, self._key_times.pop(0))
             if self._progress:
                 self._progress(self._t, self._doing)
 
-    def _perform(self, event: Event) -> None:
-        backend, topology = self.backend, self._plan.topology
-        match event:
-            case events.LinkChange():
-                backend.rewire(event.ports)
-            case events.Power():
-                self._power(event)
-            case events.Cost():
-                self._configure(list(topology.networks[event.network].members))
-            case events.Reconfigure():
-                self._configure(list(event.changes))
-            case events.Lose():
-                backend.lose(event)
-            case events.Speak():
-                self._speak(event)
-            case events.Probe():
-                self._probe(event)
+    # What events ask of it, beside the backend's own operations.
 
-    def _power(self, event: events.Power) -> None:
-        segments = self._plan.topology.segments_of[event.router]
-        self.backend.rewire(Port(event.router, each.name) for each in segments)
-        if event.on:
-            self.backend.boot(event.router)
-        elif self._boots.pop(event.router, None) is None:
-            self.backend.halt(event.router)
+    def is_running(self, router: str) -> bool:
+        return router not in self.state.stopped and router not in self._boots
 
-    def _configure(self, nodes: list[str]) -> None:
-        running = self._state.settings.keys() - self._state.stopped - self._boots.keys()
-        for node in nodes:
-            if node in running:
-                self.backend.configure(node)
+    def halt(self, router: str) -> None:
+        if self._boots.pop(router, None) is None:
+            self.backend.halt(router)
 
-    def _speak(self, event: events.Speak) -> None:
-        speakers = [router for router in event.routers if router not in self._boots]
+    def call(self, router: str, method: str, *arguments: object) -> None:
+        """A method of a router's core, as `Backend.call`, unless the router is not running."""
+        if self.is_running(router):
+            self.backend.call(router, method, *arguments)
+
+    def configure(self, nodes: Iterable[str]) -> None:
+        """Hand the routers among these the settings that the state now has for them."""
+        for router in filter(self.state.settings.__contains__, nodes):
+            self.call(router, "configure", self.state.settings[router])
+
+    def speak(self, routers: Iterable[str]) -> None:
+        speakers = list(filter(self.is_running, routers))
         for router in speakers:
             self.backend.prepare_update(router)
         for router in speakers:
             self.backend.send_update(router)
             self._advance(self._t + _SPEAK_GAP_S)
 
-    def _probe(self, event: events.Probe) -> None:
-        number = events.FIRST_PROBE_NUMBER + self._probes
-        self._answer_due = self._t + _PROBE_WAIT_S + self._plan.topology.longest_round_trip
-        if isinstance(event, events.Echoes):
-            self.backend.ping(event, number)
-            self._answer_due += event.lasts
-            self._counters_are_due = isinstance(event, events.Poll)
-        elif isinstance(event, events.Fetch):
-            self._write("fetched", probe=number, **self.backend.fetch(event))
-            self._t = max(self._t, self.backend.now())
-        elif isinstance(event, events.Query):
-            self.backend.query(event, number)
-        elif isinstance(event, events.Chat):
-            self.backend.chat(event)
+    def report(self, kind: str, outcome: Mapping[str, object]) -> None:
+        """Write down the outcome of a probe that has been waited for."""
+        self._write(kind, probe=self.probe_number, **outcome)
+        self._t = max(self._t, self.backend.now())
 
     def _write(self, kind: str, **record: object) -> None:
         if self._folder:

@@ -4,7 +4,7 @@ from riplab.backends.base import make_core
 from riplab.model.topology import Network, Port, Topology
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
-from riplab_router.settings import Settings
+from riplab_router.settings import ForwardingSettings, Settings
 from riplab_router.switching.bridges.hybrid.bridge import HybridBridge
 from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
 from riplab_router.switching.bridges.station import Station
@@ -29,7 +29,9 @@ def make_frame_core(
     """`settings` are a router's."""
     wiring = wiring_of(node, topology)
     if settings:
-        return _ROUTERS[settings.kind](settings, make_core(node, settings, seed, now), wiring, now)
+        assert isinstance(settings, ForwardingSettings)
+        core = make_core(node, topology, settings, seed, now)
+        return _ROUTERS[settings.kind](settings, core, wiring, now)
     if node in topology.stations:
         return Station(topology.stations[node], wiring, now)
     return _SWITCHES[topology.switches[node].kind](topology.switches[node], wiring, now)

@@ -3,9 +3,8 @@
 import math
 from random import Random
 
-from riplab.model.events import Lose
+from riplab.events import Lose
 from riplab.model.topology import Port, Topology
-from riplab_router.cores import CORES
 
 _PARTS_APART_S = 1.0
 _TOGETHER_S = 0.1
@@ -14,7 +13,9 @@ _TO_PORT, _UDP_PAYLOAD = 36, 42
 
 class Impairment:
     def __init__(self, port: Port, topology: Topology, seed: int) -> None:
-        self._protocol = CORES.get(topology.protocol, CORES["rip"])  # BIRD's have no `lose`
+        core = topology.descriptor.load("core")
+        self._is_update = getattr(core, "is_update", lambda *_: False)
+        self._has_more = getattr(core, "has_more", lambda _: False)
         self._port = topology.routing_port.to_bytes(2)
         self._updates_sent = 0
         self._doomed: set[int] = set()
@@ -25,7 +26,7 @@ class Impairment:
         # By its place in an update: when each message last got through.
         self._delivered: dict[int, float] = {}
         self._parts, self._last_sent = 0, -math.inf
-        self._repeats_updates = not topology.is_paced and topology.protocol in CORES
+        self._repeats_updates = bool(topology.descriptor.refreshed_by)
 
     def delivered_since(self, silent_since: float) -> float:
         """A port that has sent nothing since `silent_since` has nothing to deliver."""
@@ -55,7 +56,7 @@ class Impairment:
         return is_lost
 
     def _drops(self, message: bytes | None, to_everyone: bool, now: float) -> bool:
-        is_update = message is not None and self._protocol.is_update(message, to_everyone)
+        is_update = message is not None and self._is_update(message, to_everyone)
         if is_update and self._is_lost_on_purpose(message or b"", now):
             return True
         is_other = message is None or not (is_update or to_everyone)
@@ -64,6 +65,6 @@ class Impairment:
     def _is_lost_on_purpose(self, update: bytes, now: float) -> bool:
         if now > self._update_goes_on_until:
             self._updates_sent += 1
-        more_follow = self._protocol.has_more(update)
+        more_follow = self._has_more(update)
         self._update_goes_on_until = now + _PARTS_APART_S if more_follow else -math.inf
         return self._updates_sent in self._doomed

@@ -108,5 +108,5 @@ def _coverage(state: "Search") -> list[str]:
     ]
     return [
         *lines,
-        "Not covered: several failures, uneven phases, other waits after triggered updates.",
+        "Not covered: several failures, uneven offsets, other waits after triggered updates.",
     ]

@@ -46,7 +46,7 @@ Speed = Annotated[
         callback=check_speed,
     ),
 ]
-Seed = Annotated[int, typer.Option(help="Decides phases, jitter and losses.")]
+Seed = Annotated[int, typer.Option(help="Decides update offsets, jitter and losses.")]
 Variants = Annotated[
     list[str] | None, typer.Option("--variant", metavar="NAME", help="Run only this variant.")
 ]

@@ -6,15 +6,12 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from riplab.cli import options as o
 from riplab.errors import BadInputError, CannotRunError
-
-if TYPE_CHECKING:
-    from riplab.standalone.config import Config
 
 
 def router(
@@ -53,7 +50,8 @@ def router(
     if show or reload:
         _steer(show, as_json)
         return
-    from riplab.standalone.config import read_config
+    from riplab.protocols import PROTOCOLS
+    from riplab.standalone.config import Launch, read_config
     from riplab_router.settings import expiry_warning
 
     chosen = [("--protocol", {"protocol": protocol.value})] if protocol else []
@@ -63,46 +61,15 @@ def router(
     timeout, silence = first.settings.timeout, first.settings.longest_silence
     if warning := expiry_warning("This router", timeout, "a like neighbour", silence):
         print(warning, file=sys.stderr)
-    if first.settings.protocol == "text":
-        _run_text(first, neighbours, address, speed, seed)
-    elif neighbours:
-        raise BadInputError("--neighbours is for --protocol text")
-    else:
-        _require_linux()
-        from riplab.standalone.service import Service
-
-        Service(first, read, speed, seed).run()
-
-
-def _run_text(
-    config: "Config", file: Path | None, address: str | None, speed: float, seed: int | None
-) -> None:
-    from riplab.standalone.neighbours_file import (
-        find_neighbours_file,
-        read_address,
-        read_neighbours,
-    )
-    from riplab.standalone.text_service import TextService
-
-    if config.patterns:
-        raise BadInputError("the text protocol takes no interfaces; see --neighbours and --address")
-    listed = list(config.settings.neighbours)
-    if file or not listed:
-        listed += read_neighbours(file or find_neighbours_file())
-    try:
-        own = read_address(address) if address else None
-    except ValueError as error:
-        raise BadInputError(f"--address: {error}") from None
-    TextService(config.settings, listed, own, speed, seed).run()
-
-
-def _require_linux() -> None:
-    if sys.platform != "linux":
-        raise CannotRunError("the RIP daemon needs Linux")
+    if not (serve := PROTOCOLS[first.settings.protocol].load("service")):
+        able = " and ".join(name for name, each in PROTOCOLS.items() if each.service)
+        raise BadInputError(f"outside a lab, only {able} can run")
+    serve(Launch(first, read, speed, seed, neighbours, address))
 
 
 def _steer(show: bool, as_json: bool) -> None:
-    _require_linux()
+    if sys.platform != "linux":
+        raise CannotRunError("the RIP daemon needs Linux")
     from riplab.standalone import control
 
     if show:

@@ -15,9 +15,6 @@ if TYPE_CHECKING:
     from riplab.running.jobs import Job, Overrides
     from riplab.scenario.targets import Target
 
-_COMPARISON = "interop"
-THESIS = ("link-failure", "count-to-infinity", "hold-down", _COMPARISON, "ipswitch")
-
 
 def thesis(
     *,
@@ -34,9 +31,12 @@ def thesis(
     from riplab.cli.output.findings import print_findings, show_findings
     from riplab.cli.output.progress import OneBar
     from riplab.report.thesis.conditions import Conditions
+    from riplab.report.thesis.statements import EXPERIMENTS
     from riplab.scenario.targets import find_target
 
-    everything = [(target, name) for target in map(find_target, THESIS) for name in target.variants]
+    everything = [
+        (target, name) for target in map(find_target, EXPERIMENTS) for name in target.variants
+    ]
     known = [name for _, name in everything]
     if strangers := [name for name in variants or () if name not in known]:
         raise BadInputError(unknown("variant", strangers[0], known))
@@ -68,16 +68,17 @@ def _that_can_run(
     left_out: dict[tuple[str, str], list[str]] = {}
     for target, name in dispensable:
         plan = Overrides().plan(target, name)
-        if overrides.settings and plan.topology.peers:
+        if overrides.settings and plan.topology.external_implementations:
             problem: str | None = "--set is for riplab's own router"
         else:
             problem = obstacle_to(plan, backend)
         if problem:
             left_out.setdefault((target.name, problem), []).append(name)
     gone = {(target, name) for (target, _), names in left_out.items() for name in names}
-    compared = {(t.name, name) for t, name in dispensable if t.name == _COMPARISON}
-    if all(name.endswith("riplab") for _, name in compared - gone):
-        gone |= compared  # with nothing to compare it with, ours alone says nothing
+    for target, name in dispensable:
+        others = {(target.name, each) for each in target.variants.keys() - target.controls}
+        if others <= gone:
+            gone.add((target.name, name))  # with nothing to compare it with, it says nothing
     kept = [(target, name) for target, name in chosen if (target.name, name) not in gone]
     jobs = make_jobs(kept or chosen, overrides, seed)
     reasons = [

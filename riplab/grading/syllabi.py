@@ -1,8 +1,9 @@
 """The checks of each protocol."""
 
-from riplab.grading import rip, text
 from riplab.grading.checks import Syllabus
+from riplab.protocols import PROTOCOLS
 
 
 def syllabus_of(protocol: str) -> Syllabus:
-    return {"rip": rip.SYLLABUS, "text": text.SYLLABUS}[protocol]
+    syllabus: Syllabus = PROTOCOLS[protocol].load("syllabus")
+    return syllabus

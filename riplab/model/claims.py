@@ -11,19 +11,8 @@ FIGURES = (
     "convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes", "advertised_s",
 )  # fmt: skip
 
-# Each measure, with what must be named for it. docs/experiments.md says what they mean.
-RIP_MEASURES: dict[str, tuple[str, ...]] = {
-    "query": (),
-    "first_message": ("router",),
-    "first_request_s": ("router",),
-    "update_intervals_s": ("router",),
-    "update_bytes": ("router",),
-    "same_payloads": ("router", "neighbour"),
-    "silence_s": ("router", "to", "neighbour"),
-    "bad_news_entries": ("router", "to"),
-    "announced_lost_s": ("router", "to"),
-    "garbage_s": ("router", "to"),
-}
+# Each measure, with what must be named for it. A protocol's descriptor may add its own.
+# docs/experiments.md says what they mean.
 JOURNEY_FIGURES = ("frames", "copies", "control_frames", "first_frame_s", "lasts_s")
 FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     "entries": ("node", "name"),
@@ -59,7 +48,6 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "follows_s": ("router", "to", "neighbour"),
     "chat": (),
     "chat_path": (),
-    **RIP_MEASURES,
     **FRAME_MEASURES,
 }
 

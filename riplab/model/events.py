@@ -1,169 +1,102 @@
-"""What can happen to a running lab."""
+"""What every event is. `riplab.events` holds the events themselves."""
 
-import itertools
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from ipaddress import IPv4Address, IPv4Network
-from random import Random
-from typing import Any, ClassVar, Literal, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from riplab.model.topology import Port
+from riplab_router.options import Option
+
+if TYPE_CHECKING:
+    from riplab.analysis.phases import Timeline
+    from riplab.backends.driver import Driver
+    from riplab.model.state import NetworkState
+    from riplab.model.topology import Topology
+
+EVENTS: dict[str, type["Event"]] = {}  # by verb
+Outcome = dict[str, Any]
+
+# A probe is told from the others by its number: a ping's identifier, or a query's source port.
+FIRST_PROBE_NUMBER = 52000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
+    """A subclass that names its `verbs` is an event of files, `--event`, the shell and scripts."""
+
+    verbs: ClassVar[Mapping[str, str]] = {}  # each with what it does
+    keys: ClassVar[Mapping[str, Option]] = {}
+    words: ClassVar[int] = 1  # how many of the keys are typed without their names
+    is_bare: ClassVar[bool] = False  # a file gives the value of its only key, as in `down: net1`
+    takes_settings: ClassVar[bool] = False  # a router's settings are keys of it too
     opens_phase: ClassVar[bool] = True
 
     text: str  # as results show it: "down r1/net1"
-    document: Mapping[str, Any]  # as a scenario file states it
-    after: float | None  # None: once the network has settled
+    document: Mapping[str, Any] = field(default_factory=dict)  # as a scenario file states it
+    after: float | None = None  # None: once the network has settled
     warning: str = ""  # that it changes nothing, say
 
+    def __init_subclass__(cls) -> None:
+        EVENTS.update(dict.fromkeys(vars(cls).get("verbs", ()), cls))
 
-@dataclass(frozen=True, kw_only=True)
-class LinkChange(Event):
-    kind: Literal["down", "up", "cut", "mend"]
-    ports: tuple[Port, ...]  # on segments
+    @classmethod
+    def resolve(cls, verb: str, written: Any, state: "NetworkState") -> Self:
+        """Looks up the names in `written`, which has an attribute for each key, or is the bare
+        value. Raises ValueError if the event cannot happen in this state.
+        """
+        raise NotImplementedError
 
+    def apply(self, state: "NetworkState") -> None:
+        """Record what it changes. Backends and analysis both follow that state."""
 
-@dataclass(frozen=True, kw_only=True)
-class Power(Event):
-    router: str  # or a switch
-    on: bool
+    def perform(self, lab: "Driver") -> None:
+        """Make it so, on either backend. The state has been moved on already."""
+        raise NotImplementedError
 
+    def caution(self, before: "NetworkState", after: "NetworkState") -> str:
+        """A warning, if it is legal but unlikely to be what was meant."""
+        return ""
 
-@dataclass(frozen=True, kw_only=True)
-class Cost(Event):
-    network: str
-    to: int
+    def changes_nothing(self, cause: str) -> str:
+        return f"`{self.text}` changes nothing, because {cause}."
 
+    def shown(self) -> dict[str, Any]:
+        """What the replay page needs to draw it."""
+        return {"kind": "other"}
 
-@dataclass(frozen=True, kw_only=True)
-class Reconfigure(Event):
-    changes: Mapping[str, Mapping[str, Any]]  # for each router, new values of its Settings
+    @property
+    def needs_real_frames(self) -> bool:
+        return False
 
-
-@dataclass(frozen=True, kw_only=True)
-class Lose(Event):
-    opens_phase: ClassVar[bool] = False
-
-    port: Port
-    updates: int
-    skip: int  # how many get through first
-
-
-@dataclass(frozen=True, kw_only=True)
-class Speak(Event):
-    """All prepare their updates before any is heard; then they are sent in this order."""
-
-    opens_phase: ClassVar[bool] = False
-
-    routers: tuple[str, ...]
+    @property
+    def bulk(self) -> int:
+        """The bytes that it sends as fast as it can."""
+        return 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Probe(Event):
+    """Traffic, which changes nothing, and whose outcome is read from the run folder."""
+
     opens_phase: ClassVar[bool] = False
+    results: ClassVar[str]  # the key of its outcomes in result.json
 
     source: str
     target: IPv4Address
 
-
-class Echo(NamedTuple):
-    target: int
-    sequence: int
-    ttl: int = 64
-    size: int = 8  # after the IP header
-    may_fragment: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Echoes(Probe):
-    """Echo requests, numbered from 0."""
-
-    every: float | None
-
     @property
-    def count(self) -> float:
+    def is_endless(self) -> bool:
+        return False
+
+    @classmethod
+    def outcomes(cls, timeline: "Timeline") -> list[Outcome]:
+        """Of every probe of this class in a run."""
         raise NotImplementedError
 
-    @property
-    def lasts(self) -> float:
-        """How long it keeps the next event waiting."""
-        return self.count * self.every if self.every and self.count < math.inf else 0
+    def answer(self, outcome: Outcome) -> Any:
+        """What its method of `RunningNetwork` returns."""
+        return outcome["outcome"]
 
-    def echo(self, sequence: int) -> Echo:
-        raise NotImplementedError
-
-    def schedule(self, start: float) -> Iterator[tuple[float, Echo]]:
-        for sequence in itertools.takewhile(lambda n: n < self.count, itertools.count()):
-            yield self.sending_time(start, sequence), self.echo(sequence)
-
-    def sending_time(self, start: float, sequence: int) -> float:
-        """A stream keeps off the whole seconds, where it would race with events and updates."""
-        return start + (sequence + 0.5) * self.every if self.every else start
-
-
-@dataclass(frozen=True, kw_only=True)
-class Ping(Echoes):
-    size: int = 8
-    may_fragment: bool = False
-
-    @property
-    def count(self) -> float:
-        return math.inf if self.every else 1
-
-    def echo(self, sequence: int) -> Echo:
-        return Echo(int(self.target), sequence, size=self.size, may_fragment=self.may_fragment)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Trace(Echoes):
-    """As traceroute: each may go one hop further."""
-
-    hops: int
-
-    @property
-    def count(self) -> float:
-        return self.hops
-
-    def echo(self, sequence: int) -> Echo:
-        return Echo(int(self.target), sequence, ttl=sequence + 1)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Poll(Echoes):
-    targets: tuple[IPv4Address, ...]  # in turn
-    rounds: int
-
-    @property
-    def count(self) -> float:
-        return self.rounds * len(self.targets)
-
-    def echo(self, sequence: int) -> Echo:
-        return Echo(int(self.targets[sequence % len(self.targets)]), sequence)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fetch(Probe):
-    """A file, by HTTP."""
-
-    size: int
-
-    def content(self) -> bytes:
-        return Random(self.size).randbytes(self.size)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Query(Probe):
-    prefixes: tuple[IPv4Network, ...]  # none: the whole table
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chat(Probe):
-    words: str
-
-
-# A probe is told from the others by its number: a ping's identifier, or a query's source port.
-FIRST_PROBE_NUMBER = 52000
+    def describe(self, outcome: Outcome, topology: "Topology") -> str:
+        """What the shell prints."""
+        return str(self.answer(outcome))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from riplab.model.claims import Claim
-from riplab.model.events import Event, Fetch, Ping
+from riplab.model.events import Event
 from riplab.model.topology import USUAL_MTU, Topology
 
 
@@ -26,15 +26,19 @@ class Plan:
         return [event.warning for event in self.events if event.warning]
 
     @property
-    def transfers(self) -> list[Fetch]:
-        return [event for event in self.events if isinstance(event, Fetch)]
+    def bulk(self) -> int:
+        """The bytes of its largest download."""
+        return max((event.bulk for event in self.events), default=0)
 
     @property
     def needs_real_frames(self) -> bool:
         """Simulated hosts have neither TCP nor fragments, and the simulator no kernel."""
-        is_large = (isinstance(event, Ping) and event.size > 8 for event in self.events)
         is_narrow = (each.mtu != USUAL_MTU for each in self.topology.networks.values())
-        return bool(self.transfers) or any(is_large) or any(is_narrow) or self.has_linux_bridges
+        return (
+            any(e.needs_real_frames for e in self.events)
+            or any(is_narrow)
+            or self.has_linux_bridges
+        )
 
     @property
     def has_linux_bridges(self) -> bool:

@@ -1,10 +1,8 @@
 """What the events so far have made of a topology. Backends and analysis both follow it."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 
-from riplab.model.changes import changed
-from riplab.model.events import Cost, Event, LinkChange, Power, Reconfigure
-from riplab.model.links import Link, link_of
+from riplab.model.links import Link
 from riplab.model.topology import Port, Topology
 
 _PERIOD_WITHOUT_ROUTERS = 5
@@ -25,42 +23,20 @@ class NetworkState:
         twin.down, twin.cut = set(self.down), set(self.cut)
         return twin
 
-    def apply(self, event: Event) -> None:
-        """Raises SettingsError if the event leaves a router's settings contradictory."""
-        match event:
-            case LinkChange(kind="down"):
-                self.down.update(event.ports)
-            case LinkChange(kind="up"):
-                self.down.difference_update(event.ports)
-            case LinkChange(kind="cut"):
-                self.cut.update(event.ports)
-            case LinkChange(kind="mend"):
-                self.cut.difference_update(event.ports)
-            case Power(on=True):
-                self.stopped.discard(event.router)
-            case Power(on=False):
-                self.stopped.add(event.router)
-            case Cost():
-                for router in self.topology.networks[event.network].members.keys() & self.settings:
-                    old = self.settings[router]
-                    costs = {**old.costs, event.network: event.to}
-                    self.settings[router] = replace(old, costs=costs)
-            case Reconfigure():
-                self.settings |= {
-                    router: changed(self.settings[router], changes)
-                    for router, changes in event.changes.items()
-                }
-        for port in event.ports if isinstance(event, LinkChange) else ():
-            self._follow_plugs(Port(port.node, self.topology.network_at(port).name))
+    @property
+    def running(self) -> list[str]:
+        return [router for router in self.settings if router not in self.stopped]
 
-    def _follow_plugs(self, port: Port) -> None:
+    def follow_plugs(self, changed: Iterable[Port]) -> None:
         """Events act on segments. A port on a divided network works while one of its own does."""
-        if self.topology.networks[port.network].divided_into:
-            plugs = set(self.topology.plugs(port))
-            self.down.discard(port)
-            self.cut.discard(port)
-            if plugs <= self.down | self.cut:
-                (self.down if plugs <= self.down else self.cut).add(port)
+        for plug in changed:
+            if (network := self.topology.network_at(plug)).divided_into:
+                port = Port(plug.node, network.name)
+                plugs = set(self.topology.plugs(port))
+                self.down.discard(port)
+                self.cut.discard(port)
+                if plugs <= self.down | self.cut:
+                    (self.down if plugs <= self.down else self.cut).add(port)
 
     def joins(self, one: Port, other: Port) -> bool:
         """Whether working switches lead from one working port of a network to another."""
@@ -87,7 +63,7 @@ class NetworkState:
     def link(self, port: Port) -> Link:
         settings, known = self.settings[port.node], self._links.get(port)
         if known is None or known[0] is not settings:
-            link = link_of(settings, self.topology.networks[port.network])
+            link = self.topology.descriptor.link(settings, self.topology.networks[port.network])
             known = self._links[port] = (settings, link)
         return known[1]
 

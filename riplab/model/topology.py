@@ -7,10 +7,12 @@ from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
-from riplab_router.settings import FAMILIES, Settings
+from riplab.model.descriptor import ProtocolDescriptor
+from riplab_router.settings import Settings
 from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
 
 USUAL_MTU = 1500
+IMPLEMENTATION_NAMES = {"frr": "FRR", "bird": "BIRD", "command": "a command"}  # of the others
 
 
 class Port(NamedTuple):
@@ -76,6 +78,9 @@ class Topology:
     networks: Mapping[str, Network]
     switches: Mapping[str, SwitchSettings] = field(default_factory=dict)
     stations: Mapping[str, StationSettings] = field(default_factory=dict)  # among the hosts
+    descriptor: ProtocolDescriptor = field(
+        default_factory=ProtocolDescriptor
+    )  # of the routers' protocol
 
     @property
     def nodes(self) -> list[str]:
@@ -112,8 +117,7 @@ class Topology:
         return self.networks.get(port.network) or self.networks[self.segments[port.network].network]
 
     @property
-    def peers(self) -> set[str]:
-        """The other implementations that it needs."""
+    def external_implementations(self) -> set[str]:
         return {each.implementation for each in self.routers.values()} - {"riplab"}
 
     @property
@@ -127,22 +131,17 @@ class Topology:
         return self._any_router.protocol
 
     @property
-    def is_paced(self) -> bool:
-        """Whether routers announce changes alone, at their `pace`, and not whole tables."""
-        return self.protocol in FAMILIES
-
-    @property
     def routing_port(self) -> int:
         return self._any_router.port
 
     @cached_property
     def _any_router(self) -> Settings:
-        return next(iter(self.routers.values()), None) or Settings()
+        return next(iter(self.routers.values()), None) or self.descriptor.settings()
 
     @property
     def routes_to_routers(self) -> bool:
         """Whether each router has one address on all its links, and routes lead only to those."""
-        return self.protocol == "text"
+        return self.descriptor.routes_to_routers
 
     @cached_property
     def destinations(self) -> Mapping[str, Destination]:
@@ -156,11 +155,8 @@ class Topology:
     @cached_property
     def key_times(self) -> list[float]:
         """When keys begin and end, in order."""
-        found: set[float] = set()
-        for settings in self.routers.values():
-            for keys in (settings.keys, *(e.get("keys", ()) for e in settings.interfaces.values())):
-                found.update(t for key in keys for t in (key.start, key.end) if 0 < t < math.inf)
-        return sorted(found)
+        times = (t for each in self.routers.values() for t in self.descriptor.key_times(each))
+        return sorted({t for t in times if 0 < t < math.inf})
 
     @property
     def longest_round_trip(self) -> float:

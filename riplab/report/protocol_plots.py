@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from riplab.analysis.result import Result
+from riplab.protocols import PROTOCOLS
 from riplab.report import finality, style
 
 Phase = dict[str, Any]
@@ -93,7 +94,7 @@ def _draw_panel(axes: Axes, results: Sequence[Result], key: str) -> None:
 
 def _describe(axes: Axes, row: int, result: Result) -> None:
     timers = result["timers"]
-    word = "update" if result["protocol"] in ("rip", "text") else "hello"
+    word = "update" if PROTOCOLS[result["protocol"]].refreshed_by else "hello"
     names = {"update": word, "hold_down": "hold-down"}
     stated = ", ".join(
         f"{names.get(key, key)} {seconds:g} s" for key, seconds in timers.items() if seconds

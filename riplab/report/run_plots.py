@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from riplab.analysis.result import Result
+from riplab.protocols import DEFAULT_PROTOCOL, PROTOCOLS
 from riplab.report import style
 
 _MOST_EVENT_LABELS = 12
@@ -77,7 +78,7 @@ def draw_metrics(result: Result, path: Path) -> None:
     routers = [router for router in {**known, **series} if router in series]
     busiest = sorted(routers, key=lambda router: -sum(t >= 0 for t, _ in series[router]))
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
-    verb = "computes" if result.get("protocol") == "link-state" else "advertises"
+    verb = PROTOCOLS[result.get("protocol", DEFAULT_PROTOCOL)].metric_verb
     title = f"The metric that each router {verb} for {style.shorten(name, 24)}"
     with style.plot(
         path, title, style.subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9

@@ -16,9 +16,7 @@ from riplab.runfolder import layout
 from riplab.runfolder.layout import Manifest
 from riplab.scenario.resolving.events import resolve_event
 from riplab.scenario.resolving.plan import resolve
-from riplab.scenario.schema.file import EventSection
 from riplab.scenario.syntax.places import FaultError
-from riplab.scenario.syntax.sections import read_section
 
 T = TypeVar("T")
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, FaultError, RecursionError)
@@ -57,6 +55,10 @@ class Run:
 
     def protocol_time(self, time_ns: int) -> float:
         return round((time_ns - self.epoch_ns) * self.manifest.speed / 1e9, 6)
+
+    def probes(self, kind: type[T]) -> list[tuple[float, T, int]]:
+        """Those of one class, each with its time and number."""
+        return [(t, e, number) for t, e, number in self.events if isinstance(e, kind) and number]
 
     def route_events(self) -> list[RouteEvent]:
         prefixes: set[str] = set()
@@ -106,7 +108,7 @@ def read_run(folder: Path, plan: Plan | None = None) -> Run:
             case "start":
                 run.epoch_ns = int(record["epoch_ns"])
             case "event":
-                event = resolve_event(read_section(EventSection, record["event"]), state)
+                event = resolve_event(record["event"], state)
                 run.events.append(PlayedEvent(float(record["t"]), event, record.get("probe")))
             case "settled" | "unsettled":
                 run.verdicts.append((float(record["t"]), record["kind"] == "settled"))

@@ -46,7 +46,10 @@ def run_jobs(
                 run_on_mininet(jobs, speed, watcher)
                 work = _report
             except CannotRunError as error:
-                if backend or any(j.plan.topology.peers or j.plan.needs_real_frames for j in jobs):
+                if backend or any(
+                    j.plan.topology.external_implementations or j.plan.needs_real_frames
+                    for j in jobs
+                ):
                     raise
                 watcher.note(f"Using the simulator, because {error}")
                 for job in jobs:

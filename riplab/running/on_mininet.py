@@ -19,7 +19,6 @@ from riplab.runfolder.writing import write_journal
 from riplab.running.jobs import Job
 from riplab.running.prerequisites import caveats
 from riplab.running.watcher import Watcher
-from riplab_router.settings import FAMILIES
 
 DEFAULT_SPEED, _SPEED_UNDER_LOAD = 30, 10
 _SHORTEST_HOLD_WALL_S = 0.1
@@ -31,12 +30,12 @@ _STAGGER_S = 0.047
 
 def default_speed(plan: Plan) -> float:
     """What two cores can usually hold. The cold start's work grows with the number of routes."""
-    fastest = _SPEED_UNDER_LOAD if plan.transfers else DEFAULT_SPEED
+    fastest = min(
+        plan.topology.descriptor.fastest_speed, _SPEED_UNDER_LOAD if plan.bulk else DEFAULT_SPEED
+    )
     for switch in plan.topology.switches.values():
         own_limit = {"linux": 1, "hybrid": round(switch.hold / _SHORTEST_HOLD_WALL_S)}
         fastest = min(fastest, own_limit.get(switch.kind, fastest))
-    if plan.topology.protocol in FAMILIES:  # they pass news on in fractions of a second
-        fastest = min(fastest, DEFAULT_SPEED // 2)
     return max(1, round(fastest * min(1.0, _ROUTES_AT_FULL_SPEED / _routes(plan)) ** 0.75))
 
 
@@ -77,11 +76,11 @@ def slow_down(job: Job, speed: float, error: BaseException) -> float:
 def _waves(jobs: list[Job]) -> Iterator[list[Job]]:
     """A download takes all the processor that it can get, so it runs apart from fast timers."""
     wave: list[Job] = []
-    for job in sorted(jobs, key=lambda each: bool(each.plan.transfers)):
+    for job in sorted(jobs, key=lambda each: bool(each.plan.bulk)):
         topologies = [each.plan.topology for each in (*wave, job)]
         routers = sum(len(each.routers) + len(each.switches) for each in topologies)
         is_full = routers > _ROUTERS_AT_ONCE or len(wave) == _LABS_AT_ONCE
-        if wave and (is_full or bool(job.plan.transfers) != bool(wave[0].plan.transfers)):
+        if wave and (is_full or bool(job.plan.bulk) != bool(wave[0].plan.bulk)):
             yield wave
             wave = []
         wave.append(job)

@@ -12,6 +12,7 @@ from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.backends.sim.backend import check_simulable
 from riplab.errors import CannotRunError
 from riplab.model.plan import Plan
+from riplab.protocols import DEFAULT_PROTOCOL
 from riplab.scenario.builder import Scenario, make_plan
 
 
@@ -24,18 +25,20 @@ def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
 
 def obstacle_to(plan: Plan, backend: str | None) -> str | None:
     """Why a run had better be left out. Each daemon that it needs is tried out, once."""
-    peers = plan.topology.peers
-    if not peers and not plan.needs_real_frames:
+    external = plan.topology.external_implementations
+    if not external and not plan.needs_real_frames:
         return None
     if backend == "sim":
-        return f"the simulator cannot run {'FRR or BIRD' if peers else 'real hosts on real frames'}"
-    if problem := next(filter(None, map(obstacle, sorted(peers))), None):
+        return (
+            f"the simulator cannot run {'FRR or BIRD' if external else 'real hosts on real frames'}"
+        )
+    if problem := next(filter(None, map(obstacle, sorted(external))), None):
         return problem
     try:
-        for implementation in sorted(peers - {"command"}):
+        for implementation in sorted(external - {"command"}):
             if problem := failure_in_a_lab(implementation, plan.topology.protocol):
                 return problem
-        if not backend and peers <= {"command"}:
+        if not backend and external <= {"command"}:
             _start_a_lab()
     except CannotRunError:
         # Where Mininet was asked for, the run itself will fail, with the remedy.
@@ -45,7 +48,7 @@ def obstacle_to(plan: Plan, backend: str | None) -> str | None:
 
 def caveats(plan: Plan) -> Iterator[str]:
     """Where the installed version of a daemon will not do as the plan says."""
-    if "bird" in plan.topology.peers and not obstacle("bird"):
+    if "bird" in plan.topology.external_implementations and not obstacle("bird"):
         found = version("bird")
         if routers := ", ".join(bird.may_exceed_paths(plan.topology, found)):
             yield (
@@ -55,7 +58,7 @@ def caveats(plan: Plan) -> Iterator[str]:
 
 
 @cache
-def failure_in_a_lab(implementation: str, protocol: str = "rip") -> str | None:
+def failure_in_a_lab(implementation: str, protocol: str = DEFAULT_PROTOCOL) -> str | None:
     """Why an installed daemon does not work. Raises CannotRunError if no lab can start."""
     lab = Scenario(protocol=protocol, update=5, timeout=30).router("r1")
     lab.router("r2", implementation=implementation)

@@ -2,15 +2,19 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Self
 
 from riplab.errors import BadInputError
 from riplab.model.plan import Plan
+from riplab.scenario.event_methods import with_event_methods
 from riplab.scenario.resolving.plan import resolve
 from riplab.scenario.resolving.weights import with_weights
 from riplab.scenario.schema.file import MAX_NETWORKS, MAX_NODES, ScenarioFile
-from riplab.scenario.syntax.places import FaultError, Places, keyword, place_in_script
+from riplab.scenario.syntax.places import FaultError, Places, place_in_script, stored_key
 from riplab.scenario.syntax.sections import as_document, read_section
+from riplab.scenario.syntax.text import read_text
+from riplab.scenario.syntax.yaml_file import read_yaml
 
 _LIMITS = {
     "routers": MAX_NODES,
@@ -20,10 +24,15 @@ _LIMITS = {
 }
 
 
+@with_event_methods(timed=True)
 class Scenario:
-    """Only records what it is told, under the keys of the scenario file. It starts nothing.
+    """A network, its events and its claims. It only records them, and starts nothing.
 
-    Keyword arguments are settings for every router.
+    Every method returns the scenario, so calls can be chained. An event's `after` is the seconds
+    since the event before it; without that, it waits until the network has settled.
+
+    Args:
+        settings: for every router, as docs/settings.md lists them.
     """
 
     def __init__(self, **settings: Any) -> None:
@@ -33,14 +42,19 @@ class Scenario:
         self.configure(**settings)
 
     def router(self, name: str, **settings: Any) -> Self:
-        self._add("routers", name, settings)
+        """Add a router called `name`, with `settings` that differ from the defaults."""
+        self._add("routers", name, _by_stored_key(settings))
         return self
 
     def host(self, name: str, *, gateway: str | None = None, **settings: Any) -> Self:
+        """Add a host called `name`. Its `gateway` is the first router on its network, unless
+        another is named. `settings` are its `kind`, and those of that kind.
+        """
         self._add("hosts", name, ({"gateway": gateway} if gateway else {}) | settings)
         return self
 
     def switch(self, name: str, **settings: Any) -> Self:
+        """Add a switch called `name`. `settings` are its `kind`, and those of that kind."""
         self._add("switches", name, settings)
         return self
 
@@ -50,17 +64,19 @@ class Scenario:
         members: Sequence[str] | Mapping[str, str | None] | None = None,
         **options: Any,
     ) -> Self:
-        """`members` are names, or names with addresses. Options are a network's other keys."""
+        """Add a network called `name`. `members` are names, or names with their addresses.
+        `options` are its other keys in a scenario file, such as `prefix`, `cost` and `loss`.
+        """
         self._add("networks", name, {**_given(members=members), **options})
         return self
 
     def configure(self, router: str | None = None, /, **settings: Any) -> Self:
-        """Change the settings that one router starts with, or every router."""
+        """Change the `settings` that one `router` starts with, or that every router does."""
         routers = self._document["routers"]
         if router is None:
             set_for_every_router(self, settings, _caller())
         elif router in routers:
-            routers[router] = routers[router] | settings
+            routers[router] = routers[router] | _by_stored_key(settings)
             for key in settings:
                 self._places.note(("routers", router, key), _caller())
         else:
@@ -68,38 +84,43 @@ class Scenario:
         return self
 
     def down(self, link: str, *, after: float | None = None) -> Self:
-        """NETWORK, or NODE/NETWORK, loses carrier."""
+        """Take the carrier away. `link` is NETWORK, or NODE/NETWORK for one end."""
         return self._event("down", link, after)
 
     def up(self, link: str, *, after: float | None = None) -> Self:
+        """Give `link` its carrier back."""
         return self._event("up", link, after)
 
     def cut(self, link: str, *, after: float | None = None) -> Self:
-        """NETWORK, or NODE/NETWORK, fails silently."""
+        """Fail silently. `link` is NETWORK, or NODE/NETWORK for one end."""
         return self._event("cut", link, after)
 
     def mend(self, link: str, *, after: float | None = None) -> Self:
+        """Repair a `link` that was cut."""
         return self._event("mend", link, after)
 
     def stop(self, router: str, *, after: float | None = None) -> Self:
+        """Crash `router`, or a switch."""
         return self._event("stop", router, after)
 
     def start(self, router: str, *, after: float | None = None) -> Self:
+        """Start `router` again, with empty tables."""
         return self._event("start", router, after)
 
     def lose(
         self, link: str, updates: int = 1, *, skip: int = 0, after: float | None = None
     ) -> Self:
-        """Drop the next updates sent on ROUTER/NETWORK, after `skip` have got through."""
+        """Drop so many `updates` on `link`, a ROUTER/NETWORK, after `skip` have got through."""
         return self._event("lose", {"from": link, "updates": updates, "skip": skip}, after)
 
     def cost(self, network: str, to: int, *, after: float | None = None) -> Self:
+        """Change the cost of `network` `to` another."""
         return self._event("cost", {"network": network, "to": to}, after)
 
     def set(
         self, router: str | None = None, /, *, after: float | None = None, **settings: Any
     ) -> Self:
-        """Change settings while one router, or every router, runs."""
+        """Change `settings` while one `router` runs, or every router."""
         return self._event("set", _given(router=router) | settings, after)
 
     def ping(
@@ -112,10 +133,14 @@ class Scenario:
         dont_fragment: bool | None = None,
         after: float | None = None,
     ) -> Self:
+        """Ping from the node `source` `to` a node or an address: once, or `every` so many seconds.
+        `size` is the bytes after the IP header, and `dont_fragment` forbids cutting them up.
+        """
         details = _given(to=to, every=every, size=size, dont_fragment=dont_fragment)
         return self._event("ping", {"from": source, **details}, after)
 
     def trace(self, source: str, to: str, *, after: float | None = None) -> Self:
+        """Find the routers on the way from the node `source` `to` a node or an address."""
         return self._event("trace", {"from": source, "to": to}, after)
 
     def poll(
@@ -126,13 +151,13 @@ class Scenario:
         rounds: int | None = None,
         after: float | None = None,
     ) -> Self:
-        """Ping each of many nodes in turn."""
+        """Ping from `source` `to` each of many nodes in turn, for so many `rounds`."""
         return self._event("poll", {"from": source, **_given(to=to, rounds=rounds)}, after)
 
     def fetch(
         self, source: str, to: str, *, size: int | None = None, after: float | None = None
     ) -> Self:
-        """Download a file of `size` bytes by HTTP."""
+        """Have `source` download a file of `size` bytes from the node `to`, by HTTP."""
         return self._event("fetch", {"from": source, **_given(to=to, size=size)}, after)
 
     def query(
@@ -143,23 +168,26 @@ class Scenario:
         routes: Sequence[str] | None = None,
         after: float | None = None,
     ) -> Self:
+        """Have `source` ask the router `to`, or its gateway, for `routes`, or for all of them."""
         return self._event("query", {"from": source, **_given(to=to, routes=routes)}, after)
 
     def chat(self, source: str, to: str, text: str, *, after: float | None = None) -> Self:
-        """Send a message of the text protocol from one router to another."""
+        """Send `text` in the text protocol, from the router `source` `to` another."""
         return self._event("chat", {"from": source, "to": to, "text": text}, after)
 
     def speak(self, *routers: str) -> Self:
-        """One step: these routers send an update each. With this, none speaks unasked."""
+        """One step: these `routers` send an update each. With this, none speaks unasked."""
         return self._event("speak", list(routers), None)
 
     def expect(self, claim: str, measure: str, **terms: Any) -> Self:
-        """State a claim. `terms` say what to measure it on, and what must come out."""
+        """State a `claim`, in words, about a `measure`. `terms` say what to measure it on, such as
+        `router` and `to`, and what must come out: `equals`, `near`, `at_least` or `at_most`.
+        """
         append(self, "expect", {"claim": claim, "measure": measure, **terms}, _caller())
         return self
 
     def retract(self, claim: str) -> Self:
-        """Take back a claim, as of a scenario that was loaded."""
+        """Take back the `claim` with these words, as of a scenario that was loaded."""
         stated = self._document.get("expect", [])
         self._document["expect"] = [each for each in stated if each.get("claim") != claim]
         if self._document["expect"] == stated:
@@ -184,6 +212,13 @@ class Scenario:
 # The functions below are the lab's own way into a Scenario, and no part of the public API.
 
 
+def read_scenario(path: Path) -> Scenario:
+    document, places = read_yaml(read_text(path), lambda line: f"{path}, line {line}")
+    if document is None:
+        raise BadInputError(f"{path}, line 1: the file is empty; it needs routers and networks")
+    return from_document(document, places)
+
+
 def from_document(document: Any, places: Places) -> Scenario:
     scenario = Scenario()
     scenario._places = places
@@ -196,7 +231,7 @@ def from_document(document: Any, places: Places) -> Scenario:
 
 def set_for_every_router(scenario: Scenario, settings: Mapping[str, Any], place: str) -> None:
     for written, value in settings.items():
-        key = keyword(written)
+        key = stored_key(written)
         scenario._document["defaults"][key] = value
         scenario._places.note(("defaults",), scenario._places.find(("defaults",)))
         scenario._places.note(("defaults", key), place)
@@ -231,6 +266,10 @@ def make_plan(scenario: Scenario) -> Plan:
         return resolve(with_weights(scenario._document, scenario._weights))
     except FaultError as fault:
         raise BadInputError(f"{scenario._places.find(fault.path)}: {fault}") from None
+
+
+def _by_stored_key(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {stored_key(key): value for key, value in settings.items()}
 
 
 def _given(**values: Any) -> dict[str, Any]:

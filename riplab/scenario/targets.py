@@ -29,6 +29,7 @@ class Target:
     source: str = ""
     home: Path | None = None  # the folder of a user's own file
     optional: frozenset[str] = frozenset()  # variants to leave out where they cannot run
+    controls: frozenset[str] = frozenset()  # variants to leave out where all the others are
 
     def chosen(self, variants: list[str]) -> list[str]:
         """The named variants, or all of them."""
@@ -55,7 +56,12 @@ def summary_of(script: Path) -> str:
 
 
 def load(target: str | PathLike[str], variant: str | None = None) -> Scenario:
-    """The scenario that `riplab run TARGET` would run, to extend in a script."""
+    """The scenario that `riplab run TARGET` would run, to extend in a script.
+
+    Args:
+        target: the name of a built-in, or the path of a file or a lab folder.
+        variant: which one, if the target is an experiment that has several.
+    """
     found = find_target(str(target))
     return found.variants[found.only(variant)]()
 
@@ -130,8 +136,8 @@ def _script_target(path: Path, name: str, size: str) -> Target:
             key: partial(_variant, path, each, arguments)
             for key, each in experiment.variants.items()
         }
-        optional = frozenset(experiment._optional)
-        return Target(name, variants, experiment.title, experiment.source, optional=optional)
+        marks = frozenset(experiment._optional), frozenset(experiment._controls)
+        return Target(name, variants, experiment.title, experiment.source, None, *marks)
     if callable(names.get("build")):
         build = partial(call_builder, path, names["build"], arguments)
         return Target(name, {SOLE_VARIANT: build})

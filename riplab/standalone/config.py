@@ -1,46 +1,59 @@
 """A host router's configuration: a scenario's router settings, with devices for networks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
 from ipaddress import IPv4Address, IPv4Network
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
 from riplab.errors import BadInputError
-from riplab.scenario.resolving import protocols
-from riplab.scenario.resolving.settings_values import written_values
+from riplab.protocols import PROTOCOLS
+from riplab.scenario.resolving.routers import settings_of
+from riplab.scenario.schema import types as t
 from riplab.scenario.schema.settings import LinkSection, SettingsSection
 from riplab.scenario.syntax import values as v
 from riplab.scenario.syntax.names import at, find_prefix
-from riplab.scenario.syntax.places import FaultError, Places, keyword
+from riplab.scenario.syntax.places import FaultError, Places, stored_key
 from riplab.scenario.syntax.sections import by_name, read_section
 from riplab.scenario.syntax.text import read_text
 from riplab.scenario.syntax.yaml_file import read_yaml
 from riplab.standalone.contract import told_settings
+from riplab_router.options import declared
 from riplab_router.settings import Settings, SettingsError
 
 
 class InterfaceSection(LinkSection):
-    cost: v.Metric = 1
+    cost: t.Metric = 1
 
 
 class ConfigFile(SettingsSection):
-    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(by_name)] = Field({})  # type: ignore[assignment]
+    interfaces: Annotated[dict[str, InterfaceSection], BeforeValidator(by_name)] = Field({})
 
 
 @dataclass(frozen=True)
 class Config:
-    settings: Settings
+    settings: Any  # of its protocol's class
     patterns: Sequence[str]
 
     def name_for(self, device: str) -> str | None:
         if self.patterns:
             return device if any(fnmatchcase(device, each) for each in self.patterns) else None
         return device if device != "lo" else None
+
+
+class Launch(NamedTuple):
+    """What `riplab router` hands to a protocol's service."""
+
+    config: Config
+    read_again: Callable[[], Config]
+    speed: float
+    seed: int | None
+    neighbours_file: Path | None
+    address: str | None
 
 
 def read_config(
@@ -59,13 +72,15 @@ def read_config(
         document, places = read_yaml(read_text(path), lambda line: f"{path}, line {line}")
     try:
         read_section(ConfigFile, document)
-        document = {keyword(key): value for key, value in (document or {}).items()}
+        document = {stored_key(key): value for key, value in (document or {}).items()}
         for place, settings in overrides:
             for key, value in settings.items():
-                document[keyword(key)] = value
+                document[stored_key(key)] = value
                 places.note([key], place)
         protocol = read_section(ConfigFile, document).protocol
-        for place, settings in told_settings(environment or {}, protocol):
+        for place, settings in told_settings(
+            environment or {}, declared(PROTOCOLS[protocol].settings)
+        ):
             for key in settings.keys() - document.keys():
                 document[key] = settings[key]
                 places.note([key], place)
@@ -101,7 +116,7 @@ def _settings(file: ConfigFile, host: _OnHost) -> Settings:
     if file.implementation != "riplab" or file.command:
         key = "command" if file.command else "implementation"
         raise FaultError("this daemon is riplab's own router", key)
-    values, costs = written_values(file, host), {}
+    values, costs = file.values(host), {}
     for name, each in file.interfaces.items():
         with at("interfaces", name):
             if each.cost >= file.infinity:
@@ -109,9 +124,7 @@ def _settings(file: ConfigFile, host: _OnHost) -> Settings:
             if each.cost != 1:
                 costs[host.interface(name)] = each.cost
     try:
-        settings = Settings.of(**values, costs=costs, wire_infinity=max(16, file.infinity))
-        protocols.check_settings(settings, values, settings)
+        return settings_of(values, costs=costs, wire_infinity=max(16, file.infinity))
     except SettingsError as error:
         given = (key for key in error.keys if key in file.model_fields_set)
         raise FaultError(str(error), next(given, "")) from None
-    return settings

@@ -1,6 +1,6 @@
 """`riplab router` keeps the contract of docs/own-router.md, so a lab can run it as a command."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from riplab.errors import BadInputError
@@ -9,12 +9,14 @@ _PLAIN = ("port", "update", "timeout", "garbage", "version", "split_horizon")
 _LISTS = {"static": ("to", "via", "metric"), "keys": ("id", "algorithm", "key")}
 
 
-def told_settings(environment: Mapping[str, str], protocol: str) -> Iterator[tuple[str, Any]]:
-    """Each with the variable that gave it."""
+def told_settings(
+    environment: Mapping[str, str], known: Collection[str]
+) -> Iterator[tuple[str, Any]]:
+    """Each with the variable that gave it. A lab tells the port even where it is no setting."""
     for key in (*_PLAIN, *_LISTS, "passive", "costs"):
         variable = f"RIPLAB_{key.upper()}"
         words = environment.get(variable, "").split()
-        if not words or (key, protocol) == ("port", "rip"):
+        if not words or (key == "port" and key not in known):
             continue
         try:
             yield variable, _setting(key, words)

@@ -38,7 +38,7 @@ class RipRouter(Host):
     def __init__(
         self, name: str, *, speed: float = 1, log: str | None = None, **params: Any
     ) -> None:
-        keys = (field.alias or key for key, field in ConfigFile.model_fields.items())
+        keys = ConfigFile.known_keys()
         settings = {key: params.pop(key) for key in keys if key in params}
         read_config(None, [], [(f"RipRouter {name}", settings)])
         self._command = [sys.executable, "-P", "-m", "riplab", "router", f"--speed={speed}"]

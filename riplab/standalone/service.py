@@ -71,7 +71,7 @@ class Service:
         """Returns what is wrong with the file, in which case nothing changes."""
         try:
             config = self._read()
-            if config.settings.protocol != "rip":
+            if config.settings.protocol != self._config.settings.protocol:
                 raise BadInputError("the protocol cannot change while the router runs")
             self._config = config
         except BadInputError as error:

@@ -22,7 +22,7 @@ from riplab_router.core import Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import DEFAULT, dotted
 from riplab_router.protocols.text.messages import read_words
 from riplab_router.protocols.text.router import TextCore
-from riplab_router.settings import Settings
+from riplab_router.protocols.text.settings import TextSettings
 
 _LAN = "lan"
 _MOST_WAITING = 1000
@@ -33,7 +33,7 @@ _USAGE = "To send a message, type the destination's address, a space and the tex
 class TextService:
     def __init__(
         self,
-        settings: Settings,
+        settings: TextSettings,
         neighbours: Sequence[IPv4Address],
         address: IPv4Address | None,
         speed: float,

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.events import Ping
 from riplab.model.claims import FRAME_MEASURES
-from riplab.model.events import Ping
 from riplab.model.plan import Plan
 from riplab.running.jobs import Overrides
 from riplab.scenario.syntax.yaml_file import read_value

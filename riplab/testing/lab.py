@@ -21,7 +21,14 @@ _BACKENDS = ("sim", "mininet")
 
 
 class Lab:
-    """Run folders go below `out`, or else into new folders under results/."""
+    """Starts networks, and ends them all when it is closed or its `with` block is left.
+
+    Args:
+        backend: "sim" or "mininet".
+        seed: decides update offsets, jitter and losses.
+        speed: protocol seconds per second on Mininet. Default: what the network's size allows.
+        out: the folder for the run folders. Default: a new one under results/.
+    """
 
     def __init__(
         self,
@@ -43,7 +50,13 @@ class Lab:
     def start(
         self, target: str | PathLike[str] | Scenario, *, variant: str | None = None, **settings: Any
     ) -> RunningNetwork:
-        """Returns once the cold start has settled. The target's events and claims are left out."""
+        """Returns once the cold start has settled. The target's events and claims are left out.
+
+        Args:
+            target: a Scenario, the name of a built-in, or the path of a file.
+            variant: which one, if the target is an experiment that has several.
+            settings: for every router.
+        """
         is_own, home = isinstance(target, Scenario), None
         if isinstance(target, Scenario):
             scenario = copy.deepcopy(target)

@@ -3,23 +3,24 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from riplab.analysis.phases import Timeline
 from riplab.analysis.routing.figures import figures
 from riplab.errors import BadInputError
+from riplab.model.events import Probe
 from riplab.model.state import NetworkState
+from riplab.scenario.event_methods import with_event_methods
 from riplab.scenario.resolving.events import resolve_event
-from riplab.scenario.schema.file import EventSection
 from riplab.scenario.syntax.names import find, find_destination
 from riplab.scenario.syntax.places import FaultError
-from riplab.scenario.syntax.sections import read_section
 from riplab.testing.outcomes import Phase, PingOutcome, Route
 from riplab.testing.session import Session
 
 
+@with_event_methods(timed=False, but=("speak",))
 class RunningNetwork:
-    """Made by `Lab.start`."""
+    """A network that `Lab.start` made. An event returns once the network has settled again."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._topology = session, session.job.plan.topology
@@ -37,78 +38,95 @@ class RunningNetwork:
         return self.phases[-1].tables
 
     def table(self, router: str) -> Mapping[str, Route]:
+        """The routes that `router` now has, by prefix."""
         try:
             return self.tables[find("router", router, self.tables)]
         except ValueError as error:
             raise BadInputError(str(error)) from None
 
     def route(self, router: str, to: str) -> Route | None:
-        """`to` is a network, a prefix or "default"; in the text protocol, a router."""
+        """The route of `router` `to` a network, a prefix or "default"; or in text, to a router."""
         try:
             return self.table(router).get(str(find_destination(to, self._topology)))
         except ValueError as error:
             raise BadInputError(str(error)) from None
 
     def down(self, link: str) -> Phase:
-        """NETWORK, or NODE/NETWORK, loses carrier."""
-        return self._phase("down", link)
+        """Take the carrier away. `link` is NETWORK, or NODE/NETWORK for one end."""
+        return cast(Phase, self._event("down", link))
 
     def up(self, link: str) -> Phase:
-        return self._phase("up", link)
+        """Give `link` its carrier back."""
+        return cast(Phase, self._event("up", link))
 
     def cut(self, link: str) -> Phase:
-        """NETWORK, or NODE/NETWORK, fails silently."""
-        return self._phase("cut", link)
+        """Fail silently. `link` is NETWORK, or NODE/NETWORK for one end."""
+        return cast(Phase, self._event("cut", link))
 
     def mend(self, link: str) -> Phase:
-        return self._phase("mend", link)
+        """Repair a `link` that was cut."""
+        return cast(Phase, self._event("mend", link))
 
     def stop(self, router: str) -> Phase:
-        return self._phase("stop", router)
+        """Crash `router`, or a switch."""
+        return cast(Phase, self._event("stop", router))
 
     def start(self, router: str) -> Phase:
-        return self._phase("start", router)
+        """Start `router` again, with empty tables."""
+        return cast(Phase, self._event("start", router))
 
     def cost(self, network: str, to: int) -> Phase:
-        return self._phase("cost", {"network": network, "to": to})
+        """Change the cost of `network` `to` another."""
+        return cast(Phase, self._event("cost", {"network": network, "to": to}))
 
     def set(self, router: str | None = None, /, **settings: Any) -> Phase:
-        return self._phase("set", {"router": router, **settings})
+        """Change `settings` while one `router` runs, or every router."""
+        return cast(Phase, self._event("set", {"router": router, **settings}))
 
     def lose(self, link: str, updates: int = 1, *, skip: int = 0) -> None:
-        """Drop updates on ROUTER/NETWORK, from the moment of the next event."""
-        self._play("lose", {"from": link, "updates": updates, "skip": skip})
+        """From the next event on, drop `updates` on `link`, a ROUTER/NETWORK, after `skip`."""
+        self._event("lose", {"from": link, "updates": updates, "skip": skip})
 
     def ping(self, source: str, to: str) -> PingOutcome:
-        self._play("ping", {"from": source, "to": to})
-        timeline = self._session.timeline()
-        (packet,) = timeline.probes.pings(timeline.end)[-1]["packets"]
+        """Ping once, from the node `source` `to` a node or an address."""
+        packet = self._event("ping", {"from": source, "to": to})
         return PingOutcome(packet["outcome"], packet["frame"])
+
+    def trace(self, source: str, to: str) -> list[str]:
+        """The nodes that answer on the way from `source` `to` a node. A silent one is "*"."""
+        return list(self._event("trace", {"from": source, "to": to}))
+
+    def poll(self, source: str, to: Sequence[str], *, rounds: int = 5) -> int:
+        """How many pings are answered, of `rounds` from `source` `to` each of many nodes."""
+        return int(self._event("poll", {"from": source, "to": to, "rounds": rounds}))
+
+    def fetch(self, source: str, to: str, *, size: int = 10_000) -> str:
+        """`source` downloads `size` bytes from `to`, on Mininet. Returns "intact" or the fault."""
+        return str(self._event("fetch", {"from": source, "to": to, "size": size}))
 
     def query(
         self, source: str, to: str | None = None, *, routes: Sequence[str] = ()
     ) -> dict[str, int]:
-        """The metrics in the answer, by prefix. Empty if none came."""
-        self._play("query", {"from": source, "to": to, "routes": routes})
-        return dict(self._session.timeline().probes.queries()[-1]["routes"])
+        """`source` asks the router `to`, or its gateway, for `routes`, or for all of them.
+        Returns the metrics by prefix, which are none if no answer came.
+        """
+        return dict(self._event("query", {"from": source, "to": to, "routes": routes}))
 
     def chat(self, source: str, to: str, text: str) -> list[str]:
-        """The routers that a message of the text protocol reached, starting with `source`."""
-        self._play("chat", {"from": source, "to": to, "text": text})
-        return list(self._session.timeline().chats.outcomes()[-1]["path"])
+        """Send `text` from the router `source` `to` another. Returns the routers it reached."""
+        return list(self._event("chat", {"from": source, "to": to, "text": text}))
 
-    def _phase(self, kind: str, detail: Any) -> Phase:
-        self._play(kind, detail)
-        return self._measure(self._session.timeline())
-
-    def _play(self, kind: str, detail: Any) -> None:
+    def _event(self, verb: str, details: Any) -> Any:
         try:
-            event = resolve_event(read_section(EventSection, {kind: detail}), self._state)
+            event = resolve_event({verb: details}, self._state)
         except FaultError as fault:
-            raise BadInputError(f"{kind}: {fault}") from None
+            raise BadInputError(f"{verb}: {fault}") from None
         if event.warning:
-            warnings.warn(event.warning, stacklevel=4 if event.opens_phase else 3)
+            warnings.warn(event.warning, stacklevel=3)
         self._session.play(event)
+        if isinstance(event, Probe):
+            return event.answer(event.outcomes(self._session.timeline())[-1])
+        return self._measure(self._session.timeline()) if event.opens_phase else None
 
     def _measure(self, timeline: Timeline) -> Phase:
         phase = timeline.phases[-1]

@@ -7,8 +7,9 @@ from riplab.analysis.phases import Timeline
 from riplab.backends.driver import Driver
 from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.backends.sim.backend import Simulator
-from riplab.errors import RiplabError
-from riplab.model.events import Event, Lose
+from riplab.errors import BadInputError, RiplabError
+from riplab.events import Lose
+from riplab.model.events import Event
 from riplab.runfolder.layout import SCENARIO
 from riplab.runfolder.reading import read_run
 from riplab.runfolder.writing import write_journal, write_json
@@ -31,6 +32,8 @@ class Session:
     def play(self, event: Event) -> None:
         """A loss waits for the next event, so that no time passes between the two."""
         self._refuse_if_over()
+        if event.needs_real_frames and self._backend == "sim":
+            raise BadInputError(f"`{event.text}` needs real frames; use the mininet backend")
         self._waiting.append(event)
         if not isinstance(event, Lose):
             together, self._waiting = self._waiting, []

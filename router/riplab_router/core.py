@@ -5,10 +5,9 @@ and the time; it answers with packets to send, route changes and its next deadli
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from riplab_router.ip import Prefix
-from riplab_router.settings import Settings
 
 
 class Interface(NamedTuple):
@@ -119,6 +118,12 @@ class TableRow(NamedTuple):
 
 
 class Core(Protocol):
+    """It is made from its settings, a `Random` and the time.
+
+    For `lose`, its class has `is_update(payload, to_everyone)`, and `has_more(payload)` if one
+    update can take several messages.
+    """
+
     port: int
     multicast_group: int  # 0: none
 
@@ -129,7 +134,7 @@ class Core(Protocol):
     def set_interfaces(self, interfaces: Sequence[Interface], now: float) -> Sequence[Output]:
         """Replace the set of working interfaces. The first call starts the router."""
 
-    def configure(self, settings: Settings, now: float) -> Sequence[Output]: ...
+    def configure(self, settings: Any, now: float) -> Sequence[Output]: ...
 
     def receive(
         self, payload: bytes, interface: str, source: int, port: int, destination: int, now: float

@@ -9,7 +9,7 @@ from riplab_router.settings import Settings
 class Schedule:
     def __init__(self, settings: Settings, random: Random, now: float) -> None:
         self._random = random
-        self._drawn_phase = random.random()
+        self._drawn_offset = random.random()
         self._waits: Random | None = None
         self._wait_seed = random.random()
         self.quiet_until = -math.inf
@@ -17,12 +17,14 @@ class Schedule:
         self.restart(settings, now)
 
     def restart(self, settings: Settings, now: float) -> None:
-        phase = self._drawn_phase * settings.update if settings.phase is None else settings.phase
-        self.regular_due = now + ((phase - now) % settings.update or settings.update)
+        offset = settings.update_offset
+        if offset is None:
+            offset = self._drawn_offset * settings.update
+        self.regular_due = now + ((offset - now) % settings.update or settings.update)
 
     def awaits_its_turn(self, settings: Settings) -> bool:
-        """Where phases alone are to decide who speaks first, answers at start-up would race."""
-        is_scripted = settings.phase is not None and not settings.triggered_updates
+        """Where offsets alone are to decide who speaks first, answers at start-up would race."""
+        is_scripted = settings.update_offset is not None and not settings.triggered_updates
         return is_scripted and not settings.manual and not self._has_spoken
 
     def sent_regular(self, settings: Settings, now: float) -> None:

@@ -1,33 +1,15 @@
-"""What can be set on a router. Plain data, shared by the lab's model and the cores."""
+"""The settings that routers share. A protocol adds its own, in a subclass beside its core."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from ipaddress import IPv4Address, IPv4Network
-from typing import Any, Literal
+from typing import Any, ClassVar, Self
 
-SplitHorizon = Literal["none", "simple", "poison"]
-SendMode = Literal["v1", "v2", "v2-broadcast", "none"]  # CO-1
-ReceiveMode = Literal["v1", "v2", "both", "none"]  # CO-2
-Algorithm = Literal["password", "md5", "sha1", "sha256", "sha384", "sha512"]
+from riplab_router.options import setting
 
-FAMILIES = ("distance-table", "path-vector", "link-state")
 UNBOUNDED = 60_000  # the infinity of a protocol that never counts to it
-_HELLOS = {"update": 10, "timeout": 40, "jitter": 0}  # OSPF's timers
-
-MOST_NEIGHBOURS = 80  # so that a hello or a link-state advertisement fits one frame
-
-# Where a protocol's defaults differ from RIP's.
-PROTOCOL_DEFAULTS: Mapping[str, Mapping[str, Any]] = {
-    "rip": {},
-    "text": {"port": 6000, "update": 10, "timeout": 15, "jitter": 0, "split_horizon": "simple"},
-    "distance-table": {**_HELLOS, "port": 4301, "split_horizon": "none"},
-    "path-vector": {**_HELLOS, "port": 4302, "infinity": UNBOUNDED},
-    "link-state": {**_HELLOS, "port": 4303, "infinity": UNBOUNDED, "paths": 4},
-    "ospf": {**_HELLOS, "implementation": "bird", "infinity": UNBOUNDED},
-    "babel": {**_HELLOS, "implementation": "bird", "infinity": UNBOUNDED},
-}
+_L3 = ("l3-switch",)
 
 
 class SettingsError(ValueError):
@@ -49,123 +31,72 @@ class StaticRoute:
 
 
 @dataclass(frozen=True)
-class Key:
-    id: int
-    algorithm: Algorithm
-    secret: bytes = field(repr=False)
-    start: float = -math.inf
-    end: float = math.inf
-
-
-@dataclass(frozen=True)
-class Filter:
-    """A prefix stands for all within it, except 0.0.0.0/0, which is the default route alone."""
-
-    allow: tuple[IPv4Network, ...] = ()  # none: everything
-    deny: tuple[IPv4Network, ...] = ()
-
-
-@dataclass(frozen=True)
 class Settings:
     """Times are in seconds, and interfaces go by name."""
 
-    protocol: str = "rip"
-    version: int = 2
-    split_horizon: SplitHorizon = "poison"
-    triggered_updates: bool = True
-    hold_down: float = 0
-    hold_down_accepts: Literal["nothing", "feasible", "level"] = "nothing"
-    update: float = 30
-    timeout: float = 180
-    garbage: float = 120
-    jitter: float = 5
-    phase: float | None = None
-    infinity: int = 16
-    passive: tuple[str, ...] = ()
+    takes: ClassVar[tuple[str, ...]] = ()  # which of the optional settings the protocol has
+
+    protocol: str = setting("", "protocol", "The same for all the routers.", fixed=True)
+    implementation: str = setting(
+        "riplab", ("riplab", "frr", "bird"), "Whose router runs the protocol.", fixed=True
+    )
+    # Every protocol takes it, so that a topology written for RIPv1 serves them all.
+    version: int = setting(2, "version", "The RIP version to send. Other protocols ignore it.")
+    update: float = setting(30, "timer", "Seconds between regular updates, or between hellos.")
+    timeout: float = setting(180, "timer", "Seconds of silence that lose a route or a neighbour.")
+    jitter: float = setting(5, "seconds or off", "Seconds that each period may vary either way.")
+    update_offset: float | None = setting(
+        None, "seconds or random", "When in the period updates fall. Default: random.", key="phase"
+    )
+    command: tuple[str, ...] = setting(
+        (), "command", "A program to run as the router.", fixed=True, optional=True
+    )
+    split_horizon: str = setting(
+        "poison", "split horizon", "What a route's next hop is told of it.", optional=True
+    )
+    triggered_updates: bool = setting(True, "flag", "Announce a change at once.", optional=True)
+    infinity: int = setting(
+        16, "integer", "The metric of no route.", bounds=(2, 256), fixed=True, optional=True
+    )
+    paths: int = setting(
+        1, "integer", "The most equal-cost next hops to use.", bounds=(1, 16), optional=True
+    )
+    max_routes: int = setting(
+        50_000, "integer", "The most routes to hold.", bounds=(1, 1_000_000), optional=True
+    )
+    # The lab reads these of every router. A protocol that lets users write one declares it again.
+    port: int = 0
+    kind: str = "linux"
     static: tuple[StaticRoute, ...] = ()
-    costs: Mapping[str, int] = field(default_factory=dict)
-    implementation: str = "riplab"  # or frr, bird or command
-    command: tuple[str, ...] = ()
-    port: int = 520
-    address: IPv4Address = IPv4Address(0)  # what the router is known by, where a protocol asks
-    keepalive: Literal["star", "receiver"] = "star"  # the text protocol's update with no routes
-    paths: int = 1  # the most equal-cost next hops for one destination
-    max_routes: int = 50_000
-    pace: float = 0.5  # the least time between two announcements of changes
-    max_age: float = 3600  # of a link-state advertisement
-    # Path vector's policy: "customer", "peer" or "provider", by the neighbour's address.
-    relations: Mapping[int, str] = field(default_factory=dict)
-    kind: str = "linux"  # what forwards: the kernel, or else a software-router or an l3-switch
-    arp_timeout: float = 300
-    index_bits: int = 12
-    invalidate: bool = True
-    offload: bool = True
-    # These seven can differ between interfaces.
-    send: SendMode | None = None  # None: as `version` says
-    receive: ReceiveMode = "both"
-    keys: tuple[Key, ...] = ()
-    neighbours: tuple[IPv4Address, ...] = ()
-    summarise: tuple[IPv4Network, ...] = ()
-    imports: Filter | None = None
-    exports: Filter | None = None
     interfaces: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    # The metric that says "unreachable" on the wire, which all routers must agree on.
-    wire_infinity: int = 16
-    # For stepping through an example: speak only when told to, and let no route expire.
-    manual: bool = False
-    hold_down_forwards: bool = False
+    # The lab fills these in.
+    costs: Mapping[str, int] = field(default_factory=dict)
+    address: IPv4Address = IPv4Address(0)  # what the router is known by, where a protocol asks
+    wire_infinity: int = 16  # says "unreachable" on the wire, so all routers must agree on it
+    manual: bool = False  # for stepping: speak only when told to, and let no route expire
 
     def __post_init__(self) -> None:
         if self.jitter >= self.update:
+            message = f"jitter ({self.jitter:g} s) must be shorter than update ({self.update:g} s)"
+            raise SettingsError(message, "jitter", "update")
+        if self.update_offset is not None and self.update_offset > self.update:
             raise SettingsError(
-                f"jitter ({self.jitter:g} s) must be shorter than update ({self.update:g} s)",
-                "jitter",
-                "update",
+                f"update_offset, or phase, ({self.update_offset:g} s) must fall within the "
+                f"update period ({self.update:g} s)",
+                *("update_offset", "update"),
             )
-        if self.phase is not None and self.phase > self.update:
-            raise SettingsError(
-                f"phase ({self.phase:g} s) must fall within the update period ({self.update:g} s)",
-                "phase",
-                "update",
-            )
-        for route in self.static:
-            if route.metric >= self.infinity:
-                raise SettingsError(
-                    f"the static route to {route.to} has metric {route.metric}, "
-                    f"which is not below infinity ({self.infinity})",
-                    "static",
-                    "infinity",
-                )
-        for name in ["", *self.interfaces]:
-            if self.on(name).keys and self.sends(name) == "v1":
-                message = "RIPv1 has no authentication, so keys need version 2"
-                raise SettingsError(message, "keys", "password", "interfaces")
 
-    def on(self, interface: str) -> "Settings":
+    def on(self, interface: str) -> Self:
         """The settings as they are on one interface."""
         return self._by_interface.get(interface, self)
 
-    def sends(self, interface: str) -> SendMode:
-        """To everyone. A passive interface still sends to its listed neighbours."""
-        return "none" if interface in self.passive else self.send_mode(interface)
-
-    def send_mode(self, interface: str) -> SendMode:
-        return self.on(interface).send or ("v1" if self.version == 1 else "v2")
-
     @cached_property
-    def own_summaries(self) -> frozenset[IPv4Network]:
-        """An offer of one of these could only be our own coming back."""
-        links = (self, *self._by_interface.values())
-        return frozenset(summary for link in links for summary in link.summarise)
-
-    @cached_property
-    def _by_interface(self) -> dict[str, "Settings"]:
+    def _by_interface(self) -> dict[str, Self]:
         return {name: replace(self, interfaces={}, **own) for name, own in self.interfaces.items()}
 
     @classmethod
-    def of(cls, **values: Any) -> "Settings":
-        """With its protocol's defaults. The default jitter shrinks to fit a short period."""
-        values = {**PROTOCOL_DEFAULTS[values.get("protocol", cls.protocol)], **values}
+    def of(cls, **values: Any) -> Self:
+        """The default jitter shrinks to fit a short period."""
         if values.get("update", cls.update) <= cls.jitter:
             values.setdefault("jitter", values["update"] * cls.jitter / cls.update)
         return cls(**values)
@@ -173,6 +104,27 @@ class Settings:
     @property
     def longest_silence(self) -> float:
         return self.update + self.jitter
+
+
+@dataclass(frozen=True)
+class ForwardingSettings(Settings):
+    """Of a protocol that can run on a software router or a layer 3 switch, as well as on Linux."""
+
+    kind: str = setting(
+        "linux", ("linux", "software-router", *_L3), "What forwards its packets.", fixed=True
+    )
+    arp_timeout: float = setting(
+        300, "timer", "Seconds that an ARP entry lives.", kinds=("software-router", *_L3)
+    )
+    index_bits: int = setting(
+        12, "integer", "Its layer 3 table has 2^N rows of four.", bounds=(0, 16), kinds=_L3
+    )
+    invalidate: bool = setting(True, "flag", "Remove an entry that is no longer right.", kinds=_L3)
+    offload: bool = setting(True, "flag", "Mirror the layer 3 table into nftables.", kinds=_L3)
+
+    @property
+    def is_offloaded(self) -> bool:
+        return self.offload and self.kind in _L3
 
 
 def expiry_warning(listener: str, timeout: float, speaker: str, silence: float) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from riplab.backends.driver import Driver
 from riplab.backends.sim.backend import Simulator
-from riplab.model.events import Speak
+from riplab.events import Speak
 
 LEFT_ALONE_S = 3600
 _CALLS = ("set_interfaces", "configure", "receive", "tick", "announce")
@@ -115,6 +115,9 @@ def left_alone(plan, seed, events, since, end):
 
 
 def _keys_stay(settings, t):
+    if not hasattr(settings, "keys"):
+        return settings
+
     def kept(keys):
         def late(moment):
             return moment if moment <= t else math.inf

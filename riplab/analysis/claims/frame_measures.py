@@ -10,9 +10,8 @@ from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4
 from riplab.analysis.phases import JUST_BEFORE_S, Timeline
 from riplab.analysis.state_logs import StateLog
 from riplab.analysis.switching.spanning_tree import observed_tree
-from riplab.analysis.traffic import outcomes
+from riplab.events import Fetch, Ping, Poll, Trace
 from riplab.model.claims import Claim
-from riplab.model.events import Ping
 from riplab.runfolder.reading import PlayedEvent
 
 _IPV4_HEAD = struct.Struct("!BxH2xH8xI")
@@ -90,10 +89,10 @@ class FrameMeasures(PhaseMeasures):
         return float(median(times[: poll["targets"]]) / median(times[poll["targets"] :]))
 
     def trace(self) -> list[str] | None:
-        return self._chosen(outcomes.traces(self._run, self._timeline.probes)).get("path")
+        return self._chosen(Trace.outcomes(self._timeline)).get("path")
 
     def fetch(self) -> str | None:
-        return self._chosen(outcomes.fetches(self._run, self._timeline.probes)).get("outcome")
+        return self._chosen(Fetch.outcomes(self._timeline)).get("outcome")
 
     def fragments(self) -> list[int] | None:
         """On the first segment where the request is in parts."""
@@ -136,5 +135,4 @@ class FrameMeasures(PhaseMeasures):
         return self._timeline.state_logs.get(self._claim.node, StateLog())
 
     def _poll(self) -> dict[str, Any]:
-        timeline = self._timeline
-        return self._chosen(outcomes.polls(self._run, timeline.probes, timeline.state_logs))
+        return self._chosen(Poll.outcomes(self._timeline))

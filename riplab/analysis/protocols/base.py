@@ -1,13 +1,14 @@
 """The interface between the one analysis and a protocol's messages."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.packets import Message, PingPacket, Timebase, read_packets
 from riplab.analysis.routing.advertised import Change
-from riplab.analysis.routing.expected import Chosen, Expected
+from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
+from riplab.analysis.routing.uncertainty import longest_silence
+from riplab.analysis.routing.updates import Update
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -29,10 +30,14 @@ class StoredOffer(NamedTuple):
     path: list[str]
 
 
-class ProtocolAnalyzer(ABC):
-    """Follows one run. Its caller moves `state` on."""
+class ProtocolAnalyzer:
+    """Follows one run. Its caller moves `state` on.
 
-    shows_metrics = True
+    By itself it counts the packets on the protocol's port, and leaves the routes to the kernel's
+    record. A subclass that can read the metrics in them says so.
+    """
+
+    shows_metrics = False
 
     def __init__(self, state: NetworkState) -> None:
         self.changes: list[Change] = []  # of advertised metrics, until the caller clears it
@@ -66,27 +71,39 @@ class ProtocolAnalyzer(ABC):
         """Whether the same payload from another router could have another summary."""
         return False
 
-    @abstractmethod
-    def summary(self, message: Message) -> Summary: ...
+    def summary(self, message: Message) -> Summary:
+        return Summary("Message")
 
-    @abstractmethod
-    def read(self, message: Message) -> None: ...
+    def read(self, message: Message) -> None:
+        """Note in `changes` each metric that its sender has changed."""
 
-    def flush(self) -> None:  # noqa: B027
+    def flush(self) -> None:
         """No further message belongs with those read so far."""
 
-    @abstractmethod
     def shown_since(self, router: str, since: float) -> dict[str, int]:
         """The finite metrics that a router has shown since then."""
+        return {}
 
-    @abstractmethod
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
         """The last finite metric that `out` was offered through that next hop."""
+        return None
+
+    def updates(self, messages: Iterable[Message]) -> list[Update]:
+        """The regular and triggered ones, where the copies on each network can be matched."""
+        return []
+
+    def time_to_tell(self) -> float:
+        """The longest that a router may keep a change to itself."""
+        return longest_silence(self._state) + 1
+
+    def must_be_heard(self) -> bool:
+        """Whether some router surely sends regular updates that a capture would show."""
+        return False
 
     def kept(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
         """By neighbour, in a protocol that keeps every offer."""
         return {}
 
-    @abstractmethod
     def expected(self, t: float, chosen: Chosen) -> Expected:
         """The tables that the routers should end with, worked out from the scenario alone."""
+        return expected_tables(self._state, t, chosen)

@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.packets import Message, PingPacket, Timebase, read_packets
 from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
-from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
 from riplab.model.state import NetworkState
-from riplab.model.topology import Port
 
 _OSPF, _BABEL_PORT = 89, 6696
 _OSPF_TYPES = {
@@ -21,20 +19,6 @@ _BABEL_TYPES = {4: "hello", 5: "I heard you", 8: "update", 9: "route request", 1
 
 
 class _Opaque(ProtocolAnalyzer):
-    shows_metrics = False
-
-    def read(self, message: Message) -> None:
-        pass
-
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
-        return {}
-
-    def offer(self, via: int, out: Port, prefix: str) -> int | None:
-        return None
-
-    def expected(self, t: float, chosen: Chosen) -> Expected:
-        return expected_tables(self._state, t, chosen)
-
     def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         for frame in frames:
             if payload := self._payload(frame.data):

@@ -22,7 +22,8 @@ def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]
     by_relation: dict[str, list[Channel]] = defaultdict(list)
     for channel in sorted(adjacency.channels(state, t), key=lambda each: -each.cost):
         speaker = int(state.settings[channel.speaker].address)
-        by_relation[state.settings[channel.listener].relations[speaker]].append(channel)
+        listener: Any = state.settings[channel.listener]
+        by_relation[listener.relations[speaker]].append(channel)
     origins: dict[str, dict[str, Best]] = defaultdict(dict)
     for router in state.settings:
         for network in adjacency.live_networks(state, router):

@@ -1,22 +1,27 @@
 """RIP, as `updates`, `advertised` and `expected` read it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.packets import Message, PingPacket, Timebase, entries, read_packets
 from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
 from riplab.analysis.routing.advertised import Advertised
-from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
 from riplab.analysis.routing.routers import LabRouters
-from riplab.analysis.routing.updates import Updates
+from riplab.analysis.routing.uncertainty import longest_silence
+from riplab.analysis.routing.updates import Update, Updates
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
+_TRIGGERED_WITHIN_S = 6.0  # RFC 2453 section 3.10.1, and a second to arrive
+
 
 class RipAnalyzer(ProtocolAnalyzer):
+    shows_metrics = True
+
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
-        self._updates, self._advertised = Updates(LabRouters(state)), Advertised(LabRouters(state))
+        self._grouping, self._advertised = Updates(LabRouters(state)), Advertised(LabRouters(state))
         self.changes = self._advertised.changes
 
     def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
@@ -35,11 +40,11 @@ class RipAnalyzer(ProtocolAnalyzer):
         return Summary(title, remark, is_response, routes)
 
     def read(self, message: Message) -> None:
-        for update in self._updates.add(message) if message.is_response else ():
+        for update in self._grouping.add(message) if message.is_response else ():
             self._advertised.read(update)
 
     def flush(self) -> None:
-        for update in self._updates.flush():
+        for update in self._grouping.flush():
             self._advertised.read(update)
 
     def shown_since(self, router: str, since: float) -> dict[str, int]:
@@ -55,5 +60,25 @@ class RipAnalyzer(ProtocolAnalyzer):
             filter(None, (offer(each, out.network, prefix) for each in others)), default=None
         )
 
-    def expected(self, t: float, chosen: Chosen) -> Expected:
-        return expected_tables(self._state, t, chosen)
+    def updates(self, messages: Iterable[Message]) -> list[Update]:
+        grouping = Updates(LabRouters(NetworkState(self._topology)))
+        found = [update for each in messages if each.is_response for update in grouping.add(each)]
+        return [update for update in found + grouping.flush() if not update.solicited]
+
+    def time_to_tell(self) -> float:
+        routers: Collection[Any] = self._state.settings.values()
+        is_prompt = all(each.triggered_updates and not each.command for each in routers)
+        wait = _TRIGGERED_WITHIN_S if routers and is_prompt else super().time_to_tell()
+        held = max((each.hold_down for each in routers if each.hold_down_forwards), default=0)
+        return wait + (held and held + longest_silence(self._state))
+
+    def must_be_heard(self) -> bool:
+        state = self._state
+        for router, settings in state.settings.items():
+            networks = self._topology.networks_of[router]
+            working = [each for each in networks if state.works(Port(router, each.name))]
+            if (settings.split_horizon != "simple" or len(working) > 1) and not settings.manual:
+                links = [state.link(Port(router, each.name)) for each in working if not each.loss]
+                if any(each.sends != "none" and not each.exports for each in links):
+                    return True
+        return False

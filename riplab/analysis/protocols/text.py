@@ -29,6 +29,8 @@ def routes_in(body: bytes) -> dict[str, int]:
 
 
 class TextAnalyzer(ProtocolAnalyzer):
+    shows_metrics = True
+
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
         self._prefixes = {each.name: p for p, each in state.topology.destinations.items()}

@@ -2,6 +2,7 @@
 
 A vector protocol's metrics are on the wire. A link-state router's are not, so they are worked out
 from the advertisements that have reached it, and change with the packet that brought the news.
+Nothing is repeated, so a metric in a table is always the next hop's plus the cost.
 """
 
 from abc import abstractmethod
@@ -15,12 +16,14 @@ from riplab.analysis.protocols.base import ProtocolAnalyzer, StoredOffer, Summar
 from riplab.analysis.protocols.policy import permitted_tables
 from riplab.analysis.protocols.records import HELLO, LOST, Advertisement, Records, records_of
 from riplab.analysis.routing.advertised import Change
-from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
+from riplab.analysis.routing.expected import Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 
 class _TextbookAnalyzer(ProtocolAnalyzer):
+    shows_metrics = True
+
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
         self._held: dict[str, dict[str, int]] = defaultdict(dict)
@@ -44,14 +47,10 @@ class _TextbookAnalyzer(ProtocolAnalyzer):
             self._sent[channel] = number
             self._read(message, records_of(message.payload), sender.node, receiver)
 
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
-        """Nothing is repeated, so a metric is always the next hop's plus the cost."""
-        return {}
-
     def expected(self, t: float, chosen: Chosen) -> Expected:
-        if any(each.relations for each in self._state.settings.values()):
+        if any(map(self._topology.descriptor.has_policy, self._state.settings.values())):
             return permitted_tables(self._state, t)
-        return expected_tables(self._state, t, chosen)
+        return super().expected(t, chosen)
 
     @abstractmethod
     def _summary(self, records: Records) -> Summary: ...

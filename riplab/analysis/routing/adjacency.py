@@ -8,7 +8,7 @@ from functools import lru_cache
 from ipaddress import IPv4Network
 from typing import NamedTuple
 
-from riplab.model.links import Key, Link, Rule, summaries_of
+from riplab.model.links import Key, Link, Rule
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network, Port
 
@@ -37,7 +37,11 @@ def working_routers(state: NetworkState, network: Network) -> list[str]:
 
 def channels(state: NetworkState, t: float) -> Iterator[Channel]:
     """`t` decides which keys are in force."""
-    choosy = {router for router, settings in state.settings.items() if summaries_of(settings)}
+    choosy = {
+        router
+        for router, settings in state.settings.items()
+        if state.topology.descriptor.summaries(settings)
+    }
     for name, network in state.topology.networks.items():
         links = {each: state.link(Port(each, name)) for each in working_routers(state, network)}
         for speaker, out in links.items():
@@ -83,7 +87,7 @@ def told_as(
         return f"RIPv1 on {network.name} has no mask to send {prefix} with"
     if out.sends == "v1" and _is_inside(told, network, live_networks(state, listener)):
         return f"{listener} has subnets of {told}, so it ignores RIPv1's route to the whole of it"
-    if told in summaries_of(state.settings[listener]):
+    if told in state.topology.descriptor.summaries(state.settings[listener]):
         return f"{listener} ignores {told}, which is its own summary"
     if not is_allowed(told, into.imports):
         return f"{listener} has an import filter on {network.name}"

@@ -47,7 +47,7 @@ def _cause(
     best, settings = expected[speaker][str(route)], state.settings[listener]
     if listener in best.via:  # its route leads there, and would be no help
         return ""
-    if settings.relations:
+    if state.topology.descriptor.has_policy(settings):
         return "the routers' policy permits no path"
     if best.metric + settings.costs[network.name] >= settings.infinity:
         counts_hops = all(cost == 1 for e in state.settings.values() for cost in e.costs.values())

@@ -7,7 +7,6 @@ from typing import Protocol
 
 from riplab.analysis.capture.packets import Message, entries, entries_on
 from riplab.analysis.routing.adjacency import classful
-from riplab.model.links import summaries_of
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -66,7 +65,10 @@ class LabRouters:
     def aggregates(self, router: str) -> Collection[str]:
         if not (settings := self._state.settings.get(router)):
             return ()
-        found, own = summaries_of(settings), self._topology.networks_of[router]
+        found, own = (
+            self._topology.descriptor.summaries(settings),
+            self._topology.networks_of[router],
+        )
         if any(self._state.link(Port(router, each.name)).sends != "v2" for each in own):
             subnets = (each.prefix for each in own if each.prefix != classful(each.prefix))
             found.update(map(classful, subnets))

@@ -21,7 +21,6 @@ CUT_SHORT = {
 }
 ONGOING = {"loop": "loop", "blackhole": "black hole"}
 
-_TRIGGERED_WITHIN_S = 6.0  # RFC 2453 section 3.10.1, and a second to arrive
 _WIDEST_JITTER = 1.25  # FRR's
 _DAEMONS = {"bird", "bird2", "bird3", "ripd", "zebra", "watchfrr", "frrinit.sh", "routed"}
 _CONFIGURATION = re.compile(r".+\.(conf|cfg|ini|toml|ya?ml)|--conf(ig)?(=.*)?", re.IGNORECASE)
@@ -61,8 +60,7 @@ def timers_disagree(state: NetworkState) -> bool:
     settings = state.settings
     if any(each.manual for each in settings.values()):
         return False
-    ages = [each.max_age for router, each in settings.items() if router not in state.stopped]
-    if ages and min(ages) <= max(ages) / 2:
+    if state.topology.descriptor.expiry_warning({each: settings[each] for each in state.running}):
         return True
     for name, network in state.topology.networks.items():
         routers = working_routers(state, network)
@@ -70,34 +68,5 @@ def timers_disagree(state: NetworkState) -> bool:
         for speaker in heapq.nlargest(2, speakers, key=lambda each: _silence(state, each)):
             timeouts = (settings[each].timeout for each in routers if each != speaker)
             if min(timeouts, default=math.inf) <= _silence(state, speaker):
-                return True
-    return False
-
-
-def telling_time(state: NetworkState, *, updates_are_lost: bool) -> float:
-    """How long routers with the right tables must be quiet, to show that none has news to come."""
-    topology, routers = state.topology, state.settings.values()
-    if any(each.manual for each in routers):
-        return 0
-    if updates_are_lost or any(each.loss for each in topology.networks.values()):
-        return math.inf
-    is_prompt = topology.protocol == "rip" and all(
-        each.triggered_updates and not each.command for each in routers
-    )
-    wait = _TRIGGERED_WITHIN_S if routers and is_prompt else longest_silence(state) + 1
-    if held := max((each.hold_down for each in routers if each.hold_down_forwards), default=0):
-        wait = held + longest_silence(state) + wait
-    return wait + max(each.delay for each in topology.segments.values())
-
-
-def must_be_heard(state: NetworkState) -> bool:
-    """Whether some router surely sends regular updates that a capture would show."""
-    for router, settings in state.settings.items():
-        networks = state.topology.networks_of[router]
-        working = [each for each in networks if state.works(Port(router, each.name))]
-        has_words = settings.split_horizon != "simple" or len(working) > 1
-        if state.topology.protocol == "rip" and has_words and not settings.manual:
-            links = [state.link(Port(router, each.name)) for each in working if not each.loss]
-            if any(each.sends != "none" and not each.exports for each in links):
                 return True
     return False

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.link_layers import ETHERNET, SOURCE_ROUTED, find_ipv4
-from riplab.model.events import Ping, Probe
+from riplab.events import Ping
+from riplab.model.events import Probe
 from riplab.model.topology import Topology
 from riplab.runfolder.reading import PlayedEvent, Run
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols.text import body_of
-from riplab.model.events import Chat
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
+from riplab.protocols.text import Chat
 from riplab.runfolder.reading import Run
 
 
@@ -37,7 +37,7 @@ class Chats:
                     "t": round(t, 3),
                     "from": chat.source,
                     "to": to,
-                    "text": chat.words,
+                    "text": chat.message,
                     "outcome": "delivered" if path[-1] == to else lost,
                     "path": path,
                     "frames": [frame for _, frame in hops],

@@ -5,8 +5,10 @@ from typing import Any
 
 from riplab.analysis.capture import packets
 from riplab.analysis.capture.packets import Message, PingPacket
-from riplab.model.events import Echoes, Ping, Probe, Query
+from riplab.events import Echoes, Ping
+from riplab.model.events import Probe
 from riplab.model.topology import Port
+from riplab.protocols.rip import Query
 from riplab.runfolder.reading import Run
 
 # A stream's last pings may still be under way when the run ends.

@@ -9,7 +9,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from riplab.backends.base import OverloadError, query_payload
+from riplab.backends.base import OverloadError
 from riplab.backends.mininet.external_routers.installed import require
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
@@ -21,14 +21,14 @@ from riplab.backends.mininet.programs.recorder import Recorder
 from riplab.backends.mininet.programs.wire import Wire
 from riplab.backends.mininet.routers import dormant_router
 from riplab.errors import CannotRunError
-from riplab.model.events import Chat, Echoes, Fetch, Lose, Query
+from riplab.events import Echoes, Fetch, Lose
+from riplab.model.events import Probe
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder.layout import LAG_TOLERANCE, log_path
 from riplab_router.clock import Clock
 from riplab_router.core import Activity, TableRow
-from riplab_router.protocols.rip.packet import PORT
 
 
 class MininetBackend:
@@ -36,6 +36,7 @@ class MininetBackend:
         require(plan)
         if plan.has_linux_bridges and speed != 1:
             raise CannotRunError("a Linux bridge's timers follow the wall clock; use --speed 1")
+        plan.topology.descriptor.load("core")  # before any fork, so that no router must
         self.state = NetworkState(plan.topology)
         self.network = LabNetwork(plan.topology)
         self.network.start()
@@ -49,10 +50,9 @@ class MininetBackend:
         self._running: set[str] = set()
         self._spliced: set[Port] = set()
         self._pingers: dict[str, Child] = {}
-        self._open_queries: list[socket.socket] = []
-        bulk = max((each.size for each in plan.transfers), default=0)
+        self._open_ports: list[socket.socket] = []
         self._recorder = Child(
-            "capture", lambda lab: Recorder(self.network, folder, bulk).serve(lab)
+            "capture", lambda lab: Recorder(self.network, folder, plan.bulk).serve(lab)
         )
         self._wire = Child("wire", lambda lab: Wire(plan.topology, seed).serve(lab))
         topology = plan.topology
@@ -100,8 +100,8 @@ class MininetBackend:
         self.network.forget_routes(router)
         self._routers[router] = self._dormant(router)
 
-    def configure(self, router: str) -> None:
-        self._routers[router].tell("configure", self.state.settings[router], self.now())
+    def call(self, router: str, method: str, *arguments: object) -> None:
+        self._routers[router].tell("call", method, arguments, self.now())
 
     def rewire(self, ports: Iterable[Port]) -> None:
         started = self.now()
@@ -145,17 +145,13 @@ class MininetBackend:
             client.kill()
             server.kill()
 
-    def query(self, query: Query, number: int) -> None:
-        with self.network[query.source].namespace.visited():
+    def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:
+        with self.network[probe.source].namespace.visited():
             udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._open_queries.append(udp)  # a closed port would answer the answer with an error
-        udp.bind(("0.0.0.0", number))
+        self._open_ports.append(udp)  # a closed one would answer the answer with an error
+        udp.bind(("0.0.0.0", source_port))
         with contextlib.suppress(OSError):  # there is no route, as the capture will show
-            udp.sendto(query_payload(query, self.state), (str(query.target), PORT))
-
-    def chat(self, chat: Chat) -> None:
-        if chat.source in self._running:
-            self._routers[chat.source].tell("say", int(chat.target), chat.words)
+            udp.sendto(payload, (str(probe.target), port))
 
     def activities(self) -> list[Activity]:
         self._check_wall_clock()  # first, since a step also looks like lateness

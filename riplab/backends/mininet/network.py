@@ -177,7 +177,7 @@ class LabNetwork(Mininet):
             # As on a LAN, sending to a neighbour that is unplugged is no error.
             return {name: 0 if "linkdown" in name else each for name, each in _NODE_SYSCTLS.items()}
         forwards = node in self.topology.routers and node not in self.topology.frame_nodes
-        ipv6 = _LINK_LOCAL_IPV6 if forwards and self.topology.protocol == "babel" else {}
+        ipv6 = _LINK_LOCAL_IPV6 if forwards and self.topology.descriptor.needs_ipv6 else {}
         return _NODE_SYSCTLS | {"ipv4/ip_forward": int(forwards)} | ipv6
 
     def _attachment(self, link: LabLink) -> bytes:

@@ -16,7 +16,9 @@ def dormant_router(
     """It waits to be told ("boot", settings, clock, now)."""
     topology, devices = network.topology, network.devices(name)
     tables = state_log_path(log.parent.parent, name)
-    work = partial(run_router, name, devices, topology.node_at, seed, log, tables)
-    if topology.routers[name].implementation != "riplab":
+    work = partial(run_router, name, devices, topology, seed, log, tables)
+    is_ours = topology.routers[name].implementation == "riplab"
+    topology.descriptor.load("core" if is_ours else "monitor")  # once, and not in each child
+    if not is_ours:
         work = partial(Supervisor(name, topology, devices, log, home).serve, speed)
     return Child(f"router {name}", work, network[name].namespace, log)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from riplab.backends.base import echo_request, make_core, query_payload, say
+from riplab.backends.base import echo_request, make_core
 from riplab.backends.driver import Driver
 from riplab.backends.frame_nodes import make_frame_core
 from riplab.backends.sim.agenda import Agenda
@@ -13,14 +13,14 @@ from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
 from riplab.errors import BadInputError
+from riplab.events import Echo, Echoes, Fetch, Lose
 from riplab.memory import collector_paused
-from riplab.model.events import Chat, Echo, Echoes, Fetch, Lose, Query
+from riplab.model.events import Probe
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab_router.core import Activity, Core, Output, Send
 from riplab_router.ip import Prefix
-from riplab_router.protocols.rip.packet import PORT
 from riplab_router.switching.ethernet import ipv4
 from riplab_router.switching.ethernet.host import Host
 from riplab_router.switching.ipswitch.router import SoftwareRouter
@@ -88,7 +88,7 @@ class Simulator:
             )
             self._frame_nodes[router].follow_links()
             return
-        core = make_core(router, state.settings[router], self._seed, now)
+        core = make_core(router, state.topology, state.settings[router], self._seed, now)
         self.routers[router] = SimulatedRouter(
             router, core, self._stacks[router], self._agenda, self._recording, self._transmit
         )
@@ -97,8 +97,8 @@ class Simulator:
     def halt(self, router: str) -> None:
         (self.routers.pop(router, None) or self._frame_nodes.pop(router)).crash()
 
-    def configure(self, router: str) -> None:
-        self._perform(router, self._core(router).configure(self.state.settings[router], self.now()))
+    def call(self, router: str, method: str, *arguments: object) -> None:
+        self._perform(router, getattr(self._core(router), method)(*arguments, self.now()))
 
     def rewire(self, ports: Iterable[Port]) -> None:
         for port in ports:
@@ -134,15 +134,10 @@ class Simulator:
     def fetch(self, fetch: Fetch) -> dict[str, object]:
         raise BadInputError(NO_REAL_FRAMES)
 
-    def query(self, query: Query, number: int) -> None:
-        stack, target = self._stacks[query.source], int(query.target)
+    def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:
+        stack, target = self._stacks[probe.source], int(probe.target)
         if source := stack.source_towards(target):
-            payload = query_payload(query, self.state)
-            stack.send(ipv4.udp(source, number, target, PORT, payload, ipv4.DEFAULT_TTL))
-
-    def chat(self, chat: Chat) -> None:
-        if running := self.routers.get(chat.source):
-            running.perform(say(running.core, int(chat.target), chat.words, self.now()))
+            stack.send(ipv4.udp(source, source_port, target, port, payload, ipv4.DEFAULT_TTL))
 
     def activities(self) -> list[Activity]:
         for node in self._frame_nodes.values():

@@ -12,38 +12,29 @@ from mininet.log import lg
 
 from riplab.analysis.phases import Timeline
 from riplab.analysis.state_logs import StateLog, read_state_logs
-from riplab.analysis.traffic import outcomes
 from riplab.backends.driver import Driver
 from riplab.backends.mininet.backend import MininetBackend
 from riplab.cli.live.watch import watch
 from riplab.cli.output.terminal import console, rows_table, table
 from riplab.errors import BadInputError
-from riplab.model.events import Chat, Fetch, Ping, Poll, Probe, Trace
+from riplab.model.events import Probe
+from riplab.protocols import EVENTS
 from riplab.runfolder.reading import read_run
 from riplab.scenario.resolving.events import resolve_event
-from riplab.scenario.schema.event_text import read_event
-from riplab.scenario.schema.file import EVENT_KINDS, EventSection
+from riplab.scenario.schema.event_text import read_event, usage
 from riplab.scenario.syntax.names import find, find_destination
 from riplab.scenario.syntax.places import FaultError
-from riplab.scenario.syntax.sections import read_section
 
 _HELP = """\
 table [NODE...]        routing tables with their timers; a switch's tables and counters
 watch [NETWORK...]     a live view of all tables; any key ends it
-down|up LINK           carrier. A LINK is NETWORK or NODE/NETWORK
-cut|mend LINK          a silent failure
-stop|start ROUTER      a crash, or a boot
-lose ROUTER/NETWORK [N]   drop the next updates
-cost NETWORK N         change a network's cost
-set [ROUTER] KEY=VALUE change a setting, such as split_horizon=none
-speak ROUTER...        send an update now
-ping FROM TO [every=1] recorded in the results, as is: query FROM TO [ROUTE...]
-trace FROM TO, poll FROM TO..., fetch FROM TO [BYTES]   traffic, recorded likewise
-chat FROM TO TEXT      a message of the text protocol
 next                   the scenario's next event, with its own timing
 wait [SECONDS]         until the network has settled, or for so many protocol seconds
 NODE COMMAND           run a program on a node, such as: r1 ip route
 exit                   write the run folder and its replay
+
+Events, which are recorded in the results:
+{events}
 
 From Mininet: nodes, net, links, intfs, dump, pingall, link A B up|down, xterm, py, sh, source"""
 
@@ -61,7 +52,7 @@ class Prompt(CLI):
 
     def onecmd(self, line: str) -> Any:
         try:
-            if line.split(" ", 1)[0].rstrip(":") in EVENT_KINDS:
+            if line.split(" ", 1)[0].rstrip(":") in EVENTS:
                 return self._play(read_event(line, "riplab"), at_once=True)
             return super().onecmd(line)
         except (BadInputError, FaultError, ValueError) as error:
@@ -73,17 +64,18 @@ class Prompt(CLI):
         return None
 
     def completenames(self, text: str, *_: Any) -> list[str]:
-        names = [*super().completenames(text), *EVENT_KINDS, *self._topology.nodes]
+        names = [*super().completenames(text), *EVENTS, *self._topology.nodes]
         return [name for name in names if name.startswith(text)]
 
     def completedefault(self, text: str, *_: Any) -> list[str]:
         return [name for name in self.mn if name.startswith(text)]
 
     def do_help(self, line: str) -> None:
-        if line and line not in EVENT_KINDS:
+        if line and line not in EVENTS:
             super().do_help(line)
         else:
-            print(_HELP)
+            events = (f"{usage(verb)}\n    {each.verbs[verb]}" for verb, each in EVENTS.items())
+            print(_HELP.format(events="\n".join(events)))
 
     def do_table(self, line: str) -> None:
         """table [NODE...]: routing tables with their timers; a switch's tables and counters."""
@@ -153,37 +145,15 @@ class Prompt(CLI):
             print(node.waitOutput().replace("\r\n", "\n"), end="")
 
     def _play(self, document: Any, *, at_once: bool) -> None:
-        section = read_section(EventSection, document)
-        if at_once and section.after:
-            self._driver.wait(section.after)
-        event = resolve_event(section, self._backend.state.copy())
+        event = resolve_event(document, self._backend.state.copy())
+        if at_once and event.after:
+            self._driver.wait(event.after)
         self._driver.play(event, at_once=at_once)
         print(f"{event.text}, at {self._backend.now():.0f} s")
         if event.warning:
             print(event.warning)
-        if isinstance(event, Probe) and not (isinstance(event, Ping) and event.every):
+        if isinstance(event, Probe) and not event.is_endless:
             self._driver.await_answer()
-            print(self._answer(event))
-
-    def _answer(self, probe: Probe) -> str:
-        """As analysis reads it from the capture so far."""
-        self._backend.activities()
-        run = read_run(self._backend.folder)
-        timeline = Timeline(run)
-        probes = timeline.probes
-        if isinstance(probe, Chat):
-            last = timeline.chats.outcomes()[-1]
-            return f"{last['outcome']}: {' > '.join(last['path'])}"
-        if isinstance(probe, Trace):
-            return " > ".join(outcomes.traces(run, probes)[-1]["path"])
-        if isinstance(probe, Poll):
-            packets = outcomes.polls(run, probes, {})[-1]["packets"]
-            return f"{sum(each['answered'] for each in packets)} of {len(packets)} answered"
-        if isinstance(probe, Fetch):
-            return str(outcomes.fetches(run, probes)[-1]["outcome"])
-        if isinstance(probe, Ping):
-            return str(probes.pings(self._backend.now())[-1]["packets"][0]["outcome"])
-        routes, names = probes.queries()[-1]["routes"], self._topology.network_names
-        return (
-            "\n".join(f"{names.get(p, p)}: {metric}" for p, metric in routes.items()) or "no answer"
-        )
+            self._backend.activities()  # on which the capture so far is written out
+            outcomes = event.outcomes(Timeline(read_run(self._backend.folder)))
+            print(event.describe(outcomes[-1], self._topology))

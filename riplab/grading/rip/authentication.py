@@ -7,7 +7,7 @@ from functools import partial
 
 from riplab.grading.checks import InconclusiveError, assume, require
 from riplab.grading.rip.bench import STEP, RipBench, entry, message, rule
-from riplab_router.settings import Key
+from riplab_router.protocols.rip.settings import Key
 
 _PASSWORD = Key(0, "password", b"open-sesame")
 _MD5, _OTHER_MD5 = Key(1, "md5", b"first-secret"), Key(2, "md5", b"second-secret")

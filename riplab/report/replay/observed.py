@@ -26,7 +26,7 @@ def observed_changes(
     )
     for item in stream:
         if isinstance(item, PlayedEvent):
-            observer.state.apply(item.event)
+            item.event.apply(observer.state)
             changes += observer.connected(item.t)
         elif isinstance(item, RouteEvent):
             changes += observer.routed(item, excerpt.start <= item.t <= excerpt.end)

@@ -8,7 +8,7 @@ from typing import Any
 from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.result import Result
 from riplab.analysis.state_logs import read_state_logs
-from riplab.model.events import Cost, Event, LinkChange, Lose, Power, Probe, Speak
+from riplab.model.events import Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
 from riplab.report.replay.changes import TableChange, logged_changes
@@ -36,7 +36,8 @@ def record(run: Run, result: Result) -> dict[str, Any]:
         "label": label_of(result),
         "description": result["description"],
         "notes": list(_notes(run, origin, len(kept), len(known), excerpt, unlogged)),
-        "protocol": topology.protocol,
+        "refreshedBy": topology.descriptor.refreshed_by,
+        "hasStandardSentences": topology.descriptor.has_standard_sentences,
         "infinity": result["infinity"],
         "ceiling": ceiling_of(result["infinity"], (each.metric or 0 for each in changes)),
         "focus": result["focus"],
@@ -151,7 +152,8 @@ def _drawing(topology: Topology) -> dict[str, Any]:
 
 
 def _timers(settings: Settings) -> dict[str, float]:
-    return {"timeout": settings.timeout, "garbage": settings.garbage, "hold": settings.hold_down}
+    keys = {"timeout": "timeout", "garbage": "garbage", "hold": "hold_down"}
+    return {name: getattr(settings, key, 0) for name, key in keys.items()}
 
 
 def _events(run: Run, excerpt: Excerpt) -> Iterator[dict[str, Any]]:
@@ -160,27 +162,12 @@ def _events(run: Run, excerpt: Excerpt) -> Iterator[dict[str, Any]]:
         if isinstance(event, Probe):
             continue
         before = dict(state.settings)
-        state.apply(event)
+        event.apply(state)
         changed = {name: each for name, each in state.settings.items() if each != before[name]}
         timers = [[name, _timers(each)] for name, each in changed.items()]
-        yield {"t": round(t, 3), "text": event.text, "timers": timers, **_details(event)}
+        yield {"t": round(t, 3), "text": event.text, "timers": timers, **event.shown()}
     for t, port in lost_updates(run, excerpt):
         yield {"t": round(t, 3), "text": "update lost", "kind": "lost", "ports": [port]}
-
-
-def _details(event: Event) -> dict[str, Any]:
-    match event:
-        case LinkChange():
-            return {"kind": event.kind, "ports": event.ports}
-        case Power():
-            return {"kind": "start" if event.on else "stop", "router": event.router}
-        case Cost():
-            return {"kind": "cost", "network": event.network, "to": event.to}
-        case Lose():
-            return {"kind": "lose", "ports": [event.port], "updates": event.updates}
-        case Speak():
-            return {"kind": "speak", "routers": event.routers}
-    return {"kind": "other"}
 
 
 def _packets(topology: Topology, excerpt: Excerpt, kept: list[str]) -> dict[str, Any]:

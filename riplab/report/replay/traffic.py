@@ -8,9 +8,7 @@ from itertools import dropwhile, islice
 from riplab.analysis.capture.files import Capture
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols import analyzer_for
-from riplab.analysis.routing.routers import LabRouters
-from riplab.analysis.routing.updates import Updates
-from riplab.model.events import Lose
+from riplab.events import Lose
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder import layout
@@ -63,16 +61,13 @@ def _messages(run: Run, start: float, end: float) -> Iterator[Message]:
 def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
     """A lost update is not captured, but its copies on the router's other networks are."""
     losses = [(t, event) for t, event, _ in run.events if isinstance(event, Lose)]
-    if not losses or run.plan.topology.protocol != "rip":
-        return
-    grouping = Updates(LabRouters(NetworkState(run.plan.topology)))
-    responses = (each for each in excerpt.messages if each.is_response)
-    updates = [update for each in responses for update in grouping.add(each)] + grouping.flush()
+    analyzer = analyzer_for(NetworkState(run.plan.topology))
+    updates = analyzer.updates(excerpt.messages) if losses else []
     for t, loss in losses:
         later = [
             update.messages
             for update in updates
-            if update.router == loss.port.node and not update.solicited
+            if update.router == loss.port.node
             if update.messages[0].t >= t >= excerpt.start
         ]
         for messages in later[loss.skip : loss.skip + loss.updates]:

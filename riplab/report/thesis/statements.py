@@ -13,6 +13,8 @@ TITLE = (
 )
 PUBLISHED = "Universidade Federal de Santa Catarina, Florianópolis, October 1998"
 SHORT_CITATION = "A. E. Camargo's thesis on RIP (UFSC, 1998)"
+# Those that the statements cite, in the order of the report.
+EXPERIMENTS = ("link-failure", "count-to-infinity", "hold-down", "interop", "ipswitch")
 
 
 class Evidence:

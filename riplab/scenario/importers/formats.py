@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from riplab.scenario.builder import Scenario
+from riplab.scenario.builder import Scenario, read_scenario
 from riplab.scenario.importers.edge_list import read_edge_list
 from riplab.scenario.importers.gml import read_gml
 from riplab.scenario.importers.graph import MAX_GRAPH_BYTES
 from riplab.scenario.importers.graphml import read_graphml
 from riplab.scenario.importers.kathara import find_lab_conf, read_lab
 from riplab.scenario.syntax.text import read_text
-from riplab.scenario.syntax.yaml_file import read_scenario
 
 _READERS: dict[str, Callable[[Path], Scenario]] = {
     ".conf": read_lab,

@@ -4,17 +4,19 @@ from dataclasses import replace
 from ipaddress import IPv4Address
 from typing import Any
 
-from riplab.model.claims import MEASURES, RIP_MEASURES, Claim
-from riplab.model.events import Event, Speak
+from riplab.events import Speak
+from riplab.model.claims import MEASURES, Claim
+from riplab.model.events import Event
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
+from riplab.model.timers import timer_warnings
 from riplab.model.topology import Topology
+from riplab.protocols import PROTOCOLS
 from riplab.scenario.resolving.events import resolve_event
-from riplab.scenario.resolving.routers import router_settings
+from riplab.scenario.resolving.routers import with_routers
 from riplab.scenario.resolving.secrets import replace_secrets, shorten_commands
 from riplab.scenario.resolving.segments import check_segments, divided_networks
 from riplab.scenario.resolving.switches import station_settings, switch_settings
-from riplab.scenario.resolving.warnings import timer_warnings
 from riplab.scenario.schema.file import ClaimSection, ScenarioFile
 from riplab.scenario.syntax.names import at, find, find_destination, find_neighbour
 from riplab.scenario.syntax.places import FaultError
@@ -75,7 +77,7 @@ def _topology(file: ScenarioFile) -> Topology:
     for name, host_section in file.hosts.items():
         with at("hosts", name, "gateway"):
             gateways[name] = _gateway(name, host_section.gateway, bare)
-    topology = replace(bare, routers=router_settings(file, bare), hosts=gateways)
+    topology = replace(with_routers(file, bare), hosts=gateways)
     check_segments(topology)
     return topology
 
@@ -94,10 +96,12 @@ def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address 
 
 def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Claim:
     with at("measure"):
-        measure = find("measure", section.measure, MEASURES)
-        if measure in RIP_MEASURES and topology.protocol != "rip":
-            raise ValueError(f"{measure} reads RIP's messages, and this is {topology.protocol}")
-    if missing := [key for key in MEASURES[measure] if not getattr(section, key)]:
+        owners = {name: each for each in PROTOCOLS.values() for name in each.measures}
+        measure = find("measure", section.measure, {**MEASURES, **owners})
+        if (needs := {**MEASURES, **topology.descriptor.measures}.get(measure)) is None:
+            whose = owners[measure].title
+            raise ValueError(f"{measure} reads {whose}'s messages, and this is {topology.protocol}")
+    if missing := [key for key in needs if not getattr(section, key)]:
         raise ValueError(f"the measure {measure} needs `{missing[0]}`")
     bounds = {key: getattr(section, key) for key in ("equals", "near", "at_least", "at_most")}
     if all(bound is None for bound in bounds.values()):

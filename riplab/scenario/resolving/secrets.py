@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from riplab.scenario.resolving.settings_values import secret_of
+from riplab.scenario.schema.rip_forms import secret_of
 
 
 def replace_secrets(document: dict[str, Any]) -> None:

@@ -3,29 +3,14 @@
 from collections.abc import Mapping
 
 from riplab.model.topology import Network
-from riplab.scenario.schema.file import ScenarioFile
-from riplab.scenario.schema.switches import SwitchSection
+from riplab.scenario.schema.file import ScenarioFile, SwitchSection
+from riplab.scenario.schema.settings import OPTIONS
 from riplab.scenario.syntax.names import at, find
 from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.sections import Section
+from riplab_router.options import Option, declared
 from riplab_router.settings import Settings
 from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
-
-_OF_ROUTERS: dict[str, set[str]] = {
-    "linux": set(),
-    "software-router": {"arp_timeout"},
-    "l3-switch": {"arp_timeout", "index_bits", "invalidate", "offload"},
-}
-_TREE = {"priority", "cost", "costs", "hello", "max_age", "forward_delay"}
-_OF_SWITCHES = {
-    "l2-switch": {"index_bits", "invalidate"},
-    "transparent": _TREE | {"index_bits", "ageing", "spanning_tree"},
-    "source-routing": _TREE | {"largest_frame"},
-    "hybrid": {"ageing", "discovery", "hold"},
-    "linux": _TREE | {"ageing"},
-}
-_OF_STATIONS = {"discovery", "ageing"}
-KIND_SETTINGS = {"kind", *_OF_ROUTERS["l3-switch"]}
 
 
 def check_kinds(file: ScenarioFile, routers: Mapping[str, Settings]) -> None:
@@ -34,16 +19,14 @@ def check_kinds(file: ScenarioFile, routers: Mapping[str, Settings]) -> None:
         if settings.kind != "linux" and settings.implementation != "riplab":
             message = f"{name} is a {settings.kind}, which carries riplab's own router only"
             raise FaultError(message, "routers", name)
-        _refuse(file.routers[name], KIND_SETTINGS, _OF_ROUTERS[settings.kind], "routers", name)
-    suitable = {key for each in routers.values() for key in _OF_ROUTERS[each.kind]}
-    _refuse(file.defaults, KIND_SETTINGS, suitable, "defaults")
+        _refuse(file.routers[name], OPTIONS, {settings.kind}, "routers", name)
+    _refuse(file.defaults, OPTIONS, {each.kind for each in routers.values()}, "defaults")
 
 
-def _refuse(section: Section, among: set[str], suitable: set[str], *place: str) -> None:
-    for key in sorted(section.model_fields_set & among - suitable - {"kind"}):
-        table = {"switches": _OF_SWITCHES, "hosts": {"station": _OF_STATIONS}}
-        kinds = [kind for kind, keys in table.get(place[0], _OF_ROUTERS).items() if key in keys]
-        raise FaultError(f"{key} is a setting of the kind {' or '.join(kinds)}", *place, key)
+def _refuse(section: Section, options: Mapping[str, Option], kinds: set[str], *place: str) -> None:
+    for key in sorted(section.model_fields_set & options.keys()):
+        if (suitable := options[key].kinds) and kinds.isdisjoint(suitable):
+            raise FaultError(f"{key} is a setting of the kind {' or '.join(suitable)}", *place, key)
 
 
 def switch_settings(
@@ -53,7 +36,7 @@ def switch_settings(
     segments = [each for network in networks.values() for each in network.divided_into]
     on = {name: {each.name for each in segments if name in each.members} for name in file.switches}
     for name, section in file.switches.items():
-        _refuse(section, section.model_fields_set, _OF_SWITCHES[section.kind], "switches", name)
+        _refuse(section, declared(SwitchSettings), {section.kind}, "switches", name)
         values = {key: getattr(section, key) for key in section.model_fields_set}
         with at("switches", name, "costs"):
             values["costs"] = {find("segment", s, on[name]): n for s, n in section.costs.items()}
@@ -70,8 +53,7 @@ def switch_settings(
 
 def station_settings(file: ScenarioFile) -> dict[str, StationSettings]:
     for name, section in file.hosts.items():
-        suitable = _OF_STATIONS if section.kind == "station" else set()
-        _refuse(section, _OF_STATIONS, suitable, "hosts", name)
+        _refuse(section, declared(StationSettings), {section.kind}, "hosts", name)
     stations = {name: each for name, each in file.hosts.items() if each.kind == "station"}
     return {name: StationSettings(each.discovery, each.ageing) for name, each in stations.items()}
 

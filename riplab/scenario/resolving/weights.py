@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from riplab.protocols import PROTOCOLS
 from riplab.scenario.schema.settings import SettingsSection
 from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.sections import read_section
-from riplab_router.settings import PROTOCOL_DEFAULTS, Settings
 
 MOST_WEIGHT = 255
 
@@ -19,15 +19,17 @@ def with_weights(document: dict[str, Any], weights: Mapping[str, int]) -> dict[s
         return document
     with at("defaults"):
         given = read_section(SettingsSection, document["defaults"])
-    usual = PROTOCOL_DEFAULTS[given.protocol].get("infinity", Settings.infinity)
-    infinity = given.infinity if "infinity" in given.model_fields_set else usual
+    protocol = PROTOCOLS[given.protocol]
+    infinity = (
+        given.infinity if "infinity" in given.model_fields_set else protocol.settings.infinity
+    )
     networks, notes = document["networks"], list(document.get("notes", []))
     if dear := {name: weight for name, weight in weights.items() if weight >= infinity}:
         name = max(dear, key=lambda each: dear[each])
         cause = f"{dear[name]}, on {name}, is past infinity ({infinity})"
         remedy = f"To keep all the weights as they are, add --set infinity={MOST_WEIGHT + 1}."
         cheap = {name: each for name, each in networks.items() if name not in dear}
-        if given.protocol == "text" or _parts(cheap, networks) > _parts(networks, networks):
+        if protocol.counts_hops or _parts(cheap, networks) > _parts(networks, networks):
             notes.append(f"Left out the weights, because {cause}. {remedy}")
             return {**document, "notes": notes}
         links = "that link costs" if len(dear) == 1 else f"{len(dear)} such links cost"

@@ -4,21 +4,9 @@ import shlex
 from typing import Any
 
 from riplab.errors import BadInputError, unknown
-from riplab.scenario.schema.file import EVENT_KINDS
+from riplab.protocols import EVENTS
 from riplab.scenario.syntax.yaml_file import read_value
-
-# What the words after each kind stand for. The last takes all the rest, if it is a list.
-_WORDS = {
-    "lose": ("from", "updates"),
-    "cost": ("network", "to"),
-    "set": ("router",),
-    "ping": ("from", "to"),
-    "trace": ("from", "to"),
-    "poll": ("from", "to"),
-    "fetch": ("from", "to", "size"),
-    "chat": ("from", "to", "text"),
-    "query": ("from", "to", "routes"),
-}
+from riplab_router.options import REQUIRED
 
 
 def event_document(text: str) -> Any:
@@ -37,23 +25,32 @@ def read_event(text: str, place: str) -> Any:
         kind, *rest = shlex.split(text) or [""]
     except ValueError as error:
         raise BadInputError(f"{place}: {error}") from None
-    if kind not in EVENT_KINDS:
-        raise BadInputError(f"{place}: {unknown('event', kind, EVENT_KINDS)}")
-    named_words = [w for w in rest if (w.startswith("after=") if kind == "chat" else "=" in w)]
+    if kind not in EVENTS:
+        raise BadInputError(f"{place}: {unknown('event', kind, EVENTS)}")
+    event = EVENTS[kind]
+    keys = list(event.keys)[: event.words]
+    first, last = (event.keys[keys[at]].form for at in (0, -1))
+    named_words = [w for w in rest if (w.startswith("after=") if last == "text" else "=" in w)]
     pairs = (word.split("=", 1) for word in named_words)
     named = {key: read_value(value, place) for key, value in pairs}
-    words = [word for word in rest if word not in named_words]
-    event = {"after": named.pop("after")} if "after" in named else {}
-    if kind not in _WORDS:
-        return {kind: words if kind == "speak" else " ".join(words) or None, **named, **event}
-    keys = _WORDS[kind]
-    if kind == "cost" and len(words) == 3:  # the link between two routers
-        words = [" ".join(words[:2]), words[2]]
-    detail: dict[str, Any] = dict(zip(keys, words, strict=False))
-    if kind in ("query", "poll") and keys[-1] in detail:
-        detail[keys[-1]] = words[len(keys) - 1 :]
-    elif "text" in detail:
-        detail["text"] = " ".join(words[len(keys) - 1 :])
-    elif len(words) > len(keys):
+    words: list[Any] = [word for word in rest if word not in named_words]
+    timing = {"after": named.pop("after")} if "after" in named else {}
+    if event.is_bare:
+        return {kind: words if last == "names" else " ".join(words) or None, **named, **timing}
+    if first == "network" and len(words) == len(keys) + 1:  # the link between two routers
+        words[:2] = [" ".join(words[:2])]
+    if last in ("names", "text") and (tail := words[len(keys) - 1 :]):
+        words[len(keys) - 1 :] = [tail if last == "names" else " ".join(tail)]
+    if len(words) > len(keys):
         raise BadInputError(f"{place}: expected {kind} {' '.join(keys).upper()}")
-    return {kind: detail | named, **event}
+    return {kind: dict(zip(keys, words, strict=False)) | named, **timing}
+
+
+def usage(verb: str) -> str:
+    """Such as "ping FROM TO [every=...]"."""
+    event, words = EVENTS[verb], [verb]
+    for position, (key, option) in enumerate(event.keys.items()):
+        word = key.upper() + "..." * (option.form == "names")
+        word = word if position < event.words else f"{key}=..."
+        words.append(word if option.default is REQUIRED else f"[{word}]")
+    return " ".join(words + ["SETTING=VALUE..."] * event.takes_settings)

@@ -7,16 +7,10 @@ from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core import core_schema
 
 from riplab.model.claims import MEASURES
-from riplab.scenario.schema.file import (
-    EVENT_KINDS,
-    ClaimSection,
-    EventSection,
-    LoseSection,
-    NetworkSection,
-    ScenarioFile,
-)
-from riplab.scenario.schema.settings import KeySection
-from riplab.scenario.schema.switches import SegmentSection
+from riplab.protocols import EVENTS, PROTOCOLS
+from riplab.scenario.schema.events import Details, EventSection
+from riplab.scenario.schema.file import ClaimSection, NetworkSection, ScenarioFile, SegmentSection
+from riplab.scenario.schema.rip_forms import KeySection
 from riplab.scenario.syntax import values as v
 from riplab.scenario.syntax.sections import by_name
 
@@ -88,6 +82,8 @@ class _WithShorthands(GenerateJsonSchema):
             # Pydantic leaves a bound that was added after a reader under its own name.
             for bound in _BOUNDS.keys() & value.keys():
                 value[_BOUNDS[bound]] = value.pop(bound)
+        if "update_offset" in section.model_fields:
+            keys["update_offset"] = keys["phase"]
         if section is ScenarioFile:
             ends = {"type": "array", "items": {"type": "array", "items": _NAME}}
             keys["networks"] = keys["links"] = _either(keys["networks"], ends)
@@ -98,11 +94,13 @@ class _WithShorthands(GenerateJsonSchema):
         if section in (NetworkSection, SegmentSection):
             listed = [each for each in keys["members"]["anyOf"] if each["type"] != "object"]
             return _either(mapping, *listed)
-        if section in (LoseSection, KeySection):
+        if section is KeySection or (issubclass(section, Details) and section.sole_key()):
             return _either(mapping, {"type": "string"})
         if section is EventSection:
-            line = _text(f"({'|'.join(EVENT_KINDS)}) .+")
-            return _either(mapping | {"oneOf": [{"required": [k]} for k in EVENT_KINDS]}, line)
+            line = _text(f"({'|'.join(EVENTS)}) .+")
+            return _either(mapping | {"oneOf": [{"required": [k]} for k in EVENTS]}, line)
         if section is ClaimSection:
-            keys["measure"] = {"enum": list(MEASURES)}
+            keys["measure"] = {
+                "enum": [*MEASURES, *(m for p in PROTOCOLS.values() for m in p.measures)]
+            }
         return mapping if "required" in mapping else mapping | {"type": ["object", "null"]}

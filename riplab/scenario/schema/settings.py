@@ -1,89 +1,68 @@
-"""The shape of a router's settings, in a scenario file and in the daemon's own."""
+"""A router's settings as they are written, in a scenario file and in the daemon's own."""
 
-import shlex
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator
 
-from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.places import keyword
+from riplab.model.descriptor import ProtocolDescriptor
+from riplab.protocols import DEFAULT_PROTOCOL, PROTOCOLS
+from riplab.scenario.schema.forms import FORMS, Form, form_of, section_of
+from riplab.scenario.syntax.names import NameResolver, at
+from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.sections import Section, by_name
-from riplab_router.settings import Algorithm, ReceiveMode, SendMode
+from riplab_router.options import Option, declared
+from riplab_router.settings import SettingsError
+
+# Of every protocol. One that several have is written as the first declares it.
+OPTIONS: dict[str, Option] = {}
+for _protocol in (PROTOCOLS[DEFAULT_PROTOCOL], *PROTOCOLS.values()):
+    OPTIONS |= {k: v for k, v in declared(_protocol.settings).items() if k not in OPTIONS}
 
 
-def _secret(value: Any) -> str:
-    """No message may quote it."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, str | int)
-        or not 0 < len(str(value)) <= 200
-    ):
-        raise ValueError("a key is text of 1 to 200 characters; put it in quotes")
-    return str(value)
+class _Written(Section):
+    def values(self, names: NameResolver) -> dict[str, Any]:
+        """Of the settings that were written, as a router is given them."""
+        values = {}
+        for key in sorted(self.model_fields_set & OPTIONS.keys()):
+            with at(OPTIONS[key].key or key):
+                values[key] = form_of(OPTIONS[key]).convert(getattr(self, key), names)
+        if "password" in values:
+            if values["password"] and values.get("keys"):
+                raise FaultError("give a password or keys, not both", "keys")
+            values["keys"] = values.pop("password") or values.get("keys", ())
+        if "command" in values:
+            if values["command"] and values.get("implementation", "riplab") != "riplab":
+                raise FaultError("give a command or an implementation, not both", "command")
+            values.setdefault("implementation", "command" if values["command"] else "riplab")
+        elif "implementation" in values:
+            values["command"] = ()
+        return values
 
 
-def _algorithm(value: Any) -> str:
-    return keyword(str(value)).replace("_", "").removeprefix("hmac").removeprefix("keyed")
+def _interface_values(links: dict[str, _Written], names: NameResolver) -> dict[str, Any]:
+    values = {}
+    for written, link in links.items():
+        with at(written):
+            if (own := link.values(names)) and (name := names.interface(written)):
+                values[name] = own
+    return values
 
 
-def _command(value: Any) -> Any:
-    """One line is split as a shell would split it, but no shell runs it."""
-    words = shlex.split(value) if isinstance(value, str) else v.as_list(value)
-    if any(isinstance(word, Mapping | list) or word is None or "\0" in str(word) for word in words):
-        raise ValueError("a command is a list of words, such as [python3, router.py]")
-    return [str(word) for word in words]
+_PER_INTERFACE = {key: option for key, option in OPTIONS.items() if option.per_interface}
 
 
-WORD = BeforeValidator(lambda value: keyword(str(value)).replace("_", "-"))
-Secret = Annotated[str, BeforeValidator(_secret)]
+class LinkSection(section_of("_Link", _PER_INTERFACE, _Written)):  # type: ignore[misc]
+    key_kind: ClassVar = "interface setting"
 
 
-class StaticSection(Section):
-    to: v.Name = Field(description="A prefix, a network's name, or `default`.")
-    via: v.Name = Field(description="A neighbour's name or address.")
-    metric: v.Metric = 1
-    split_horizon: bool = True
-    tag: int = Field(0, ge=0, le=65535)
-    third_party: bool = Field(False, description="Offer it on the next hop's network, naming it.")
+FORMS["interface settings"] = Form(
+    Annotated[dict[str, LinkSection], BeforeValidator(by_name)], "a mapping", _interface_values
+)
 
 
-class KeySection(Section):
-    id: int = Field(1, ge=0, le=255)
-    algorithm: Annotated[Algorithm, BeforeValidator(_algorithm)] = "md5"
-    key: Secret
-    start: v.Name | None = Field(None, alias="from", description="Seconds in a lab, else a date.")
-    until: v.Name | None = None
-
-    @classmethod
-    def expand(cls, written: Any) -> Any:
-        return written if isinstance(written, Mapping) else {"key": written}
-
-
-class FilterSection(Section):
-    allow: v.Names = Field([], description="Prefixes or networks. Default: all.")
-    deny: v.Names = []
-
-
-class LinkSection(Section):
-    """The settings that can differ between a router's interfaces."""
-
-    key_kind = "interface setting"
-
-    send: Annotated[SendMode, WORD] | None = Field(None, description="Default: as `version` says.")
-    receive: Annotated[ReceiveMode, WORD] = "both"
-    password: Secret | None = None
-    keys: Annotated[list[KeySection], BeforeValidator(v.as_list)] = []
-    neighbours: v.Names = Field([], description="Routers to send to by unicast.")
-    summarise: v.Names = Field([], description="Prefixes that stand for all routes within them.")
-    imports: FilterSection = Field(default_factory=dict, validate_default=True, alias="import")
-    exports: FilterSection = Field(default_factory=dict, validate_default=True, alias="export")
-
-
-class SettingsSection(LinkSection):
-    """Only the keys that were written count; the defaults shown are the router's own."""
-
-    key_kind = "setting"
+class SettingsSection(section_of("_Settings", OPTIONS, _Written)):  # type: ignore[misc]
+    key_kind: ClassVar = "setting"
     hints: ClassVar = {
         "timers": "the timers are `update`, `timeout` and `garbage`",
         "networks": "list the router among a network's members, under `networks`",
@@ -93,51 +72,22 @@ class SettingsSection(LinkSection):
         "flush": "write `garbage`, which counts from the route's loss",
     }
 
-    protocol: Annotated[
-        Literal["rip", "text", "distance-table", "path-vector", "link-state", "ospf", "babel"], WORD
-    ] = "rip"
-    command: Annotated[
-        list[str],
-        BeforeValidator(_command),
-        WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}}),
-    ] = Field([], description="A program to run as the router, with its arguments.")
-    implementation: Annotated[Literal["riplab", "frr", "bird"], WORD] = "riplab"
-    version: v.Version = Field(2, description="The RIP version to send.")
-    split_horizon: v.SplitHorizon = "poison"
-    triggered_updates: bool = True
-    hold_down: v.SecondsOrOff = Field(0, description="Seconds to ignore news of a lost network.")
-    hold_down_accepts: Annotated[Literal["nothing", "feasible", "level"], WORD] = Field(
-        "nothing", description="The offers that end a hold-down at once."
-    )
-    hold_down_forwards: bool = Field(False, description="A held route goes on forwarding.")
-    update: v.Timer = Field(30, description="Seconds between regular updates.")
-    timeout: v.Timer = Field(180, description="Seconds of silence that lose a route.")
-    garbage: v.Seconds = Field(120, description="Seconds to announce a lost route.")
-    jitter: v.SecondsOrOff = Field(5, description="Seconds that each period may vary either way.")
-    phase: v.SecondsOrRandom = Field(None, description="When in the period updates fall.")
-    infinity: Annotated[int, Field(ge=2, le=256)] = 16
-    passive: v.Names = Field([], description="Networks on which to listen only.")
-    static: Annotated[list[StaticSection], BeforeValidator(v.as_list)] = []
-    paths: int = Field(1, ge=1, le=16, description="The most equal-cost next hops to use.")
-    max_routes: int = Field(50_000, ge=1, le=1_000_000)
-    port: int = Field(6000, ge=1, le=65535, description="The text protocol's UDP port.")
-    keepalive: Annotated[Literal["star", "receiver"], WORD] = Field(
-        "star", description="What the text protocol sends when it has no route to announce."
-    )
-    pace: Annotated[v.Seconds, Field(le=30)] = Field(
-        0.5, description="The least time between a router's announcements of changes."
-    )
-    max_age: Annotated[v.Timer, Field(ge=30, le=60_000)] = Field(
-        3600, description="Seconds that a link-state advertisement lives."
-    )
-    customers: v.Names = Field([], description="For the path-vector protocol's policy.")
-    peers: v.Names = []
-    providers: v.Names = []
-    kind: Annotated[Literal["linux", "software-router", "l3-switch"], WORD] = Field(
-        "linux", description="What forwards its packets."
-    )
-    arp_timeout: v.Timer = 300
-    index_bits: v.IndexBits = 12
-    invalidate: bool = Field(True, description="Remove a table entry that is no longer right.")
-    offload: bool = Field(True, description="Mirror the layer 3 table into nftables.")
-    interfaces: Annotated[dict[str, LinkSection], BeforeValidator(by_name)] = {}
+    def check_changeable(self, protocol: ProtocolDescriptor) -> None:
+        """Raises ValueError for a setting that no `set` event may change."""
+        if any(link.password or link.keys for link in (self, *self.interfaces.values())):
+            raise ValueError("keys cannot be set by an event; give them `from` and `until` times")
+        given = sorted(self.model_fields_set & OPTIONS.keys())
+        check_keys(given, protocol)
+        for key in given:
+            option = declared(protocol.settings)[key]
+            is_as_it_was = key == "implementation" and self.implementation == "riplab"
+            if (option.fixed or option.kinds) and not is_as_it_was:
+                raise ValueError(f"{key} cannot change while the routers run")
+
+
+def check_keys(keys: Iterable[str], protocol: ProtocolDescriptor) -> None:
+    """A setting that the protocol would ignore is refused by name."""
+    for key in keys:
+        if key not in declared(protocol.settings):
+            message = f"{key} is no setting of the {protocol.settings.protocol} protocol"
+            raise SettingsError(message, key, "protocol")

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
+from riplab.scenario.syntax.names import two_ends
 from riplab.scenario.syntax.places import keyword
 from riplab.scenario.syntax.sections import by_name
 from riplab.scenario.syntax.values import as_list
 
 _NODES = ("routers", "hosts", "switches")
-_BETWEEN = re.compile(r"\s*(?:<?-+>?|[,\N{EN DASH}\N{EM DASH}])\s*|\s+")
 _NUMBERED_WORDS = re.compile(r"[^\W\d]+\d+(\s+[^\W\d]+\d+)+")
 
 
@@ -29,14 +29,6 @@ def spelled_out(written: Mapping[Any, Any]) -> dict[Any, Any]:
         uses: Counter[str] = Counter()
         document["networks"] = [_network(item, nodes, uses) for item in items]
     return document
-
-
-def two_ends(text: str, nodes: Collection[str]) -> list[str] | None:
-    """The nodes in "r1-r2" or "r1 r2", if it can be read so in just one way."""
-    known = {each.casefold() for each in nodes}
-    splits = ([text[: mark.start()], text[mark.end() :]] for mark in _BETWEEN.finditer(text))
-    found = [ends for ends in splits if all(each.casefold() in known for each in ends)]
-    return found[0] if len(found) == 1 else None
 
 
 def _names(text: str) -> list[str]:

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network
+from typing import Protocol
 
 from riplab.errors import unknown
 from riplab.model.topology import Network, Port, Topology
-from riplab.scenario.schema.spellings import two_ends
 from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.values import read_interface, read_prefix
+
+BETWEEN = re.compile(r"\s*(?:<?-+>?|[,\N{EN DASH}\N{EM DASH}])\s*|\s+")
 
 
 @contextmanager
@@ -57,6 +60,14 @@ def find_port(text: str, topology: Topology) -> Port:
         its_own = ", ".join(each.name for each in nodes[port.node])
         raise ValueError(f"{port.node} is not on {port.network}; it is on {its_own}")
     return port
+
+
+def two_ends(text: str, nodes: Collection[str]) -> list[str] | None:
+    """The nodes in "r1-r2" or "r1 r2", if it can be read so in just one way."""
+    known = {each.casefold() for each in nodes}
+    splits = ([text[: mark.start()], text[mark.end() :]] for mark in BETWEEN.finditer(text))
+    found = [ends for ends in splits if all(each.casefold() in known for each in ends)]
+    return found[0] if len(found) == 1 else None
 
 
 def find_network(text: str, topology: Topology, known: Collection[str]) -> str:
@@ -149,3 +160,60 @@ def find_neighbour(text: str, node: str, topology: Topology) -> IPv4Address:
 def is_assignable(address: IPv4Address, prefix: IPv4Network) -> bool:
     ends = (prefix.network_address, prefix.broadcast_address)
     return address in prefix and (prefix.prefixlen >= 31 or address not in ends)
+
+
+def find_ends(source: str, to: str | None, topology: Topology) -> tuple[str, IPv4Address]:
+    """Of a probe. With no `to`, it goes to the host's gateway."""
+    with at("from"):
+        node = find("node", source, topology.networks_of)
+    with at("to"):
+        target = find_address(to, topology) if to else topology.hosts.get(node)
+        if target is None:
+            raise ValueError(f"{node} has no gateway, so say which router to ask with `to`")
+        if topology.node_at.get(int(target)) == node:
+            raise ValueError(f"{to} is {node} itself, so no packet would cross a network")
+    return node, target
+
+
+def require_sockets(topology: Topology, *nodes: str) -> None:
+    for node in nodes:
+        if kind := topology.frame_nodes.get(node):
+            raise ValueError(f"{node} is of the kind {kind}, which runs no programs")
+
+
+class NameResolver(Protocol):
+    """What the names in a router's settings stand for. Each method may raise ValueError."""
+
+    def prefix(self, text: str) -> IPv4Network: ...
+
+    def neighbour(self, text: str) -> IPv4Address: ...
+
+    def interface(self, text: str) -> str | None:
+        """None for one that exists, but not on this router."""
+
+    def moment(self, text: str) -> float: ...
+
+
+@dataclass(frozen=True)
+class LabNames:
+    router: str
+    topology: Topology
+    shared: bool  # the settings are for every router, so they may name networks of others
+
+    def prefix(self, text: str) -> IPv4Network:
+        return find_prefix(text, self.topology.networks)
+
+    def neighbour(self, text: str) -> IPv4Address:
+        return find_neighbour(text, self.router, self.topology)
+
+    def interface(self, text: str) -> str | None:
+        name = find("network", text, self.topology.networks)
+        own = [network.name for network in self.topology.networks_of[self.router]]
+        if name not in own and not self.shared:
+            raise ValueError(f"{self.router} is not on {name}; it is on {', '.join(own)}")
+        return name if name in own else None
+
+    def moment(self, text: str) -> float:
+        if not re.fullmatch(r"\d{1,6}(\.\d+)?", text):
+            raise ValueError(f"in a lab, a key's times are seconds from the start, not {text!r}")
+        return float(text)

@@ -20,6 +20,11 @@ def keyword(text: str) -> str:
     return text.strip().lower().replace("-", "_").replace(" ", "_")
 
 
+def stored_key(text: str) -> str:
+    """Run folders and baselines know `update_offset` by its first name, which stays accepted."""
+    return "phase" if (word := keyword(text)) == "update_offset" else word
+
+
 def builtin_folder(kind: str) -> pathlib.Path:
     """Of the "topologies" or the "experiments", in the wheel or else in the checkout."""
     package = pathlib.Path(__file__).parents[2]
@@ -45,12 +50,12 @@ class Places:
         self._places: dict[tuple[str, ...], str] = {(): whole}
 
     def note(self, path: Sequence[str | int], place: str) -> None:
-        self._places[tuple(keyword(str(step)) for step in path)] = place
+        self._places[tuple(stored_key(str(step)) for step in path)] = place
 
     def find(self, path: Sequence[str | int]) -> str:
         """The nearest known place. Steps that a shorthand left out are passed over."""
         known: tuple[str, ...] = ()
         for step in path:
-            if (longer := (*known, keyword(str(step)))) in self._places:
+            if (longer := (*known, stored_key(str(step)))) in self._places:
                 known = longer
         return self._places[known]

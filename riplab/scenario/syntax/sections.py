@@ -1,6 +1,7 @@
 """What every part of a scenario file shares: tidy keys, shorthands and error messages."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -8,7 +9,7 @@ from pydantic_core import PydanticCustomError
 
 from riplab.errors import unknown
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.places import FaultError, keyword
+from riplab.scenario.syntax.places import FaultError, keyword, stored_key
 
 
 def _fault(message: str, key: object) -> PydanticCustomError:
@@ -26,11 +27,17 @@ class Section(BaseModel):
         """Turn a shorthand into a mapping."""
         return {} if written is None else written
 
+    @classmethod
+    @cache
+    def known_keys(cls) -> list[str]:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        return keys + [name for name in cls.model_fields if stored_key(name) != name]
+
     @model_validator(mode="before")
     @classmethod
     def _tidy_keys(cls, written: Any) -> Any:
         written = cls.expand(written)
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = cls.known_keys()
         if not isinstance(written, Mapping):
             raise ValueError(
                 f"expected a mapping with keys such as {', '.join(known[:4])}, "
@@ -38,13 +45,13 @@ class Section(BaseModel):
             )
         tidied = {}
         for key, value in written.items():
-            word = keyword(str(key))
+            word = stored_key(str(key)) if "update_offset" in known else keyword(str(key))
             if word in cls.hints:
                 raise _fault(f"there is no {cls.key_kind} {word!r}; {cls.hints[word]}", key)
             if word not in known:
                 raise _fault(unknown(cls.key_kind, str(key), known), key)
             if word in tidied:
-                raise _fault(f"{word} is given twice", key)
+                raise _fault(f"{keyword(str(key))} is given twice", key)
             tidied[word] = value
         return tidied
 

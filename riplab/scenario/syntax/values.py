@@ -1,11 +1,11 @@
 """The kinds of value in a scenario, each read in the ways that people write it."""
 
 import re
+import shlex
 import unicodedata
+from collections.abc import Mapping
 from ipaddress import IPv4Interface, IPv4Network
-from typing import Annotated, Any, Literal
-
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+from typing import Any
 
 from riplab.errors import unknown
 from riplab.scenario.syntax.places import keyword
@@ -66,7 +66,7 @@ def read_prefix(text: str) -> IPv4Network:
     return network
 
 
-def _text(value: Any) -> str:
+def address_text(value: Any) -> str:
     if isinstance(value, list | tuple | dict):
         raise ValueError(f"expected an address or a prefix, not {describe(value)}")
     return str(value)
@@ -102,12 +102,6 @@ def read_fraction(value: Any) -> Any:
     return read_number(value)
 
 
-def _at_most_one(value: float) -> float:
-    if value > 1:
-        raise ValueError(f"{value:g} is not a fraction from 0 to 1; for a percentage, write 10%")
-    return value
-
-
 def read_split_horizon(value: Any) -> str:
     word = keyword(str(value))
     for name, other_names in SPLIT_HORIZON_WORDS.items():
@@ -127,29 +121,9 @@ def as_list(value: Any) -> Any:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-Name = Annotated[str, BeforeValidator(clean_name), WithJsonSchema({"type": ["string", "integer"]})]
-Names = Annotated[list[Name], BeforeValidator(as_list)]
-AddressText = Annotated[str, BeforeValidator(_text)]
-Seconds = Annotated[
-    float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
-]
-Timer = Annotated[
-    float, Field(ge=1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
-]
-Interval = Annotated[
-    float, Field(ge=0.1, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(read_seconds)
-]
-Bound = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(read_seconds)]
-SecondsOrOff = Annotated[Seconds, BeforeValidator(off_is_zero)]
-SecondsOrRandom = Annotated[Seconds | None, BeforeValidator(random_is_none)]
-Fraction = Annotated[
-    float,
-    Field(ge=0, allow_inf_nan=False),
-    BeforeValidator(read_fraction),
-    AfterValidator(_at_most_one),
-]
-Metric = Annotated[int, Field(ge=1, le=255), BeforeValidator(read_number)]
-IndexBits = Annotated[int, Field(ge=0, le=16), BeforeValidator(read_number)]
-Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(read_number)]
-SplitHorizon = Annotated[Literal["none", "simple", "poison"], BeforeValidator(read_split_horizon)]
-Version = Annotated[int, Field(ge=1, le=2), BeforeValidator(read_version)]
+def read_command(value: Any) -> Any:
+    """One line is split as a shell would split it, but no shell runs it."""
+    words = shlex.split(value) if isinstance(value, str) else as_list(value)
+    if any(isinstance(word, Mapping | list) or word is None or "\0" in str(word) for word in words):
+        raise ValueError("a command is a list of words, such as [python3, router.py]")
+    return [str(word) for word in words]

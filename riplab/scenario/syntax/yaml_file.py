@@ -5,7 +5,6 @@ Scalars stay text until the schema says what each is, so a router may be called 
 
 import re
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -13,22 +12,13 @@ from ruamel.yaml import events as yaml
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from riplab.errors import BadInputError
-from riplab.scenario.builder import Scenario, from_document
 from riplab.scenario.syntax import places
-from riplab.scenario.syntax.text import read_text
 
 MAX_NESTING = 20
 MAX_VALUES = 500_000  # once aliases are expanded
 _TAB_WIDTHS = (2, 3, 4, 8)
 _JSON_START = re.compile(r'(?:\s|//.*|/\*(?s:.*?)\*/)*+\{\s*["/]')
 _STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*+"?|#.*|\w://)|//.*|/\*(?s:.*?)(?:\*/|\Z)')
-
-
-def read_scenario(path: Path) -> Scenario:
-    document, where = read_yaml(read_text(path), lambda line: f"{path}, line {line}")
-    if document is None:
-        raise BadInputError(f"{path}, line 1: the file is empty; it needs routers and networks")
-    return from_document(document, where)
 
 
 def read_value(text: str, place: str) -> Any:

@@ -1,4 +1,4 @@
-"""The lecture's distance vector: a route is the least of the neighbours' last offers."""
+"""The textbooks' distance vector: a route is the least of the neighbours' last offers."""
 
 from riplab_router.ip import Prefix, dotted
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency

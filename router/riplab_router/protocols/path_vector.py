@@ -3,6 +3,7 @@
 from riplab_router.ip import Prefix, dotted
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency
 from riplab_router.protocols.neighbour_discovery.messages import Offer
+from riplab_router.protocols.neighbour_discovery.settings import PathVectorSettings
 from riplab_router.protocols.vectors import VectorCore
 
 PREFERENCES = {"customer": 300, "peer": 200, "provider": 100}
@@ -10,6 +11,8 @@ _LONGEST_PATH = 255
 
 
 class PathVectorCore(VectorCore):
+    _settings: PathVectorSettings
+
     def _objection(self, offer: Offer) -> str:
         if self._id in offer.path:
             return "{speaker} offers {offered}, but by a path through this router"

@@ -8,11 +8,11 @@ from riplab_router.ip import Prefix
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency
 from riplab_router.protocols.neighbour_discovery.messages import LOST, WITHHELD, Offer, Record
 from riplab_router.protocols.neighbour_discovery.router import AdjacentCore, Cause, Route
-from riplab_router.settings import Settings
+from riplab_router.protocols.neighbour_discovery.settings import HelloSettings
 
 
 class VectorCore(AdjacentCore):
-    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+    def __init__(self, settings: HelloSettings, random: Random, now: float) -> None:
         super().__init__(settings, random, now)
         self._offers: dict[Adjacency, dict[Prefix, Offer]] = {}
         self._told: dict[Adjacency, dict[Prefix, Offer]] = {}

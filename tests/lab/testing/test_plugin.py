@@ -45,3 +45,10 @@ def test_lose_begins_with_the_next_event(tmp_path, backend):
         net.lose("r1/net6")
         time.sleep(0.3)  # a slow caller: nine protocol seconds, in which r1 sends an update
         assert net.down("r1/net1").convergence_s == pytest.approx(169, abs=1)
+
+
+def test_a_running_network_fetches_on_mininet(tmp_path):
+    needs_namespaces()
+    with Lab(backend="mininet", out=tmp_path, speed=10) as lab:
+        assert lab.start("chain:2", update=5).fetch("h1", "h2", size=200_000) == "intact"
+    assert only_result(tmp_path)["fetches"][0]["bytes"] == 200_000

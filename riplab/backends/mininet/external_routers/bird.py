@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from ipaddress import IPv4Network
 
-from riplab.backends.mininet.external_routers.bird_ospf_babel import babel, ospf
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.installed import Version
 from riplab.model.topology import Network, Topology
-from riplab_router.settings import Filter, Key, Settings
+from riplab_router.protocols.rip.settings import Filter, Key, RipSettings
+from riplab_router.settings import Settings
 
 _ALGORITHMS = {"md5": "keyed md5", **{f"sha{n}": f"hmac sha{n}" for n in (1, 256, 384, 512)}}
 # BIRD 3's RIP drops a route once it has as many paths as its limit: rip_announce_rte() counts
@@ -35,12 +35,11 @@ def may_exceed_paths(topology: Topology, version: Version) -> Iterator[str]:
 
 
 def _ignores_limit(settings: Settings, version: Version) -> bool:
-    is_multipath_rip = settings.protocol == "rip" and settings.paths > 1
+    is_multipath_rip = isinstance(settings, RipSettings) and settings.paths > 1
     return is_multipath_rip and version.number >= _MISCOUNTS_PATHS_SINCE
 
 
 def _lines(context: RouterContext) -> Iterator[str]:
-    settings = context.settings
     yield f"router id {next(iter(context.networks.values())).members[context.name]};"
     yield "log stderr { warning, error, remote, auth, fatal, bug };"
     yield "protocol device {}"
@@ -50,10 +49,10 @@ def _lines(context: RouterContext) -> Iterator[str]:
     # BIRD 3 takes a new route for installed if it reuses the id of one that its last scan saw
     # (seen_map in krt.c), until the next. Nothing else writes the table, so it scans only once.
     yield f"protocol kernel {{ scan time 0; ipv4 {{ export where {installed}; }}; }}"
-    yield from {"rip": _rip, "ospf": ospf, "babel": babel}[settings.protocol](context)
+    yield from context.protocol.load("bird")(context)
 
 
-def _rip(context: RouterContext) -> Iterator[str]:
+def rip(context: RouterContext) -> Iterator[str]:
     settings = context.settings
     yield "protocol static { ipv4;"
     for route in settings.static:

@@ -1,24 +1,26 @@
-"""What a peer's configuration is written from."""
+"""What an external router's configuration is written from."""
 
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network
+from typing import Any
 
+from riplab.model.descriptor import ProtocolDescriptor
 from riplab.model.topology import Network
-from riplab_router.settings import Settings
 
 
 @dataclass(frozen=True)
 class RouterContext:
     name: str
-    settings: Settings
+    settings: Any  # of its protocol's class
     networks: Mapping[str, Network]  # by device
     other_routers: Sequence[IPv4Address]  # on those networks
     zero: float  # what the daemon's clock would have read at protocol time 0
+    protocol: ProtocolDescriptor
 
     def hidden_on(self, network: Network) -> list[IPv4Network]:
-        """The static routes that split horizon keeps off a network. No peer does so unasked."""
+        """The static routes that split horizon keeps off a network. No daemon does so unasked."""
         return [
             route.to
             for route in self.settings.static

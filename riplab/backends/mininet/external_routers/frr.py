@@ -6,7 +6,7 @@ from ipaddress import IPv4Network
 
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.model.topology import Network
-from riplab_router.settings import Filter, Key
+from riplab_router.protocols.rip.settings import Filter, Key
 
 # When a next-hop object goes, the kernel removes its routes without reporting them.
 ZEBRA = ["no zebra nexthop kernel enable"]

@@ -116,7 +116,7 @@ def require(plan: Plan) -> None:
     for settings in plan.topology.routers.values():
         if settings.command:
             locate(settings.command[0], plan.home)
-    for implementation in sorted(plan.topology.peers):
+    for implementation in sorted(plan.topology.external_implementations):
         if problem := obstacle(implementation):
             raise CannotRunError(problem)
 

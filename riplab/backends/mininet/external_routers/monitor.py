@@ -31,11 +31,6 @@ def is_listening(port: int) -> bool:
     return any(line[1].endswith(f":{port:04X}") for line in lines)
 
 
-def monitor_for(settings: Settings, devices: Mapping[str, str], booted: float) -> "PassiveMonitor":
-    kinds = {"rip": RipMonitor, "text": TextMonitor, "babel": BabelMonitor}
-    return kinds.get(settings.protocol, PassiveMonitor)(settings, devices, booted)
-
-
 class PassiveMonitor:
     """Knowing nothing of the protocol, it trusts routes that have outlasted the timeout."""
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.frr_launcher import Frr
 from riplab.backends.mininet.external_routers.launchers import SCRATCH, Bird, Program
-from riplab.backends.mininet.external_routers.monitor import is_listening, monitor_for
+from riplab.backends.mininet.external_routers.monitor import is_listening
 from riplab.backends.mininet.external_routers.processes import Processes
 from riplab.backends.mininet.isolation.children import await_boot
 from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
@@ -36,8 +36,7 @@ class Supervisor:
 
     def serve(self, speed: float, lab: Connection) -> None:
         settings = self._topology.routers[self._name]
-        links = map(settings.on, settings.costs)
-        secrets = {key.secret for each in links for key in each.keys}
+        secrets = self._topology.descriptor.secrets(settings)
         self._processes = Processes(self._log, secrets, are_daemons=not settings.command)
         # The configuration, keys included, and whatever the daemons leave lie only in memory.
         cover_with_scratch("/run", *(() if settings.command else ("/var/tmp", "/dev/shm")))
@@ -49,7 +48,7 @@ class Supervisor:
 
     def _attend(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
         launcher, processes = self._launcher, self._processes
-        monitor = monitor_for(settings, self._devices, booted)
+        monitor = self._topology.descriptor.load("monitor")(settings, self._devices, booted)
         context = self._context(settings, time.time() - clock.now())
         processes.now = clock.now
         launcher.boot(context)
@@ -61,9 +60,9 @@ class Supervisor:
             processes.read(ready)
             monitor.look(clock.now())
             match lab.recv() if lab.fileno() in ready else None:
-                case ("configure", changed, _):
+                case ("call", "configure", (changed,), _):
                     launcher.change_costs(replace(context, settings=changed))
-                case ("say", destination, words):
+                case ("call", "say", (destination, words), _):
                     processes.type(f"{dotted(destination)} {words}")
                 case ("signal", number):
                     processes.signal(number)
@@ -82,4 +81,6 @@ class Supervisor:
             for member, address in network.members.items()
             if member in self._topology.routers and member != self._name
         ]
-        return RouterContext(self._name, settings, networks, others, zero)
+        return RouterContext(
+            self._name, settings, networks, others, zero, self._topology.descriptor
+        )

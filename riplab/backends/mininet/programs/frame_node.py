@@ -7,12 +7,13 @@ from pathlib import Path
 from riplab.backends.base import echo_request
 from riplab.backends.frame_nodes import make_frame_core, wiring_of
 from riplab.backends.mininet.isolation.children import await_boot
-from riplab.model.events import Echo
+from riplab.events import Echo
 from riplab.model.topology import Topology
 from riplab.runfolder.writing import ForwardingWriter, NodeRecord, open_log
 from riplab_router.core import Output
 from riplab_router.linux.frame_daemon import FrameDaemon
 from riplab_router.linux.offload import Offload
+from riplab_router.settings import ForwardingSettings
 from riplab_router.state_log import COUNTERS_EVERY_S
 from riplab_router.switching.ethernet.host import Host
 from riplab_router.switching.ipswitch.router import SoftwareRouter
@@ -44,7 +45,7 @@ class FrameProgram:
 
     def _hardware(self) -> Offload | None:
         settings = self._topology.routers.get(self._name)
-        if not (settings and settings.kind == "l3-switch" and settings.offload):
+        if not (isinstance(settings, ForwardingSettings) and settings.is_offloaded):
             return None
         plugs = {plug.segment: plug for plug in wiring_of(self._name, self._topology).plugs}
         try:
@@ -73,8 +74,8 @@ class FrameProgram:
                 daemon.worst_lag = max(daemon.worst_lag, now - start)
             case ("rows",), SoftwareRouter() as router:
                 lab.send(router.routing.rows())
-            case ("configure", settings, due), SoftwareRouter() as router:
-                daemon.perform(router.carry(router.routing.configure(settings, now), now))
+            case ("call", method, arguments, due), SoftwareRouter() as router:
+                daemon.perform(router.carry(getattr(router.routing, method)(*arguments, now), now))
                 daemon.worst_lag = max(daemon.worst_lag, self._clock.now() - due)
             case ("prepare",), SoftwareRouter() as router:
                 self._prepared = router.routing.announce(now)

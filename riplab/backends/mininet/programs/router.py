@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from riplab.backends.base import echo_request, make_core, say
+from riplab.backends.base import echo_request, make_core
 from riplab.backends.mininet.isolation.children import await_boot
-from riplab.model.events import Echo
+from riplab.events import Echo
+from riplab.model.topology import Topology
 from riplab.runfolder.writing import line_writer
 from riplab_router.clock import Clock
 from riplab_router.core import Output
@@ -25,7 +26,7 @@ _MTU_DISCOVER, _PROBE = 10, 3  # DF is set, whatever the node believes of the pa
 def run_router(
     name: str,
     devices: Mapping[str, str],
-    names: Mapping[int, str],
+    topology: Topology,
     seed: int,
     log_path: Path,
     state_log_path: Path,
@@ -33,9 +34,9 @@ def run_router(
 ) -> None:
     """Waits until the lab sends its settings, so that booting takes no fork."""
     state_log = StateLog(line_writer(state_log_path))
-    log = RouterLog(log_path.open("a", buffering=1).write, names, state_log)
+    log = RouterLog(log_path.open("a", buffering=1).write, topology.node_at, state_log)
     settings, clock, booted = await_boot(lab)
-    core = make_core(name, settings, seed, booted)
+    core = make_core(name, topology, settings, seed, booted)
     daemon = Daemon(core, devices.get, clock, log)
     prepared: Sequence[Output] = ()
 
@@ -46,14 +47,12 @@ def run_router(
                 lab.send((core.activity(), daemon.worst_lag))
             case ("rows",):
                 lab.send(core.rows())
-            case ("configure", new_settings, due):
-                daemon.perform(core.configure(new_settings, clock.now()))
+            case ("call", method, arguments, due):
+                daemon.perform(getattr(core, method)(*arguments, clock.now()))
                 daemon.worst_lag = max(daemon.worst_lag, clock.now() - due)
             case ("prepare",):
                 prepared = core.announce(clock.now())
                 lab.send("prepared")
-            case ("say", destination, words):
-                daemon.perform(say(core, destination, words, clock.now()))
             case ("send",):
                 daemon.perform(prepared)
                 lab.send("sent")

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler
 from multiprocessing.connection import Connection
 from socketserver import TCPServer
 
-from riplab.model.events import Fetch
+from riplab.events import Fetch
 
 _PORT, _SILENCE_WALL_S = 80, 5
 _LONGEST_WALL_S = 300  # on an emulated machine, a switch in Python can need 50 s for 10 MB

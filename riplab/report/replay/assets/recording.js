@@ -125,7 +125,7 @@ class Recording {
 
   /** The timer that is running on a route: its kind, the seconds left, and its full length. */
   timer(route, count, time) {
-    if (this.stepped || !["rip", "text"].includes(this.protocol)) return undefined;
+    if (this.stepped || !this.refreshedBy) return undefined;
     const { timers } = this.latest(this.timerHistory.get(route.router), count);
     const running = (kind, since) =>
       ({ kind, full: timers[kind], left: clamp(since + timers[kind] - time, 0, timers[kind]) });
@@ -141,7 +141,7 @@ class Recording {
       metric < this.infinity && this.works(route.router, route.network, this.countAt(packet.t));
     // In the text protocol, any word from the next hop keeps its routes alive.
     const fromNextHop = (packet) => packet.t <= time && packet.path.addressee === route.router && wasHeard(packet, 0);
-    const refresh = this.protocol === "text"
+    const refresh = this.refreshedBy === "any"
       ? this.sent.get(pairKey(route.speaker, route.network))?.findLast(fromNextHop)
       : this.lastOffer(route, time, wasHeard);
     if (!refresh && route.t < this.excerpt[0]) return undefined;

@@ -28,7 +28,7 @@ function changeSentence(recording, change) {
   const { router, speaker, offered } = change;
   const name = recording.nameOf(change.prefix);
   const old = recording.route(router, change.prefix, change.index);
-  if (recording.protocol !== "rip" && change.reason) return reasonedSentence(recording, change, name, old);
+  if (!recording.hasStandardSentences && change.reason) return reasonedSentence(recording, change, name, old);
   switch (change.state) {
     case "ignored": return `${router} ignores ${speaker}’s offer of ${offered} for ${name}, because the route is in hold-down.`;
     case "gone": return `${router} deletes its dead route to ${name}: garbage collection is over.`;

@@ -13,7 +13,7 @@ from riplab_router.protocols.link_state.dijkstra import Label
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency
 from riplab_router.protocols.neighbour_discovery.messages import Advertisement, Have, Record, Want
 from riplab_router.protocols.neighbour_discovery.router import AdjacentCore, Cause, Route
-from riplab_router.settings import Settings
+from riplab_router.protocols.neighbour_discovery.settings import LinkStateSettings
 
 _MOST_ROUTERS, _MOST_ROUTERS_EXPLAINED = 10_000, 12
 _LAST_SEQUENCE = 0xFFFFFFFF
@@ -27,7 +27,9 @@ class Stored(NamedTuple):
 
 
 class LinkStateCore(AdjacentCore):
-    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+    _settings: LinkStateSettings
+
+    def __init__(self, settings: LinkStateSettings, random: Random, now: float) -> None:
         super().__init__(settings, random, now)
         self._database: dict[int, Stored] = {}
         self._sequence = 0
@@ -39,7 +41,7 @@ class LinkStateCore(AdjacentCore):
         due = self._now if self._stale else math.inf if self._settings.manual else self._ageing_due
         return math.inf if self._retired else min(super().deadline, due)
 
-    def configure(self, settings: Settings, now: float) -> Sequence[Output]:
+    def configure(self, settings: LinkStateSettings, now: float) -> Sequence[Output]:
         if settings.max_age != self._settings.max_age:
             self._ageing_due = now
         return super().configure(settings, now)

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from riplab_router.core import (
     Activity,
@@ -20,8 +20,8 @@ from riplab_router.ip import Prefix
 from riplab_router.protocols.neighbour_discovery import messages as wire
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency
 from riplab_router.protocols.neighbour_discovery.messages import Data, Hello, Record
+from riplab_router.protocols.neighbour_discovery.settings import MOST_NEIGHBOURS, HelloSettings
 from riplab_router.schedule import Schedule
-from riplab_router.settings import MOST_NEIGHBOURS, Settings
 
 _MOST_UNCONFIRMED, _OVERDUE_AFTER_S = 2000, 1.0
 _MOST_ROUTES_EXPLAINED = 40  # past this, nobody would read the workings
@@ -41,8 +41,9 @@ class Cause(NamedTuple):
 
 class AdjacentCore(ABC):
     multicast_group = wire.GROUP
+    is_update = staticmethod(wire.is_data)
 
-    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+    def __init__(self, settings: HelloSettings, random: Random, now: float) -> None:
         self.port = settings.port
         self._settings, self._id, self._random = settings, int(settings.address), random
         self._schedule = Schedule(settings, random, now)
@@ -87,8 +88,11 @@ class AdjacentCore(ABC):
             self._greet(name)
         return self._finish()
 
-    def configure(self, settings: Settings, now: float) -> Sequence[Output]:
-        if (settings.update, settings.phase) != (self._settings.update, self._settings.phase):
+    def configure(self, settings: Any, now: float) -> Sequence[Output]:
+        if (settings.update, settings.update_offset) != (
+            self._settings.update,
+            self._settings.update_offset,
+        ):
             self._schedule.restart(settings, now)
         self._now, self._settings = now, settings
         self._follow_interfaces(Cause("cost", "a cost or a setting changed"))

@@ -10,7 +10,7 @@ import struct
 from collections.abc import Sequence
 
 from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, MAX_ENTRIES, PacketError
-from riplab_router.settings import Key
+from riplab_router.protocols.rip.settings import Key
 
 _PASSWORD, _CRYPTOGRAPHIC = 2, 3
 _ENTRY = struct.Struct("!HHHBBI8x")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from riplab_router.core import Interface, RouteChange
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import policy
+from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Path, Route, Table
-from riplab_router.settings import Settings
 
 _REASONS = {"connected": "the network is connected", "static": "a static route"}
 
@@ -51,20 +51,20 @@ def _local_routes(table: Table, interfaces: Sequence[Interface], now: float) -> 
 
 
 def _why_lost(
-    route: Route, path: Path, interfaces: Sequence[Interface], settings: Settings
+    route: Route, path: Path, interfaces: Sequence[Interface], settings: RipSettings
 ) -> str | None:
     too_far = "its metric is no longer below infinity" * (route.metric >= settings.infinity)
     return _why_dead(route, path, interfaces, settings) or too_far or None
 
 
-def _why_stop(route: Route, interfaces: Sequence[Interface], settings: Settings) -> str | None:
+def _why_stop(route: Route, interfaces: Sequence[Interface], settings: RipSettings) -> str | None:
     if not settings.hold_down_forwards:
         return "held routes no longer forward"
     return _why_dead(route, route.paths()[0], interfaces, settings)
 
 
 def _why_dead(
-    route: Route, path: Path, interfaces: Sequence[Interface], settings: Settings
+    route: Route, path: Path, interfaces: Sequence[Interface], settings: RipSettings
 ) -> str | None:
     on_link = [each for each in interfaces if each.name == path.interface]
     if not on_link:

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import updates
 from riplab_router.protocols.rip.packet import encode_route
+from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
-from riplab_router.settings import Settings
 
 
-def is_plain(settings: Settings, interface: str) -> bool:
+def is_plain(settings: RipSettings, interface: str) -> bool:
     link = settings.on(interface)
     is_tailored = link.exports or link.summarise or any(each.third_party for each in link.static)
     return settings.send_mode(interface) == "v2" and settings.paths == 1 and not is_tailored

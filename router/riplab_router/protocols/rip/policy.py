@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from ipaddress import IPv4Network
 
 from riplab_router.ip import DEFAULT, Prefix
-from riplab_router.settings import Filter, Settings
+from riplab_router.protocols.rip.settings import Filter, RipSettings
 
 
 def passes(prefix: Prefix, rule: Filter | None) -> bool:
@@ -18,7 +18,7 @@ def _is_listed(prefix: Prefix, networks: Iterable[IPv4Network]) -> bool:
     return any(prefix == each if each == DEFAULT else each.covers(prefix) for each in listed)
 
 
-def summary_of(prefix: Prefix, link: Settings) -> Prefix:
+def summary_of(prefix: Prefix, link: RipSettings) -> Prefix:
     """The shortest summary that covers a prefix, or else the prefix itself."""
     covering = [each for each in map(Prefix.of, link.summarise) if each.covers(prefix)]
     return min(covering, key=lambda each: each.length, default=prefix)

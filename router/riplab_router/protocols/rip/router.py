@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from ipaddress import IPv4Network
 from random import Random
 
 from riplab_router.core import Activity, Ignored, Interface, Output, Send, TableRow
@@ -10,10 +11,10 @@ from riplab_router.protocols.rip import authentication, local, packet, sending
 from riplab_router.protocols.rip.packet import REQUEST, PacketError
 from riplab_router.protocols.rip.repeats import Repeats, steady_order
 from riplab_router.protocols.rip.responses import Response
+from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
 from riplab_router.protocols.rip.withdrawals import Withdrawals
 from riplab_router.schedule import Schedule
-from riplab_router.settings import Settings
 
 # The far end of a link sees it come up a moment later, and would miss a request sent at once.
 _REQUEST_DELAY = 0.5
@@ -24,9 +25,16 @@ _FAREWELLS = 4  # OUT-10
 class RipCore:
     port = packet.PORT
     multicast_group = packet.MULTICAST_GROUP
+    is_update, has_more = staticmethod(packet.is_update), staticmethod(packet.is_full)
+
+    @staticmethod
+    def query(version: int, prefixes: Sequence[IPv4Network]) -> bytes:
+        """A request for these routes or, given none, for the whole table."""
+        entries = [packet.encode_route(version, Prefix.of(each), 16) for each in prefixes]
+        return packet.encode(REQUEST, version, entries or [packet.WHOLE_TABLE])[0]
 
     def __init__(
-        self, settings: Settings, random: Random, now: float, first_sequence: int = 0
+        self, settings: RipSettings, random: Random, now: float, first_sequence: int = 0
     ) -> None:
         """Authenticated messages are numbered with `first_sequence` plus the time."""
         self.table = Table(settings)
@@ -63,9 +71,9 @@ class RipCore:
         self.table.touch(None)
         return local.reconcile(self.table, interfaces, now)
 
-    def configure(self, settings: Settings, now: float) -> Sequence[Output]:
+    def configure(self, settings: RipSettings, now: float) -> Sequence[Output]:
         old = self.table.settings
-        if (old.update, old.phase) != (settings.update, settings.phase):
+        if (old.update, old.update_offset) != (settings.update, settings.update_offset):
             self._schedule.restart(settings, now)
         self._withdrawals.configure(settings, self._interfaces, now)
         return local.reconcile(self.table, self._interfaces, now)
@@ -86,7 +94,7 @@ class RipCore:
                 raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
                 if port == packet.PORT and self._schedule.awaits_its_turn(link):
-                    raise PacketError("phase", "this router first speaks at its phase")
+                    raise PacketError("phase", "this router first speaks at its update offset")
                 answer = sending.answer(table, message, interfaces, source, port, destination)
                 return self._signer.signed(answer, link, now) if link.keys else answer
             if port != packet.PORT:
@@ -164,7 +172,9 @@ class RipCore:
             raise PacketError("IN-6", "the link is down")
         return [first_on_link, *self._interfaces]
 
-    def _opened(self, payload: bytes, link: Settings, source: int, port: int, now: float) -> bytes:
+    def _opened(
+        self, payload: bytes, link: RipSettings, source: int, port: int, now: float
+    ) -> bytes:
         if not link.keys:
             return payload
         bare, numbered = authentication.verify(

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Route
-from riplab_router.settings import Settings
 
 
 class Verdict(NamedTuple):
@@ -25,7 +25,7 @@ FEASIBLE = Verdict("feasible", "{speaker} offered {offered}, too near to lead ba
 
 
 def judge(
-    route: Route | None, metric: int, speaker: int, now: float, settings: Settings, cost: int = 1
+    route: Route | None, metric: int, speaker: int, now: float, settings: RipSettings, cost: int = 1
 ) -> Verdict:
     """`metric` is the offer plus the `cost` of the network that it came over (RS-1)."""
     reachable = metric < settings.infinity
@@ -50,7 +50,7 @@ def judge(
     return IGNORE
 
 
-def is_feasible(offered: int, route: Route, settings: Settings) -> bool:
+def is_feasible(offered: int, route: Route, settings: RipSettings) -> bool:
     """Any path back through this router is longer than the best that it ever announced.
 
     "feasible" is the condition of DUAL and Babel (RFC 8966 section 3.5.1). "level" also takes an

@@ -7,9 +7,9 @@ from riplab_router.ip import ALL_ONES, Prefix
 from riplab_router.protocols.rip import authentication, packet, updates
 from riplab_router.protocols.rip.packet import REQUEST, RESPONSE, Message, PacketError
 from riplab_router.protocols.rip.plain_updates import PlainUpdate, is_plain
+from riplab_router.protocols.rip.settings import Key, RipSettings, SendMode
 from riplab_router.protocols.rip.table import Table
 from riplab_router.protocols.rip.withdrawals import Withdrawals
-from riplab_router.settings import Key, SendMode, Settings
 
 
 def update(
@@ -34,7 +34,7 @@ def update(
     return sends
 
 
-def request(settings: Settings, out: Interface) -> list[Send]:
+def request(settings: RipSettings, out: Interface) -> list[Send]:
     """RQ-1."""
     is_silent = settings.send_mode(out.name) == "none"
     return [] if is_silent else _to_neighbours(settings, out, REQUEST, [packet.WHOLE_TABLE])
@@ -64,7 +64,7 @@ def answer(
     return [Send(out, own, source, port, payloads)] if entries else []  # RQ-7
 
 
-def _answer_mode(settings: Settings, interface: str, version: int, port: int) -> SendMode:
+def _answer_mode(settings: RipSettings, interface: str, version: int, port: int) -> SendMode:
     usual = settings.sends(interface)
     if usual == "none" and port == packet.PORT:
         raise PacketError("RQ-8", "a router's request on a passive interface")
@@ -76,7 +76,7 @@ def _answer_mode(settings: Settings, interface: str, version: int, port: int) ->
 
 
 def _to_neighbours(
-    settings: Settings, out: Interface, command: int, entries: Sequence[bytes]
+    settings: RipSettings, out: Interface, command: int, entries: Sequence[bytes]
 ) -> list[Send]:
     """OUT-1, OUT-3. A passive interface sends to listed neighbours alone, as Cisco's does."""
     link, mode = settings.on(out.name), settings.send_mode(out.name)
@@ -90,7 +90,9 @@ def _to_neighbours(
     ]
 
 
-def _encode(link: Settings, command: int, mode: SendMode, entries: Sequence[bytes]) -> list[bytes]:
+def _encode(
+    link: RipSettings, command: int, mode: SendMode, entries: Sequence[bytes]
+) -> list[bytes]:
     most = authentication.routes_per_message(link.keys)
     return packet.encode(command, 1 if mode == "v1" else 2, entries, most)
 
@@ -100,7 +102,7 @@ class Signer:
         self._first_sequence = first_sequence
         self._warned: set[Key] = set()
 
-    def signed(self, sends: Sequence[Send], link: Settings, now: float) -> Sequence[Output]:
+    def signed(self, sends: Sequence[Send], link: RipSettings, now: float) -> Sequence[Output]:
         """AU-11: while keys overlap, everything goes out under each."""
         # AU-7: a clock never runs backwards, even across a restart.
         sequence = (self._first_sequence + int(now)) % (1 << 32)

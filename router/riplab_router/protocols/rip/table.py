@@ -6,7 +6,7 @@ from typing import Literal
 
 from riplab_router.core import Activity, RouteChange, TableRow
 from riplab_router.ip import Prefix
-from riplab_router.settings import Settings
+from riplab_router.protocols.rip.settings import RipSettings
 
 _MOST_TOUCHED = 8
 
@@ -51,7 +51,7 @@ class Route:
 
 
 class Table:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: RipSettings) -> None:
         self.settings = settings
         self.routes: dict[Prefix, Route] = {}
         self.flagged: set[Prefix] = set()
@@ -64,7 +64,7 @@ class Table:
         self.deadline = math.inf
         self._last_change = -math.inf
 
-    def configure(self, settings: Settings, now: float) -> None:
+    def configure(self, settings: RipSettings, now: float) -> None:
         self.settings = settings
         self.touch(None)
         self.deadline = now

@@ -7,13 +7,13 @@ from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import policy
 from riplab_router.protocols.rip.classful import as_version_1, infer_prefix
 from riplab_router.protocols.rip.packet import FAMILY_IP, Entry, encode_entry, encode_route
+from riplab_router.protocols.rip.settings import RipSettings, SendMode
 from riplab_router.protocols.rip.table import Route, Table
-from riplab_router.settings import SendMode, Settings
 
 Offer = tuple[int, int, int]  # metric, tag and next hop
 
 
-def offered_metric(route: Route, out: str, settings: Settings) -> int | None:
+def offered_metric(route: Route, out: str, settings: RipSettings) -> int | None:
     """The metric to announce on interface `out`, or None to leave the route out."""
     if not route.usable:
         return settings.wire_infinity  # OUT-4

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip.packet import encode_route
+from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
 from riplab_router.protocols.rip.updates import Offer, offers_on
-from riplab_router.settings import Settings
 
 
 class Withdrawals:
@@ -22,7 +22,7 @@ class Withdrawals:
     def __bool__(self) -> bool:
         return bool(self._until)
 
-    def configure(self, settings: Settings, interfaces: Sequence[Interface], now: float) -> None:
+    def configure(self, settings: RipSettings, interfaces: Sequence[Interface], now: float) -> None:
         """Give the table its new settings, and flag each route whose offer they change."""
         table = self._table
         before = {
@@ -63,6 +63,6 @@ class Withdrawals:
         return offers_on(self._table, self._table.settings.send_mode(out.name), out, interfaces)
 
 
-def _policy(settings: Settings, out: Interface) -> object:
+def _policy(settings: RipSettings, out: Interface) -> object:
     link = settings.on(out.name)
     return link.exports, link.summarise

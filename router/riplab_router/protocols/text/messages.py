@@ -38,7 +38,7 @@ def encode_text(text: Text) -> bytes:
     return f"!{dotted(text.source)};{dotted(text.destination)};".encode() + text.words
 
 
-def is_update(payload: bytes) -> bool:
+def is_update(payload: bytes, _to_everyone: bool = False) -> bool:
     return _trimmed(payload)[:1] in (b"", b"*")
 
 

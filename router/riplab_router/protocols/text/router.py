@@ -9,9 +9,9 @@ from riplab_router.core import Activity, Chat, Ignored, Interface, Output, Send,
 from riplab_router.ip import Prefix
 from riplab_router.protocols.text import messages
 from riplab_router.protocols.text.messages import Join, Text, Update
+from riplab_router.protocols.text.settings import TextSettings
 from riplab_router.protocols.text.table import Table
 from riplab_router.schedule import Schedule
-from riplab_router.settings import Settings
 
 MOST_NEIGHBOURS = 256
 _REPEATS_WITHIN_S = 1.0
@@ -19,8 +19,9 @@ _REPEATS_WITHIN_S = 1.0
 
 class TextCore:
     multicast_group = 0
+    is_update = staticmethod(messages.is_update)
 
-    def __init__(self, settings: Settings, random: Random, now: float) -> None:
+    def __init__(self, settings: TextSettings, random: Random, now: float) -> None:
         self.port = settings.port
         self._settings, self._address = settings, int(settings.address)
         self._table = Table(self._address)
@@ -56,8 +57,11 @@ class TextCore:
             outputs += self._send(neighbour, name, messages.encode_join(self._address))
         return outputs
 
-    def configure(self, settings: Settings, now: float) -> Sequence[Output]:
-        if (settings.update, settings.phase) != (self._settings.update, self._settings.phase):
+    def configure(self, settings: TextSettings, now: float) -> Sequence[Output]:
+        if (settings.update, settings.update_offset) != (
+            self._settings.update,
+            self._settings.update_offset,
+        ):
             self._schedule.restart(settings, now)
         self._settings = settings
         return ()

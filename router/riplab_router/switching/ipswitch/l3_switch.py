@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from riplab_router.core import Core, Output, RouteChange, Shortcut, Transmit
 from riplab_router.ip import dotted
-from riplab_router.settings import Settings
+from riplab_router.settings import ForwardingSettings
 from riplab_router.switching.ethernet.core import HEADER, IPV4, Wiring
 from riplab_router.switching.ethernet.hash_table import HashTable
 from riplab_router.switching.ethernet.host import Hop
@@ -32,7 +32,9 @@ class L3Entry(NamedTuple):
 
 
 class L3Switch(SoftwareRouter):
-    def __init__(self, settings: Settings, routing: Core, wiring: Wiring, now: float) -> None:
+    def __init__(
+        self, settings: ForwardingSettings, routing: Core, wiring: Wiring, now: float
+    ) -> None:
         super().__init__(settings, routing, wiring, now)
         self._invalidates = settings.invalidate
         self._fdb = FilteringDatabase(self, settings.index_bits)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from riplab_router.core import Activity, Core, Output, RouteChange, Send
-from riplab_router.settings import Settings
+from riplab_router.settings import ForwardingSettings
 from riplab_router.switching.ethernet import ipv4
 from riplab_router.switching.ethernet.core import DropError, Wiring
 from riplab_router.switching.ethernet.host import Hop, Host
@@ -11,7 +11,9 @@ from riplab_router.switching.ethernet.ipv4 import Packet
 
 
 class SoftwareRouter(Host):
-    def __init__(self, settings: Settings, routing: Core, wiring: Wiring, now: float) -> None:
+    def __init__(
+        self, settings: ForwardingSettings, routing: Core, wiring: Wiring, now: float
+    ) -> None:
         super().__init__(wiring, now, settings.arp_timeout)
         self.routing = routing
 

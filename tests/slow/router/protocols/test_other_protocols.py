@@ -10,11 +10,10 @@ from hypothesis import strategies as st
 
 from networks import random_fault, random_network
 from riplab import Scenario
+from riplab.protocols import PROTOCOLS
 from riplab_router.core import Interface, Send
-from riplab_router.cores import CORES
 from riplab_router.ip import Prefix
 from riplab_router.protocols.neighbour_discovery import messages as wire
-from riplab_router.settings import Settings
 from support import (
     read_results,
     riplab,
@@ -106,7 +105,7 @@ records = st.one_of(
 @given(st.lists(records, max_size=6), st.binary(max_size=60))
 def test_the_codec_round_trips_and_no_neighbour_can_stop_a_router(protocol, some, noise):
     own = Prefix(0x0A000000, 24)
-    core = CORES[protocol].make(Settings.of(protocol=protocol), Random(0), 0)
+    core = PROTOCOLS[protocol].load("core")(PROTOCOLS[protocol].settings(), Random(0), 0)
     core.set_interfaces([Interface("a", own.address + 1, own)], 0)
 
     def hear(payload):

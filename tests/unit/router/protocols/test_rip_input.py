@@ -194,7 +194,7 @@ def test_a_version_2_router_does_not_answer_version_1():
 
 
 def test_with_scripted_timing_a_router_first_speaks_at_its_phase():
-    bench = Bench(triggered_updates=False, phase=10)
+    bench = Bench(triggered_updates=False, update_offset=10)
     assert bench.hear(WHOLE_TABLE)[0].rule == "phase"
     assert bench.hear(WHOLE_TABLE, port=4000)[0].port == 4000
     bench.run(10)

@@ -12,7 +12,7 @@ DEFAULT_VIA_A = StaticRoute(IPv4Network("0.0.0.0/0"), IPv4Address(A), 2)
 
 
 def test_regular_updates_fall_at_their_phase():
-    bench = Bench(phase=10, triggered_updates=False)
+    bench = Bench(update_offset=10, triggered_updates=False)
     bench.run(100)
     assert [t for t, _ in bench.updates("left")] == [10, 40, 70, 100]
 

@@ -13,7 +13,8 @@ from bench import FAR, LINKS, WHOLE_TABLE, A, B, Bench, C, entry, message, numbe
 from riplab_router.core import Problem
 from riplab_router.protocols.rip import authentication, sending
 from riplab_router.protocols.rip.packet import PacketError
-from riplab_router.settings import Filter, Key, StaticRoute
+from riplab_router.protocols.rip.settings import Filter, Key
+from riplab_router.settings import StaticRoute
 from support import shared_capture
 
 ALPHABET = b"abcdefghijklmnopqrstuvwxyz"

@@ -14,7 +14,7 @@ from riplab.standalone.neighbours_file import read_neighbours
 from riplab_router.core import Interface, Send
 from riplab_router.ip import DEFAULT, dotted
 from riplab_router.protocols.text.router import TextCore
-from riplab_router.settings import Settings
+from riplab_router.protocols.text.settings import TextSettings
 
 OWN, A, B, FAR = (f"192.168.1.{n}" for n in (1, 2, 3, 50))
 
@@ -22,8 +22,13 @@ OWN, A, B, FAR = (f"192.168.1.{n}" for n in (1, 2, 3, 50))
 class Bench:
     def __init__(self, **settings):
         listed = {"lan": {"neighbours": (IPv4Address(A), IPv4Address(B))}}
-        own = {"protocol": "text", "address": IPv4Address(OWN), "interfaces": listed, "phase": 10}
-        self.core = TextCore(Settings.of(**own, **settings), Random(0), 0)
+        own = {
+            "protocol": "text",
+            "address": IPv4Address(OWN),
+            "interfaces": listed,
+            "update_offset": 10,
+        }
+        self.core = TextCore(TextSettings.of(**own, **settings), Random(0), 0)
         self.now, self.sent = 0, []
         self.take(self.core.set_interfaces([Interface("lan", number(OWN), DEFAULT)], 0))
         self.run(0)

@@ -1,8 +1,10 @@
 """The path-vector protocol's policy: who is whose customer, peer or provider."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import permutations
+from typing import Any
 
 from riplab.model.topology import Topology
 from riplab.scenario.syntax.places import FaultError
@@ -11,13 +13,13 @@ from riplab_router.settings import Settings
 _OPPOSITE = {"customer": "provider", "peer": "peer", "provider": "customer"}
 
 
-def with_relations(topology: Topology) -> dict[str, Settings]:
+def with_relations(routers: Mapping[str, Any], topology: Topology) -> dict[str, Settings]:
     """Stating a relation at one end is enough. Each router then knows the other by its id."""
-    routers = topology.routers
     relations: dict[str, dict[str, str]] = {router: {} for router in routers}
     for router, settings in routers.items():
-        for address, relation in settings.relations.items():
-            other = topology.name_of(address)
+        written = ((a, each) for each in _OPPOSITE for a in getattr(settings, f"{each}s"))
+        for address, relation in written:
+            other = topology.name_of(int(address))
             if other not in routers:
                 raise FaultError(f"{other} is no router", "routers", router, f"{relation}s")
             for one, to, stated in (

@@ -1,0 +1,190 @@
+"""RIP, versions 1 and 2."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from ipaddress import IPv4Network
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from riplab.model.descriptor import ProtocolDescriptor
+from riplab.model.events import Outcome, Probe
+from riplab.model.links import Key, Link, Rule
+from riplab.model.state import NetworkState
+from riplab.model.topology import Network, Topology
+from riplab.scenario.syntax.names import at, find_ends, find_prefix, require_sockets
+from riplab_router.options import Option
+from riplab_router.protocols.rip.settings import RipSettings
+from riplab_router.settings import StaticRoute
+
+if TYPE_CHECKING:
+    from riplab.analysis.phases import Timeline
+    from riplab.backends.driver import Driver
+
+_SAFE_IN_CONFIGURATION = re.compile(rb"[\w.@%+=:,/-]+")
+_UNSAFE = "is given only keys of letters, digits and _.@%+=:,/-"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query(Probe):
+    verbs: ClassVar = {"query": "Asks a router for its routes, with a RIP request."}
+    keys: ClassVar = {
+        "from": Option("name", "The node that asks."),
+        "to": Option("name", "The router to ask. Default: the host's gateway.", None),
+        "routes": Option("names", "Default: the whole table.", (), (0, 25)),
+    }
+    words = 3
+    results = "queries"
+
+    prefixes: tuple[IPv4Network, ...]
+
+    @classmethod
+    def resolve(cls, verb: str, written: Any, state: NetworkState) -> Self:
+        topology = state.topology
+        source, target = find_ends(written.source, written.to, topology)
+        require_sockets(topology, source)
+        with at("routes"):
+            prefixes = tuple(find_prefix(route, topology.networks) for route in written.routes)
+        text = f"query {source} {topology.name_of(int(target))}"
+        return cls(text=text, source=source, target=target, prefixes=prefixes)
+
+    def perform(self, lab: "Driver") -> None:
+        topology = lab.state.topology
+        asked = lab.state.settings.get(topology.name_of(int(self.target)))
+        core = topology.descriptor.load("core")
+        lab.backend.send_udp(
+            self,
+            lab.probe_number,
+            core.port,
+            core.query(asked.version if asked else 2, self.prefixes),
+        )
+
+    @classmethod
+    def outcomes(cls, timeline: "Timeline") -> list[Outcome]:
+        return timeline.probes.queries()
+
+    def answer(self, outcome: Outcome) -> Any:
+        return dict(outcome["routes"])
+
+    def describe(self, outcome: Outcome, topology: Topology) -> str:
+        names = topology.network_names
+        lines = (f"{names.get(p, p)}: {metric}" for p, metric in outcome["routes"].items())
+        return "\n".join(lines) or "no answer"
+
+
+class Rip(ProtocolDescriptor):
+    settings = RipSettings
+    implementations = ("riplab", "command", "frr", "bird")
+    events = (Query,)
+    measures: ClassVar = {
+        "query": (),
+        "same_payloads": ("router", "neighbour"),
+        "silence_s": ("router", "to", "neighbour"),
+        **dict.fromkeys(("first_message", "first_request_s"), ("router",)),
+        **dict.fromkeys(("update_intervals_s", "update_bytes"), ("router",)),
+        **dict.fromkeys(("bad_news_entries", "announced_lost_s", "garbage_s"), ("router", "to")),
+    }
+    core = "riplab_router.protocols.rip.router:RipCore"
+    analyzer = "riplab.analysis.protocols.rip:RipAnalyzer"
+    measurer = "riplab.analysis.claims.rip_measures:RipMeasures"
+    monitor = "riplab.backends.mininet.external_routers.monitor:RipMonitor"
+    bird = "riplab.backends.mininet.external_routers.bird:rip"
+    service = "riplab.standalone.launch:rip"
+    syllabus = "riplab.grading.rip:SYLLABUS"
+    title = "RIP"
+    told = ("garbage", "version", "passive", "static", "keys")
+    refreshed_by = "entry"
+    has_standard_sentences = True
+
+    def link(self, settings: RipSettings, network: Network) -> Link:
+        """Analysis judges the router by this. So it is worked out from the written values alone,
+        and not by the methods of the settings, which the router itself uses.
+        """
+        own = settings.interfaces.get(network.name, {})
+
+        def value(key: str) -> Any:
+            return own[key] if key in own else getattr(settings, key)
+
+        def rule(key: str) -> Rule | None:
+            return Rule(value(key).allow, value(key).deny) if value(key) else None
+
+        neighbours = tuple(each for each in value("neighbours") if each in network.prefix)
+        is_passive = network.name in settings.passive
+        keys = (
+            Key((0 if k.algorithm == "password" else k.id, k.algorithm, k.secret), k.start, k.end)
+            for k in value("keys")
+        )
+        return Link(
+            "none" if is_passive and not neighbours else value("send") or f"v{settings.version}",
+            value("receive"),
+            is_passive,
+            neighbours,
+            tuple(keys),
+            value("summarise"),
+            rule("imports"),
+            rule("exports"),
+        )
+
+    def summaries(self, settings: RipSettings) -> set[IPv4Network]:
+        return set(_anywhere(settings, "summarise"))
+
+    def key_times(self, settings: RipSettings) -> Iterator[float]:
+        return (t for key in _anywhere(settings, "keys") for t in (key.start, key.end))
+
+    def secrets(self, settings: RipSettings) -> set[bytes]:
+        return {key.secret for key in _anywhere(settings, "keys")}
+
+    def unsupported(self, settings: RipSettings) -> Iterator[tuple[str, str]]:
+        return _not_for_a_command(settings) if settings.command else _not_for_a_daemon(settings)
+
+    def environment(
+        self, settings: RipSettings, networks: Mapping[str, Network]
+    ) -> dict[str, object]:
+        return {
+            "garbage": settings.garbage,
+            "version": settings.version,
+            "costs": [f"{device}={settings.costs[n.name]}" for device, n in networks.items()],
+            "passive": [device for device, n in networks.items() if n.name in settings.passive],
+            "static": [f"{each.to},{each.via},{each.metric}" for each in settings.static],
+            "keys": [f"{k.id},{k.algorithm},{k.secret.decode()}" for k in settings.keys],
+        }
+
+
+def _anywhere(settings: RipSettings, key: str) -> Iterator[Any]:
+    """The items of a setting, on any interface."""
+    yield from getattr(settings, key)
+    for own in settings.interfaces.values():
+        yield from own.get(key, ())
+
+
+def _not_for_a_command(settings: RipSettings) -> Iterator[tuple[str, str]]:
+    if any(each != StaticRoute(each.to, each.via, each.metric) for each in settings.static):
+        yield "static", "is told only `to`, `via` and `metric`"
+    for key in settings.keys:
+        has_times = math.isfinite(min(-key.start, key.end))
+        if has_times or not _SAFE_IN_CONFIGURATION.fullmatch(key.secret):
+            yield "keys", f"{_UNSAFE}, with no times"
+
+
+def _not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
+    is_frr = settings.implementation == "frr"
+    lacks = [
+        (settings.hold_down, "hold_down", "has no hold-down"),
+        (settings.hold_down_forwards, "hold_down_forwards", "has no hold-down"),
+        (not settings.triggered_updates, "triggered_updates", "cannot do without them"),
+        (is_frr and settings.infinity != 16, "infinity", "has it fixed at 16"),
+    ]
+    for name in settings.costs:
+        link = settings.on(name)
+        algorithms = {key.algorithm for key in link.keys}
+        is_safe = all(_SAFE_IN_CONFIGURATION.fullmatch(key.secret) for key in link.keys)
+        is_odd = not is_frr and link.receive not in ("both", settings.sends(name)[:2])
+        lacks += [
+            (bool(link.summarise), "summarise", "builds no summaries"),
+            (is_frr and bool(algorithms - {"password", "md5"}), "keys", "has no HMAC-SHA"),
+            ("password" in algorithms and len(link.keys) > 1, "keys", "takes one password"),
+            (not is_safe, "keys", _UNSAFE),
+            (is_odd, "receive", "receives either both versions or the one that it sends"),
+            (not is_frr and bool(link.neighbours), "neighbours", "has no unicast neighbours"),
+        ]
+    return ((key, lack) for is_lacking, key, lack in lacks if is_lacking)

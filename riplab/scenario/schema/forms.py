@@ -1,0 +1,93 @@
+"""The forms in which a declared option can be written, and the sections made from options."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
+
+from riplab.protocols import PROTOCOLS
+from riplab.scenario.schema import rip_forms as rip
+from riplab.scenario.schema import types as t
+from riplab.scenario.syntax import values as v
+from riplab.scenario.syntax.names import NameResolver
+from riplab.scenario.syntax.sections import Section, by_name
+from riplab_router.options import Option
+
+
+class Form(NamedTuple):
+    type: Any
+    shown_as: str  # in the docs' tables
+    # From what was written to the value that a router is given.
+    convert: Callable[[Any, NameResolver], Any] = lambda value, _: value
+    bounded: Callable[[float, float], Any] | None = None  # its type, given an option's bounds
+
+
+def _read(kind: Any, reader: Callable[[Any], Any]) -> Any:
+    return Annotated[kind, BeforeValidator(reader)]
+
+
+def _names(least: Any, most: Any) -> Any:
+    return Annotated[t.Names, Field(min_length=least or None, max_length=most)]
+
+
+_WORDS = WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}})
+
+FORMS = {
+    "flag": Form(bool, "true or false"),
+    "integer": Form(_read(int, v.read_number), "a whole number", bounded=t.integer),
+    "metric": Form(t.Metric, "1 to 255"),
+    "seconds": Form(t.seconds(0), "seconds", bounded=t.seconds),
+    "timer": Form(t.Timer, "seconds, at least 1"),
+    "interval": Form(t.seconds(0.1), "seconds, at least 0.1"),
+    "seconds or off": Form(_read(t.seconds(0), v.off_is_zero), "seconds, or `off`"),
+    "seconds or random": Form(_read(t.seconds(0) | None, v.random_is_none), "seconds, or `random`"),
+    "name": Form(t.Name, "a name"),
+    "names": Form(t.Names, "names", bounded=_names),
+    "network": Form(t.Name, "a network"),
+    "text": Form(t.Name, "text"),
+    "protocol": Form(t.one_of(*PROTOCOLS), ", ".join(f"`{each}`" for each in PROTOCOLS)),
+    "version": Form(_read(t.integer(1, 2), v.read_version), "1 or 2"),
+    "split horizon": Form(
+        _read(Literal["none", "simple", "poison"], v.read_split_horizon),
+        "`none`, `simple`, `poison`",
+    ),
+    "command": Form(
+        Annotated[_read(list[str], v.read_command), _WORDS], "words", lambda words, _: tuple(words)
+    ),
+    "interfaces": Form(
+        t.Names, "networks", lambda texts, names: tuple(filter(None, map(names.interface, texts)))
+    ),
+    "neighbours": Form(t.Names, "routers", lambda texts, names: tuple(map(names.neighbour, texts))),
+    "prefixes": Form(t.Names, "prefixes", lambda texts, names: tuple(map(names.prefix, texts))),
+    "static routes": Form(_read(list[rip.StaticSection], v.as_list), "routes", rip.static_routes),
+    "keys": Form(_read(list[rip.KeySection], v.as_list), "keys", rip.keys_of),
+    "password": Form(rip.Secret, "text", rip.password_keys),
+    "filter": Form(rip.FilterSection, "`allow` and `deny`", rip.filter_of),
+    "port cost": Form(t.integer(1, 65535), "1 to 65535"),
+    "port costs": Form(
+        _read(dict[str, Annotated[int, Field(ge=1, le=65535)]], by_name), "a mapping"
+    ),
+}
+
+
+def form_of(option: Option) -> Form:
+    if isinstance(option.form, str):
+        return FORMS[option.form]
+    return Form(t.one_of(*option.form), ", ".join(f"`{each}`" for each in option.form))
+
+
+def field_of(option: Option, alias: str = "") -> tuple[Any, Any]:
+    form = form_of(option)
+    kind = form.bounded(*option.bounds) if form.bounded and option.bounds else form.type
+    default = list(option.default) if isinstance(option.default, tuple) else option.default
+    field = Field(default, alias=alias or option.key or None, description=option.about)
+    return kind | None if default is None else kind, field
+
+
+def section_of(name: str, options: Mapping[str, Option], base: type[Section] = Section) -> Any:
+    """A section with a key for each option. Python reserves `from`, so that one is `source`."""
+    fields: dict[str, Any] = {
+        "source" if key == "from" else key: field_of(option, key * (key == "from"))
+        for key, option in options.items()
+    }
+    return create_model(name, __base__=base, **fields)
