@@ -143,9 +143,8 @@ class _Phase:
             row = _no_improvement(row, "not final")
         if len(before) > 1:
             sides = (before, after) if new > old else (after, before)
-            yield TestResult(
-                "mean", mean_grew(*sides, paired=self._paired), row if is_large else None
-            )
+            evidence = mean_grew(*sides, paired=self._paired)
+            yield TestResult("mean", evidence, row if is_large else None)
         elif is_large:
             may_be_a_race = not self._is_simulated and name in _REAL_SLACK and old < new < 2 * old
             yield row._replace(verdict="undecided", seeds=_SEEDS_TO_TRY) if may_be_a_race else row

@@ -11,7 +11,7 @@ function eventSentence(recording, event) {
   switch (event.kind) {
     case "down": return `${link} goes down.`;
     case "up": return `${link} comes back up.`;
-    case "cut": return `${link} is cut silently. No router is told, so only timers can reveal it.`;
+    case "cut": return `${link} is cut silently. No ${recording.routers.length ? "router" : "switch"} is told, so only timers can reveal it.`;
     case "mend": return `${link} is mended.`;
     case "stop": return `${event.router} crashes. Its neighbours are not told.`;
     case "start": return `${event.router} starts with an empty table.`;

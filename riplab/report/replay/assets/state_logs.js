@@ -38,7 +38,7 @@ function entrySentence(recording, { node, table, key, value, index }) {
     case "l2": return `${node} learns that ${key} is on port ${value}.`;
     case "arp": return `${node} learns by ARP that ${key} is at ${value}.`;
     case "routes": return `${node} finds a source route to ${key}: ${value}.`;
-    default: return `${node} ${before ? "changes" : "adds"} the entry for ${key} in its ${title}: ${value}.`;
+    default: return `${node} ${before ? `updates “${key}” in` : `adds “${key}” to`} its ${title}: ${value}.`;
   }
 }
 
