@@ -103,7 +103,7 @@ class Lose(Event):
     verbs: ClassVar = {"lose": "The next updates that a router sends on one network are lost."}
     keys: ClassVar = {
         "from": Option("name", "ROUTER/NETWORK."),
-        "updates": Option("integer", "How many are lost.", 1, (1, 10_000)),
+        "updates": Option("count", "How many are lost.", 1),
         "skip": Option("integer", "How many get through first.", 0, (0, 10_000)),
     }
     words = 2

@@ -31,6 +31,7 @@ class _OfBird(ProtocolDescriptor):
 
 class Ospf(_OfBird):
     settings = OspfSettings
+    configured = ("paths",)
     analyzer = "riplab.analysis.protocols.ospf_babel:OspfAnalyzer"
     bird = "riplab.backends.mininet.external_routers.bird_ospf_babel:ospf"
 

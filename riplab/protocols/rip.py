@@ -93,6 +93,10 @@ class Rip(ProtocolDescriptor):
     syllabus = "riplab.grading.rip:SYLLABUS"
     title = "RIP"
     told = ("garbage", "version", "passive", "static", "keys")
+    configured = (
+        "paths", "infinity", "send", "receive", "neighbours", "imports", "exports", "interfaces",
+        "hold_down_accepts",  # which means nothing without a hold-down
+    )  # fmt: skip
     refreshed_by = "entry"
     has_standard_sentences = True
 

@@ -79,12 +79,9 @@ class Settings:
         if self.jitter >= self.update:
             message = f"jitter ({self.jitter:g} s) must be shorter than update ({self.update:g} s)"
             raise SettingsError(message, "jitter", "update")
-        if self.update_offset is not None and self.update_offset > self.update:
-            raise SettingsError(
-                f"update_offset, or phase, ({self.update_offset:g} s) must fall within the "
-                f"update period ({self.update:g} s)",
-                *("update_offset", "update"),
-            )
+        if (offset := self.update_offset) is not None and offset > self.update:
+            message = f"the update offset ({offset:g} s) must fall within the update period"
+            raise SettingsError(f"{message} ({self.update:g} s)", "update_offset", "update")
 
     def on(self, interface: str) -> Self:
         """The settings as they are on one interface."""
@@ -116,9 +113,7 @@ class ForwardingSettings(Settings):
     arp_timeout: float = setting(
         300, "timer", "Seconds that an ARP entry lives.", kinds=("software-router", *_L3)
     )
-    index_bits: int = setting(
-        12, "integer", "Its layer 3 table has 2^N rows of four.", bounds=(0, 16), kinds=_L3
-    )
+    index_bits: int = setting(12, "bits", "Its layer 3 table has 2^N rows of four.", kinds=_L3)
     invalidate: bool = setting(True, "flag", "Remove an entry that is no longer right.", kinds=_L3)
     offload: bool = setting(True, "flag", "Mirror the layer 3 table into nftables.", kinds=_L3)
 

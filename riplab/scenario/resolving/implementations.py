@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterator
 
 from riplab.model.descriptor import ProtocolDescriptor
 from riplab.model.topology import IMPLEMENTATION_NAMES
+from riplab_router.options import declared
 from riplab_router.settings import Settings, SettingsError
 
 # What docs/own-router.md promises to tell a program of any protocol.
 _TOLD = ("protocol", "command", "implementation", "update", "timeout", "split_horizon", "port")
+_CHECKED_ELSEWHERE = ("version", "kind")
 _SHORTEST_TIMER = {"frr": 5, "bird": 1}
 
 
@@ -39,6 +41,10 @@ def _lacks(
         yield "update_offset", "chooses its own"
     if "max_routes" in written:
         yield "max_routes", "has no such limit"
+    given = {*_TOLD, *_CHECKED_ELSEWHERE, *protocol.told, *protocol.configured}
+    for key, option in declared(protocol.settings).items():
+        if key in written and key not in given and getattr(settings, key) != option.default:
+            yield key, "is not given this setting"
     shortest = _SHORTEST_TIMER[settings.implementation]
     for key in ("update", "timeout", "garbage"):
         if (seconds := getattr(settings, key, shortest)) % 1 or not shortest <= seconds <= 32767:

@@ -34,7 +34,9 @@ _WORDS = WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string
 
 FORMS = {
     "flag": Form(bool, "true or false"),
-    "integer": Form(_read(int, v.read_number), "a whole number", bounded=t.integer),
+    "integer": Form(int, "a whole number", bounded=t.integer),
+    "count": Form(t.Count, "1 to 10,000"),
+    "bits": Form(_read(t.integer(0, 16), v.read_number), "0 to 16"),
     "metric": Form(t.Metric, "1 to 255"),
     "seconds": Form(t.seconds(0), "seconds", bounded=t.seconds),
     "timer": Form(t.Timer, "seconds, at least 1"),
@@ -81,7 +83,8 @@ def field_of(option: Option, alias: str = "") -> tuple[Any, Any]:
     kind = form.bounded(*option.bounds) if form.bounded and option.bounds else form.type
     default = list(option.default) if isinstance(option.default, tuple) else option.default
     field = Field(default, alias=alias or option.key or None, description=option.about)
-    return kind | None if default is None else kind, field
+    is_section = isinstance(kind, type) and issubclass(kind, Section)  # which reads null as {}
+    return kind | None if default is None and not is_section else kind, field
 
 
 def section_of(name: str, options: Mapping[str, Option], base: type[Section] = Section) -> Any:

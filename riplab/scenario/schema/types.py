@@ -9,7 +9,7 @@ from riplab.scenario.syntax.places import keyword
 
 
 def integer(least: float, most: float) -> Any:
-    return Annotated[int, Field(ge=least, le=most), BeforeValidator(v.read_number)]
+    return Annotated[int, Field(ge=least, le=most)]
 
 
 def seconds(least: float, most: float = v.MAX_SECONDS) -> Any:

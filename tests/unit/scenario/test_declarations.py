@@ -81,3 +81,12 @@ def test_a_running_network_traces_and_polls_but_needs_mininet_to_fetch(tmp_path)
     with pytest.raises(BadInputError, match="needs real frames"):
         network.fetch("h1", "r1")
     lab.close(report=False)
+
+
+def test_a_setting_that_a_daemon_is_not_given_is_refused(monkeypatch):
+    """As a new setting is, until its protocol lists it."""
+    lab = load("chain:2").configure("r1", implementation="frr", paths=2)
+    assert make_plan(lab).topology.routers["r1"].paths == 2
+    monkeypatch.setattr(type(PROTOCOLS["rip"]), "configured", ())
+    with pytest.raises(BadInputError, match="paths: FRR is not given this setting"):
+        make_plan(lab)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from ipaddress import IPv4Address
+from typing import Any, Self
 
 from riplab_router.options import setting
 from riplab_router.settings import Settings, SettingsError
@@ -22,8 +23,9 @@ class TextSettings(Settings):
         (), "neighbours", "Default: every router on its networks.", fixed=True
     )
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.split_horizon == "poison":
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        if values.get("split_horizon") == "poison":
             message = "the text protocol has no way to poison a route; use simple or none"
             raise SettingsError(message, "split_horizon")
+        return super().of(**values)

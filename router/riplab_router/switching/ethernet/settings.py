@@ -16,7 +16,7 @@ _tree = partial(setting, kinds=_TREE)  # with IEEE 802.1D's defaults, and its co
 class SwitchSettings:
     kind: str = setting("l2-switch", ("l2-switch", *_TREE, "hybrid"), "How it forwards.")
     index_bits: int = setting(
-        12, "integer", "Its table has 2^N rows.", bounds=(0, 16), kinds=("l2-switch", "transparent")
+        12, "bits", "Its table has 2^N rows.", kinds=("l2-switch", "transparent")
     )
     invalidate: bool = setting(
         True, "flag", "Forget the addresses on a port that goes down.", kinds=("l2-switch",)
