@@ -39,7 +39,11 @@ class Echoes(Probe):
     words = 2
 
     every: float | None = _SHORT_GAP_S
-    count: float
+    echoes: int = 1
+
+    @property
+    def count(self) -> float:
+        return self.echoes
 
     @property
     def is_endless(self) -> bool:
@@ -88,10 +92,13 @@ class Ping(Echoes):
             source=source,
             target=target,
             every=written.every,
-            count=math.inf if written.every else 1,
             size=written.size,
             may_fragment=written.size > 8 and not written.dont_fragment,
         )
+
+    @property
+    def count(self) -> float:
+        return math.inf if self.every else 1
 
     @property
     def needs_real_frames(self) -> bool:
@@ -121,7 +128,7 @@ class Trace(Echoes):
     def resolve(cls, verb: str, written: Any, state: NetworkState) -> Self:
         source, target = find_ends(written.source, written.to, state.topology)
         hops = min(_MOST_HOPS, len(state.settings) + 2)
-        return cls(text=f"trace {source} {written.to}", source=source, target=target, count=hops)
+        return cls(text=f"trace {source} {written.to}", source=source, target=target, echoes=hops)
 
     def echo(self, sequence: int) -> Echo:
         return Echo(int(self.target), sequence, ttl=sequence + 1)
@@ -130,7 +137,7 @@ class Trace(Echoes):
     def outcomes(cls, timeline: "Timeline") -> list[Outcome]:
         found, probes, topology = [], timeline.probes, timeline.run.plan.topology
         for t, event, number in timeline.run.probes(cls):
-            echoes = [probes.fate(number, sequence) for sequence in range(int(event.count))]
+            echoes = [probes.fate(number, sequence) for sequence in range(event.echoes)]
             del echoes[next((n + 1 for n, e in enumerate(echoes) if e.answered), len(echoes)) :]
             path = [topology.name_of(e.answered_by) if e.answered_by else "*" for e in echoes]
             frames = [each.frame for each in echoes]
@@ -161,7 +168,7 @@ class Poll(Echoes):
         ends = [find_ends(written.source, to, state.topology) for to in written.to]
         (source, target), targets = ends[0], tuple(target for _, target in ends)
         text, count = f"poll {len(ends)} from {source}", written.rounds * len(ends)
-        return cls(text=text, source=source, target=target, targets=targets, count=count)
+        return cls(text=text, source=source, target=target, targets=targets, echoes=count)
 
     def echo(self, sequence: int) -> Echo:
         return Echo(int(self.targets[sequence % len(self.targets)]), sequence)
@@ -180,7 +187,7 @@ class Poll(Echoes):
                     "answered": each.answered,
                     "latency_us": round(each.under_way / run.manifest.speed * 1e6, 1) or None,
                 }
-                for each in (timeline.probes.fate(number, n) for n in range(int(event.count)))
+                for each in (timeline.probes.fate(number, n) for n in range(event.echoes))
             ]
             heading = {"t": round(t, 3), "from": event.source, "targets": len(event.targets)}
             lookups = timeline.lookups(t, t + event.lasts)
