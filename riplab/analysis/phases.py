@@ -134,26 +134,21 @@ class Timeline:
                 found[node]["capacity"] = 4 << settings.index_bits
         return found
 
+    def before(self, phase: Phase) -> list[Phase]:
+        return list(takewhile(lambda each: each is not phase, self.phases))
+
     def state_in(self, phase: Phase) -> NetworkState:
         state = NetworkState(self.run.plan.topology)
         openers = [each.event for each in self.run.events if each.event.opens_phase]
-        for event, _ in zip(
-            openers, takewhile(lambda each: each is not phase, self.phases), strict=False
-        ):
+        for event in openers[: len(self.before(phase))]:
             event.apply(state)
         return state
 
     def _read(self) -> float:
         run, events = self.run, deque(self.run.events)
         end = math.inf if run.end is None else run.end
-        last_seen = max(
-            [
-                0.0,
-                *(t for t, _ in run.verdicts),
-                *(each.t for each in events),
-                *(each.t for each in self._route_events),
-            ]
-        )
+        event_times = [each.t for each in events] + [each.t for each in self._route_events]
+        last_seen = max([0.0, *event_times, *(t for t, _ in run.verdicts)])
         self._open_phase("cold start", 0.0)
         for packet in self.analyzer.packets(run, self.capture):
             if not 0 <= packet.t <= end:

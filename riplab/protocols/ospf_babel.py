@@ -33,12 +33,12 @@ class Ospf(_OfBird):
     settings = OspfSettings
     configured = ("paths",)
     analyzer = "riplab.analysis.protocols.ospf_babel:OspfAnalyzer"
-    bird = "riplab.backends.mininet.external_routers.bird_ospf_babel:ospf"
+    bird = "riplab.backends.mininet.external_routers.bird:ospf"
 
 
 class Babel(_OfBird):
     settings = BabelSettings
     analyzer = "riplab.analysis.protocols.ospf_babel:BabelAnalyzer"
     monitor = "riplab.backends.mininet.external_routers.monitor:BabelMonitor"
-    bird = "riplab.backends.mininet.external_routers.bird_ospf_babel:babel"
+    bird = "riplab.backends.mininet.external_routers.bird:babel"
     needs_ipv6 = True

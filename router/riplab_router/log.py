@@ -8,7 +8,7 @@ from riplab_router.core import Chat, Entry, Ignored, Output, Problem, RouteChang
 from riplab_router.ip import dotted
 from riplab_router.state_log import StateLog
 
-_JSON = {None: "null", True: "true", False: "false"}
+_JSON = {True: "true", False: "false"}
 
 
 class RouterLog:

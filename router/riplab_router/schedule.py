@@ -14,9 +14,14 @@ class Schedule:
         self._wait_seed = random.random()
         self.quiet_until = -math.inf
         self._has_spoken = False
-        self.restart(settings, now)
+        self._restart(settings, now)
 
-    def restart(self, settings: Settings, now: float) -> None:
+    def configure(self, old: Settings, new: Settings, now: float) -> None:
+        """The timer runs on, unless its period or its offset has changed."""
+        if (old.update, old.update_offset) != (new.update, new.update_offset):
+            self._restart(new, now)
+
+    def _restart(self, settings: Settings, now: float) -> None:
         offset = settings.update_offset
         if offset is None:
             offset = self._drawn_offset * settings.update

@@ -23,7 +23,7 @@ class PhaseMeasures:
     def __init__(self, timeline: Timeline, claim: Claim) -> None:
         self._timeline, self._claim, self._run = timeline, claim, timeline.run
         self._phase = timeline.phases[claim.phase]
-        self._topology = timeline.run.plan.topology
+        self._topology, self._infinity = timeline.run.plan.topology, timeline.infinity
         is_last = self._phase is timeline.phases[-1]
         self._end = math.inf if is_last else self._phase.end - JUST_BEFORE_S
         self._until = timeline.steps[claim.step - 1].until if claim.step else self._end

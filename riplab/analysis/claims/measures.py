@@ -53,10 +53,6 @@ def _why_unfinished(timeline: Timeline, claim: Claim, value: Any) -> str:
 class RoutingMeasures(PhaseMeasures):
     """One method for each of the other names in `MEASURES`."""
 
-    @property
-    def _infinity(self) -> int:
-        return self._timeline.infinity
-
     def figure(self) -> Any:
         if self._claim.measure == "loop_s":
             self._loops()
@@ -146,9 +142,8 @@ class RoutingMeasures(PhaseMeasures):
         return self._chosen(single).get("outcome")
 
     def outage_s(self) -> float | None:
-        streams = [
-            each for each in self._timeline.probes.pings(self._timeline.end) if each["every"]
-        ]
+        pings = self._timeline.probes.pings(self._timeline.end)
+        streams = [each for each in pings if each["every"]]
         sent = [p for p in streams[0]["packets"] if self._in_phase(p["t"])] if streams else []
         missed = [packet["frame"] for packet in sent if packet["outcome"] != "answered"]
         self._cite(*missed[:1], *missed[-1:])

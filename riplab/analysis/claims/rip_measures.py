@@ -57,11 +57,7 @@ class RipMeasures(RoutingMeasures):
         return [min(gaps)[0], max(gaps)[0]]
 
     def update_bytes(self) -> int | None:
-        regular = [
-            later
-            for earlier, later in pairwise(self._updates)
-            if earlier.contents() == later.contents() and self._in_phase(later.messages[0].t)
-        ]
+        regular = [later for _, later in self._repeats() if self._in_phase(later.messages[0].t)]
         if not regular:
             return None
         self._cite(*(each.frame for each in regular[-1].messages))
@@ -128,11 +124,7 @@ class RipMeasures(RoutingMeasures):
         router, phase = self._claim.router, self._phase
         listed = [each for each, _ in self._mentions(router) if loss.t <= each.t <= phase.end]
         # A triggered update omits what has not changed, so only a repeated update is surely whole.
-        omitted = [
-            earlier.messages[0]
-            for earlier, later in pairwise(self._updates)
-            if earlier.contents() == later.contents()
-        ]
+        omitted = [earlier.messages[0] for earlier, _ in self._repeats()]
         for answer in self._timeline.probes.whole_tables(router):
             routes = (prefix for each in answer for prefix, _ in entries(each, self._topology))
             (listed if self._claim.to in routes else omitted).append(answer[0])
@@ -162,6 +154,10 @@ class RipMeasures(RoutingMeasures):
             for prefix, metric in entries(message, self._topology):
                 if prefix == self._claim.to:
                     yield message, metric
+
+    def _repeats(self) -> list[tuple[Update, Update]]:
+        """Each two updates in a row that are the same."""
+        return [(a, b) for a, b in pairwise(self._updates) if a.contents() == b.contents()]
 
     @cached_property
     def _updates(self) -> list[Update]:

@@ -1,5 +1,6 @@
 """The interface between the one analysis and a protocol's messages."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -41,8 +42,12 @@ class ProtocolAnalyzer:
 
     def __init__(self, state: NetworkState) -> None:
         self.changes: list[Change] = []  # of advertised metrics, until the caller clears it
-        self.carrier = f"UDP {state.topology.routing_port}"
         self._state, self._topology = state, state.topology
+        self._held: dict[str, dict[str, int]] = defaultdict(dict)  # metrics, by router and prefix
+
+    @property
+    def carrier(self) -> str:
+        return f"UDP {self._topology.routing_port}"
 
     def packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         """A message that switches relay is taken once, where it was sent."""
@@ -107,3 +112,9 @@ class ProtocolAnalyzer:
     def expected(self, t: float, chosen: Chosen) -> Expected:
         """The tables that the routers should end with, worked out from the scenario alone."""
         return expected_tables(self._state, t, chosen)
+
+    def _note(self, message: Message, router: str, prefix: str, metric: int) -> None:
+        """Adds to `changes`, unless the router already held that metric."""
+        if self._held[router].get(prefix) != metric:
+            self._held[router][prefix] = metric
+            self.changes.append(Change(message.t, router, prefix, metric, message.frame))

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.packets import Message, PingPacket, Timebase, read_packets
 from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
-from riplab.model.state import NetworkState
 
 _OSPF, _BABEL_PORT = 89, 6696
 _OSPF_TYPES = {
@@ -35,9 +34,7 @@ class _Opaque(ProtocolAnalyzer):
 
 
 class OspfAnalyzer(_Opaque):
-    def __init__(self, state: NetworkState) -> None:
-        super().__init__(state)
-        self.carrier = f"IP protocol {_OSPF}"
+    carrier = f"IP protocol {_OSPF}"
 
     def summary(self, message: Message) -> Summary:
         return Summary(f"OSPF {_OSPF_TYPES.get(int.from_bytes(message.payload[1:2]), 'packet')}")
@@ -48,9 +45,7 @@ class OspfAnalyzer(_Opaque):
 
 
 class BabelAnalyzer(_Opaque):
-    def __init__(self, state: NetworkState) -> None:
-        super().__init__(state)
-        self.carrier = f"UDP {_BABEL_PORT}, over IPv6"
+    carrier = f"UDP {_BABEL_PORT}, over IPv6"
 
     def summary(self, message: Message) -> Summary:
         body, names = message.payload[4:], []

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 HELLO = 1
-LOST, WITHHELD = 0xFFFF, 0xFFFE
+LOST = 0xFFFF  # in place of a metric; one less means that the route is withheld
 _OFFER, _ADVERTISEMENT, _HAVE, _WANT = 1, 2, 3, 4
 _RECORDS_AT = 17
 
@@ -33,7 +33,7 @@ class Records(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def records_in(body: bytes) -> Records:
+def _records_in(body: bytes) -> Records:
     """As far as they can be read."""
     offers, advertisements, kinds = [], [], []
     try:
@@ -53,7 +53,7 @@ def records_in(body: bytes) -> Records:
 
 
 def records_of(payload: bytes) -> Records:
-    return records_in(b"" if payload[:1] == bytes([HELLO]) else payload[_RECORDS_AT:])
+    return _records_in(b"" if payload[:1] == bytes([HELLO]) else payload[_RECORDS_AT:])
 
 
 def _split(body: bytes) -> Iterator[tuple[int, bytes]]:

@@ -11,7 +11,6 @@ import networkx as nx
 
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
-from riplab.analysis.routing.advertised import Change
 from riplab.analysis.routing.expected import Best, Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -34,7 +33,6 @@ class TextAnalyzer(ProtocolAnalyzer):
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
         self._prefixes = {each.name: p for p, each in state.topology.destinations.items()}
-        self._held: dict[str, dict[str, int]] = defaultdict(dict)
         self._told: dict[tuple[str, str], tuple[float, dict[str, int]]] = {}
         self._offered: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         # By sender and addressee: the round so far, with what the addressee was then offering.
@@ -64,7 +62,7 @@ class TextAnalyzer(ProtocolAnalyzer):
         self._told[router, neighbour] = (message.t, routes)
         self._offered[router, neighbour] |= routes
         for prefix, metric in routes.items():
-            self._note(message, router, prefix, metric)
+            self._note(message, router, prefix, min(metric, self._topology.infinity))
 
     def flush(self) -> None:
         for router in self._rounds:
@@ -112,9 +110,3 @@ class TextAnalyzer(ProtocolAnalyzer):
                 if len(witnesses) > 1 or prefix not in offered_back:
                     self._note(first, router, prefix, infinity)
         sent.clear()
-
-    def _note(self, message: Message, router: str, prefix: str, metric: int) -> None:
-        metric = min(metric, self._topology.infinity)
-        if self._held[router].get(prefix) != metric:
-            self._held[router][prefix] = metric
-            self.changes.append(Change(message.t, router, prefix, metric, message.frame))

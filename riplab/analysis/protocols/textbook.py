@@ -15,7 +15,6 @@ from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols.base import ProtocolAnalyzer, StoredOffer, Summary
 from riplab.analysis.protocols.policy import permitted_tables
 from riplab.analysis.protocols.records import HELLO, LOST, Advertisement, Records, records_of
-from riplab.analysis.routing.advertised import Change
 from riplab.analysis.routing.expected import Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -26,7 +25,6 @@ class _TextbookAnalyzer(ProtocolAnalyzer):
 
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
-        self._held: dict[str, dict[str, int]] = defaultdict(dict)
         self._sent: dict[tuple[int, int, bytes], int] = {}  # the last number, by ends and tokens
 
     def summary(self, message: Message) -> Summary:
@@ -57,11 +55,6 @@ class _TextbookAnalyzer(ProtocolAnalyzer):
 
     @abstractmethod
     def _read(self, message: Message, records: Records, sender: str, receiver: Port) -> None: ...
-
-    def _note(self, message: Message, router: str, prefix: str, metric: int) -> None:
-        if self._held[router].get(prefix) != metric:
-            self._held[router][prefix] = metric
-            self.changes.append(Change(message.t, router, prefix, metric, message.frame))
 
 
 class VectorAnalyzer(_TextbookAnalyzer):

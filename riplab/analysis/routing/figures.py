@@ -1,6 +1,5 @@
 """A phase's figures, as docs/measuring.md defines them."""
 
-from itertools import takewhile
 from typing import Any
 
 from riplab.analysis.phases import Phase, Timeline
@@ -10,21 +9,15 @@ from riplab.analysis.routing.forwarding import Loop, covered_time
 
 def loops_in(timeline: Timeline, phase: Phase) -> list[Loop]:
     """Each loop that lasted for some of the phase, clipped to it."""
-    clipped = (
-        Loop(
-            max(each.start, phase.start),
-            min(each.end, phase.end),
-            prefix=each.prefix,
-            routers=each.routers,
-        )
+    return [
+        Loop(start, end, prefix=each.prefix, routers=each.routers)
         for each in timeline.forwarding.loops
-    )
-    return [loop for loop in clipped if loop.end > loop.start]
+        if (start := max(each.start, phase.start)) < (end := min(each.end, phase.end))
+    ]
 
 
 def _counted(timeline: Timeline, phase: Phase) -> bool:
-    earlier = takewhile(lambda each: each is not phase, timeline.phases)
-    before = (change for each in earlier for change in each.changes)
+    before = (change for each in timeline.before(phase) for change in each.changes)
     return bool(counts(before, phase.changes, timeline.infinity))
 
 

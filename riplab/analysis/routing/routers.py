@@ -1,9 +1,9 @@
 """What analysis knows of the routers in a capture: a lab's topology, or nothing at all."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection
 from functools import lru_cache
 from ipaddress import IPv4Address
-from typing import Protocol
 
 from riplab.analysis.capture.packets import Message, entries, entries_on
 from riplab.analysis.routing.adjacency import classful
@@ -13,28 +13,37 @@ from riplab.model.topology import Port
 _ANSWERED_WITHIN_S = 5.0
 
 
-class KnownRouters(Protocol):
-    infinity: int
+class KnownRouters(ABC):
+    """The defaults are for a router whose settings are not known."""
 
+    infinity = 16
+
+    @abstractmethod
     def sender(self, message: Message) -> str: ...
 
+    @abstractmethod
     def is_solicited(self, message: Message) -> bool: ...
 
+    @abstractmethod
     def entries(self, message: Message) -> tuple[tuple[str, int], ...]: ...
 
     def poisons(self, router: str) -> bool | None:
         """None if that is not known."""
+        return None
 
-    def paths(self, router: str) -> int: ...
+    def paths(self, router: str) -> int:
+        return 1
 
     def aggregates(self, router: str) -> Collection[str]:
         """The prefixes that stand for several of its routes, so may differ between networks."""
+        return ()
 
     def points_into(self, router: str, network: str, prefix: str) -> bool:
-        """Whether it has that route for as long as it can speak on that network."""
+        """Whether it has that route for as long as it can send on that network."""
+        return False
 
 
-class LabRouters:
+class LabRouters(KnownRouters):
     def __init__(self, state: NetworkState) -> None:
         self._state, self._topology = state, state.topology
         self.infinity = state.topology.infinity
@@ -65,10 +74,8 @@ class LabRouters:
     def aggregates(self, router: str) -> Collection[str]:
         if not (settings := self._state.settings.get(router)):
             return ()
-        found, own = (
-            self._topology.descriptor.summaries(settings),
-            self._topology.networks_of[router],
-        )
+        found = self._topology.descriptor.summaries(settings)
+        own = self._topology.networks_of[router]
         if any(self._state.link(Port(router, each.name)).sends != "v2" for each in own):
             subnets = (each.prefix for each in own if each.prefix != classful(each.prefix))
             found.update(map(classful, subnets))
@@ -80,10 +87,8 @@ class LabRouters:
         return prefix in map(str, (subnet, *static))
 
 
-class UnknownRouters:
+class UnknownRouters(KnownRouters):
     """Each address is a router."""
-
-    infinity = 16
 
     def __init__(self) -> None:
         self._asked: dict[int, float] = {}
@@ -106,18 +111,6 @@ class UnknownRouters:
             message.payload[1] == 1 and (message.source ^ message.destination) >> ones == 0
         )
         return entries_on(message, 32 - ones if is_directed and 2 <= ones < 8 else 24)
-
-    def poisons(self, router: str) -> bool | None:
-        return None
-
-    def paths(self, router: str) -> int:
-        return 1
-
-    def aggregates(self, router: str) -> Collection[str]:
-        return ()
-
-    def points_into(self, router: str, network: str, prefix: str) -> bool:
-        return False
 
 
 @lru_cache(maxsize=4096)

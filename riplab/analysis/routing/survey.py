@@ -13,12 +13,11 @@ from riplab.analysis.routing.advertised import Advertised, Change
 from riplab.analysis.routing.counting import counts
 from riplab.analysis.routing.overhead import TrafficBins
 from riplab.analysis.routing.routers import UnknownRouters
+from riplab.analysis.routing.uncertainty import WIDEST_JITTER
 from riplab.analysis.routing.update_timing import USUAL_PERIOD_S, Moment, UpdateTiming
 from riplab.analysis.routing.updates import Update, Updates
 from riplab.errors import BadInputError
 from riplab.runfolder.layout import FORMAT
-
-_WIDEST_JITTER = 1.25
 
 
 class _Merged:
@@ -151,7 +150,7 @@ class _Survey:
         seen, baseline = set(), set()
         triggered = {name: each.triggered_times() for name, each in self._speakers.items()}
         for index, (t, router, prefix, metric, _) in enumerate(changes):
-            is_early = t - self._speakers[router].first_heard <= period * _WIDEST_JITTER
+            is_early = t - self._speakers[router].first_heard <= period * WIDEST_JITTER
             is_early = is_early and t not in triggered[router]
             if is_early and (router, prefix) not in seen and metric < self._known.infinity:
                 baseline.add(index)

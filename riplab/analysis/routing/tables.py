@@ -1,11 +1,10 @@
 """A router's table as seen from outside: next hops from the kernel, metrics from the wire."""
 
 import math
-from collections.abc import Mapping
 from typing import TypedDict
 
 from riplab.analysis.protocols.base import ProtocolAnalyzer
-from riplab.analysis.routing.expected import Best
+from riplab.analysis.routing.expected import Best, Expected
 from riplab.analysis.routing.forwarding import Forwarding
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -68,11 +67,7 @@ def route_text(row: Row | None) -> str:
 
 
 def differences(
-    tables: Tables,
-    expected: Mapping[str, Mapping[str, Best]],
-    state: NetworkState,
-    *,
-    with_metrics: bool = True,
+    tables: Tables, expected: Expected, state: NetworkState, *, with_metrics: bool
 ) -> list[str]:
     found, names = [], state.topology.network_names
     for router, table in tables.items():
@@ -105,12 +100,9 @@ def dead_ends(state: NetworkState, forwarding: Forwarding) -> list[str]:
         static = {str(each.to) for each in state.settings[router].static}
         for via in {via for hops in routes.values() for via in hops}:
             out, far = forwarding.out_port(router, via), topology.far_end(router, via)
-            if (
-                out
-                and far
-                and state.has_carrier(out)
-                and not (state.works(out) and state.works(far))
-            ):
+            if not (out and far and state.has_carrier(out)):
+                continue
+            if not (state.works(out) and state.works(far)):
                 found += [
                     f"{router} to {topology.network_names.get(prefix, prefix)}: "
                     f"has {far.node} over {out.network}, which has failed"

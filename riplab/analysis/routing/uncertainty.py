@@ -21,7 +21,7 @@ CUT_SHORT = {
 }
 ONGOING = {"loop": "loop", "blackhole": "black hole"}
 
-_WIDEST_JITTER = 1.25  # FRR's
+WIDEST_JITTER = 1.25  # FRR's
 _DAEMONS = {"bird", "bird2", "bird3", "ripd", "zebra", "watchfrr", "frrinit.sh", "routed"}
 _CONFIGURATION = re.compile(r".+\.(conf|cfg|ini|toml|ya?ml)|--conf(ig)?(=.*)?", re.IGNORECASE)
 
@@ -50,9 +50,7 @@ def longest_silence(state: NetworkState) -> float:
 
 def _silence(state: NetworkState, router: str) -> float:
     own = state.settings[router]
-    return (
-        own.update + own.jitter if own.implementation == "riplab" else own.update * _WIDEST_JITTER
-    )
+    return own.update + own.jitter if own.implementation == "riplab" else own.update * WIDEST_JITTER
 
 
 def timers_disagree(state: NetworkState) -> bool:

@@ -50,15 +50,12 @@ class VectorCore(AdjacentCore):
         offers.pop(record.prefix, None)
         if record.metric >= WITHHELD:
             cause = Cause("withdrawn", "{speaker} withdrew its offer", neighbour.address)
+        elif objection := self._objection(record):
+            cause = Cause("loop", objection, neighbour.address, record.metric)
         else:
-            objection = self._objection(record)
-            reason = (
-                objection or "{speaker} now offers {offered}, and it takes the best that it keeps"
-            )
-            cause = Cause(
-                "loop" if objection else "offer", reason, neighbour.address, record.metric
-            )
-            if not objection and len(offers) < self._settings.max_routes:
+            reason = "{speaker} now offers {offered}, and it takes the best that it keeps"
+            cause = Cause("offer", reason, neighbour.address, record.metric)
+            if len(offers) < self._settings.max_routes:
                 offers[record.prefix] = record
         self._choose([record.prefix], cause)
 

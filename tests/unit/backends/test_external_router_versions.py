@@ -6,8 +6,8 @@ import pytest
 
 from riplab import load
 from riplab.backends.mininet.external_routers.bird import may_exceed_paths
-from riplab.backends.mininet.external_routers.frr_folders import folders
-from riplab.backends.mininet.external_routers.frr_greetings import Greetings
+from riplab.backends.mininet.external_routers.frr_console import Handshakes
+from riplab.backends.mininet.external_routers.frr_launcher import folders
 from riplab.backends.mininet.external_routers.installed import Version
 from riplab.scenario.builder import make_plan
 
@@ -46,7 +46,7 @@ def test_frr_is_configured_only_when_mgmtd_has_greeted_its_daemons(greetings, lo
         return f"Client: {'ripd' if now >= 20 else 'Unknown-FD-9'} Msg-Sent: {messages}"
 
     now = 0
-    watched = Greetings(ask, ["ripd"], lambda: now / 1000)
+    watched = Handshakes(ask, ["ripd"], lambda: now / 1000)
     last = max([20, *(end for _, end in greetings)])
     while not watched.are_over():
         now += looks_every

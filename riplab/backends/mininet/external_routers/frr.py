@@ -33,11 +33,8 @@ def key_chains(context: RouterContext) -> list[str]:
     for device, network in context.networks.items():
         keys = context.settings.on(network.name).keys
         if keys and keys[0].algorithm != "password":
-            lines += [
-                f"key chain {device}",
-                *(ln for key in keys for ln in _key(context, key)),
-                "exit",
-            ]
+            chain = [line for key in keys for line in _key(context, key)]
+            lines += [f"key chain {device}", *chain, "exit"]
     return lines
 
 

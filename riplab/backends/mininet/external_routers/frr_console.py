@@ -1,7 +1,8 @@
 """The socket on which an FRR daemon takes commands, spoken to as vtysh does."""
 
 import socket
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from riplab.backends.mininet.external_routers.processes import Processes
@@ -9,6 +10,9 @@ from riplab.errors import RiplabError
 
 _END = b"\0\0\0"  # of an answer, followed by a byte of status
 _REFUSALS = {2, 3, 4, 13}  # no match, ambiguous, incomplete, and failed to configure
+# A handshake starts 50 ms after the daemon has joined, or after the last try at it
+# (MGMTD_BE_CONN_INIT_DELAY_MSEC). Nothing shows that one is pending, so that time is waited out.
+_QUIET_S = 0.06
 
 
 class Console:
@@ -43,3 +47,28 @@ class Console:
         if answer[-1] in _REFUSALS:
             raise RiplabError(f"{self._name} refused `{self._processes.hide(command.strip())}`")
         return answer[:-4].decode(errors="replace")
+
+
+class Handshakes:
+    """mgmtd opens a transaction with each daemon that joins it, and would refuse ours meanwhile."""
+
+    def __init__(
+        self,
+        ask: Callable[[str], str],
+        daemons: Iterable[str],
+        now: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._ask, self._daemons, self._now = ask, set(daemons), now
+        self._last_seen: str | None = None
+        self._quiet_since = 0.0
+
+    def are_over(self) -> bool:
+        asked = self._now()
+        is_busy = "CONFIG" in self._ask("show mgmt transaction all")
+        # This counts each daemon's messages, so a handshake between two polls shows too.
+        seen = self._ask("show mgmt backend-adapter all")
+        if is_busy or not self._daemons <= set(seen.split()):
+            self._last_seen = None
+        elif seen != self._last_seen:
+            self._last_seen, self._quiet_since = seen, self._now()
+        return self._last_seen is not None and asked - self._quiet_since > _QUIET_S

@@ -5,6 +5,7 @@ Those are started before the clock is, and lie idle until the router boots.
 """
 
 import contextlib
+import re
 import socket
 import time
 from dataclasses import replace
@@ -12,16 +13,15 @@ from pathlib import Path
 
 from riplab.backends.mininet.external_routers import frr
 from riplab.backends.mininet.external_routers.context import RouterContext
-from riplab.backends.mininet.external_routers.frr_console import Console
-from riplab.backends.mininet.external_routers.frr_folders import folders
-from riplab.backends.mininet.external_routers.frr_greetings import Greetings
-from riplab.backends.mininet.external_routers.installed import version
+from riplab.backends.mininet.external_routers.frr_console import Console, Handshakes
+from riplab.backends.mininet.external_routers.installed import Version, version
 from riplab.backends.mininet.external_routers.launchers import SCRATCH, Launcher
 from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
 
 _MANAGED_SINCE = {"staticd": (9,), "ripd": (10,)}
 _ZEBRA_JOINS_SINCE = (10,)
 _KEYS_MANAGED_SINCE = (10, 1)
+_SHARED_WITH_THE_SYSTEM = {Path("/etc"), Path("/var"), Path("/run")}
 
 
 class Frr(Launcher):
@@ -42,8 +42,8 @@ class Frr(Launcher):
             self._start(name)
         if self._managed:
             zebra = ["zebra"] if self._version.number >= _ZEBRA_JOINS_SINCE else []
-            greetings = Greetings(self._mgmtd.ask, [*self._managed, *zebra])
-            self._processes.wait_until(greetings.are_over)
+            handshakes = Handshakes(self._mgmtd.ask, [*self._managed, *zebra])
+            self._processes.wait_until(handshakes.are_over)
 
     def boot(self, context: RouterContext) -> None:
         if "ripd" in self._managed:
@@ -106,3 +106,21 @@ class Frr(Launcher):
 def _options(name: str) -> list[str | Path]:
     files: list[str | Path] = ["-i", SCRATCH / f"{name}.pid", "--vty_socket", SCRATCH]
     return [*files, "-P", "0", "--log", "stdout", "--log-level", "warnings"]
+
+
+def folders(version: Version) -> set[Path]:
+    """Where a build of FRR 9 or later keeps its configuration, sockets and state.
+
+    This follows the rules of FRR's configure.ac. No option of mgmtd moves them.
+    """
+    options = dict(re.findall(r"--(\w+)=([^'\s]+)", version.printed))
+    prefix = options.get("prefix", "/usr/local")
+    options = {name: path.replace("${prefix}", prefix) for name, path in options.items()}
+    settings = options.get("sysconfdir", f"{prefix}/etc")
+    if version.number < (10,):
+        found = [settings, options.get("localstatedir", "/run")]
+    else:
+        state = re.sub(r"(/run)?/frr$", "", options.get("localstatedir", f"{prefix}/var"))
+        parents = (settings.removesuffix("/frr"), options.get("runstatedir", f"{state}/run"))
+        found = [f"{each}/frr" for each in (*parents, f"{state}/lib")]
+    return {Path(each).resolve() for each in (*found, "/run/frr")} - _SHARED_WITH_THE_SYSTEM

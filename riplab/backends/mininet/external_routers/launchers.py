@@ -2,7 +2,6 @@
 
 import os
 import signal
-import tty
 from pathlib import Path
 
 from riplab.backends.mininet.external_routers import bird, contract
@@ -50,7 +49,7 @@ class Launcher:
         }
         environment = {"TZ": "UTC", **(faster if is_sped_up and self._speed != 1 else {})}
         command = [program(name) or name, *options]
-        self._processes.start(name, command, SCRATCH, environment, _terminal())
+        self._processes.start(name, command, SCRATCH, environment)
 
 
 class Bird(Launcher):
@@ -77,21 +76,10 @@ class Program(Launcher):
         for file, text in own_files.items():
             (SCRATCH / file).write_text(text)
         inherited = {key: text for key, text in os.environ.items() if not key.startswith("RIPLAB_")}
-        environment = {
-            **inherited,
-            **contract.environment(context, self._speed),
-            "PWD": str(SCRATCH),
-        }
-        environment |= {"PYTHONDONTWRITEBYTECODE": "1", "NO_COLOR": "1"}
+        environment = inherited | contract.environment(context, self._speed)
+        environment |= {"PWD": str(SCRATCH), "PYTHONDONTWRITEBYTECODE": "1", "NO_COLOR": "1"}
         # A path that leaves the folder means nothing from its copy.
         words = [
             str(home / w) if w.startswith("../") else w for w in (locate(name, home), *arguments)
         ]
-        self._processes.start(Path(name).name, words, SCRATCH, environment, _terminal())
-
-
-def _terminal() -> tuple[int, int]:
-    """On a pipe, most programs would hold their output back."""
-    ours, theirs = os.openpty()
-    tty.setraw(theirs)
-    return ours, theirs
+        self._processes.start(Path(name).name, words, SCRATCH, environment)

@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from riplab.backends.mininet.external_routers.bird_ospf_babel import HELLOS_REMEMBERED
+from riplab.backends.mininet.external_routers.bird import HELLOS_REMEMBERED
 from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
 from riplab_router.core import Activity, TableRow
 from riplab_router.ip import Prefix

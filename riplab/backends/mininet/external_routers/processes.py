@@ -7,11 +7,13 @@ import select
 import signal
 import subprocess
 import time
+import tty
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from riplab.backends.mininet.isolation.faults import last_complaint
 from riplab.errors import RiplabError
+from riplab_router.protocols.text.messages import read_words
 
 _MOST_LOGGED_BYTES = 1 << 20
 _POLL_S, _PATIENCE_S = 0.005, 20
@@ -33,15 +35,11 @@ class Processes:
         return list(self._running)
 
     def start(
-        self,
-        name: str,
-        command: Sequence[str | Path],
-        folder: Path,
-        environment: Mapping[str, str],
-        ends: tuple[int, int],
+        self, name: str, command: Sequence[str | Path], folder: Path, environment: Mapping[str, str]
     ) -> None:
-        """`ends` are ours and the program's, of a terminal."""
-        ours, theirs = ends
+        """It gets a terminal, since on a pipe most programs would hold their output back."""
+        ours, theirs = os.openpty()
+        tty.setraw(theirs)
         try:
             process = subprocess.Popen(
                 command, cwd=folder, env=environment, stdin=theirs, stdout=theirs, stderr=theirs
@@ -75,7 +73,7 @@ class Processes:
 
     def hide(self, text: str) -> str:
         for secret in self._secrets:
-            text = text.replace(_decoded(secret), "(hidden)")
+            text = text.replace(read_words(secret), "(hidden)")
         return text
 
     def _listen(self, others: list[int], give_up: float) -> list[int]:
@@ -96,9 +94,8 @@ class Processes:
                 continue
             except OSError:  # nothing has the terminal open any more
                 self._write(name, descriptor, b"\n")
-                if process.poll() is None:
-                    with contextlib.suppress(subprocess.TimeoutExpired):
-                        process.wait(1)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(1)
                 del self._running[descriptor]
                 if process.returncode is not None:
                     how = _ending(process.returncode) + self._cause(descriptor)
@@ -123,17 +120,10 @@ class Processes:
         for line in filter(bytes.strip, lines):
             for secret in self._secrets:
                 line = line.replace(secret, b"(hidden)")
-            text = _decoded(line.rstrip())
+            text = read_words(line.rstrip())
             self._printed[descriptor].append(text)
             entry = {"t": round(self.now(), 3), "problem": f"{name}: {text}"}
             self._log.write(json.dumps(entry) + "\n")
-
-
-def _decoded(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
 
 
 def _ending(status: int) -> str:

@@ -89,11 +89,7 @@ class AdjacentCore(ABC):
         return self._finish()
 
     def configure(self, settings: Any, now: float) -> Sequence[Output]:
-        if (settings.update, settings.update_offset) != (
-            self._settings.update,
-            self._settings.update_offset,
-        ):
-            self._schedule.restart(settings, now)
+        self._schedule.configure(self._settings, settings, now)
         self._now, self._settings = now, settings
         self._follow_interfaces(Cause("cost", "a cost or a setting changed"))
         return self._finish()
@@ -106,11 +102,10 @@ class AdjacentCore(ABC):
             message = wire.decode(payload)
             if not own or not own.prefix.holds(source) or message.router == self._id:
                 raise ValueError("the sender is no neighbour")
+            neighbour = self._neighbours.get((interface, source))
             if isinstance(message, Hello):
                 self._hear_hello(message, own, source)
-            elif (neighbour := self._neighbours.get((interface, source))) and neighbour.accepts(
-                message
-            ):
+            elif neighbour and neighbour.accepts(message):
                 for record in message.records:
                     self._heard(neighbour, record)
         except ValueError as error:
@@ -219,13 +214,9 @@ class AdjacentCore(ABC):
 
     def _send(self, neighbour: Adjacency, messages: Sequence[Data]) -> None:
         if messages:
-            source, payloads = (
-                self._interfaces[neighbour.interface].address,
-                map(wire.encode, messages),
-            )
-            self._out.append(
-                Send(neighbour.interface, source, neighbour.address, self.port, [*payloads])
-            )
+            name, payloads = neighbour.interface, list(map(wire.encode, messages))
+            source = self._interfaces[name].address
+            self._out.append(Send(name, source, neighbour.address, self.port, payloads))
 
     def _finish(self, *, may_speak: bool = False) -> Sequence[Output]:
         if may_speak or (not self._settings.manual and self._quiet_until <= self._now):

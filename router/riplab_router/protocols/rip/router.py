@@ -72,9 +72,7 @@ class RipCore:
         return local.reconcile(self.table, interfaces, now)
 
     def configure(self, settings: RipSettings, now: float) -> Sequence[Output]:
-        old = self.table.settings
-        if (old.update, old.update_offset) != (settings.update, settings.update_offset):
-            self._schedule.restart(settings, now)
+        self._schedule.configure(self.table.settings, settings, now)
         self._withdrawals.configure(settings, self._interfaces, now)
         return local.reconcile(self.table, self._interfaces, now)
 

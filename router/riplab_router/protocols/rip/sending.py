@@ -16,7 +16,7 @@ def update(
     table: Table,
     prefixes: Collection[Prefix],
     interfaces: Sequence[Interface],
-    withdrawals: Withdrawals | None = None,
+    withdrawals: Withdrawals,
 ) -> list[Send]:
     settings, sends = table.settings, []
     plain: PlainUpdate | None = None

@@ -46,7 +46,7 @@ class Withdrawals:
         settings, (offered, _) = self._table.settings, self._offers(out, interfaces)
         version = 1 if settings.send_mode(out.name) == "v1" else 2
         return [
-            encode_route(version, prefix, settings.wire_infinity, 0)
+            encode_route(version, prefix, settings.wire_infinity)
             for prefix in withdrawn
             if prefix not in offered
         ]

@@ -58,11 +58,7 @@ class TextCore:
         return outputs
 
     def configure(self, settings: TextSettings, now: float) -> Sequence[Output]:
-        if (settings.update, settings.update_offset) != (
-            self._settings.update,
-            self._settings.update_offset,
-        ):
-            self._schedule.restart(settings, now)
+        self._schedule.configure(self._settings, settings, now)
         self._settings = settings
         return ()
 
