@@ -105,7 +105,7 @@ class Timeline:
         self.analyzer = analyzer_for(self._state)
         self._route_events = deque(run.route_events())
         self.forwarding = Forwarding(self._state, {each.prefix for each in self._route_events})
-        self._speaking: PlayedEvent | None = None
+        self._open_step: PlayedEvent | None = None
         self._last_route = max(((e.line, e.t) for e in self._route_events), default=(0, 0.0))
         self._last_packet = 0.0
         self.end = self._read()
@@ -154,11 +154,11 @@ class Timeline:
             if not 0 <= packet.t <= end:
                 continue
             while events and events[0].t <= packet.t:
-                self._happen(events.popleft())
+                self._apply_event(events.popleft())
             self._last_packet = packet.t
             self._see(packet)
         for played in events:
-            self._happen(played)
+            self._apply_event(played)
         end = max(last_seen, self._last_packet) if run.end is None else run.end
         self._catch_up(math.nextafter(end, math.inf))
         self._close_phase(end, uncertainty.END)
@@ -186,7 +186,7 @@ class Timeline:
         lost = sum(each.event.updates for each in run.events if isinstance(each.event, Lose))
         silent_for = self.end - max(self._last_packet, self.phases[-1].start)
         longest = (1 + lost) * uncertainty.longest_silence(state) + 3
-        return silent_for > longest and self.analyzer.must_be_heard()
+        return silent_for > longest and self.analyzer.expects_updates()
 
     def _see(self, packet: Message | PingPacket) -> None:
         if isinstance(packet, PingPacket):
@@ -198,12 +198,12 @@ class Timeline:
             self.probes.see_rip(packet)
             self.chats.see(packet)
 
-    def _happen(self, played: PlayedEvent) -> None:
+    def _apply_event(self, played: PlayedEvent) -> None:
         t, event, _ = played
         if event.opens_phase or isinstance(event, Speak):
             self._catch_up(t)
         if isinstance(event, Speak):
-            self._speaking = played
+            self._open_step = played
         if event.opens_phase:
             self._close_phase(t, uncertainty.NEXT_EVENT)
             event.apply(self._state)
@@ -214,10 +214,10 @@ class Timeline:
         while self._route_events and self._route_events[0].t < until:
             self.phases[-1].route_events.append(self._route_events.popleft())
             self.forwarding.apply(self.phases[-1].route_events[-1])
-        if self._speaking:
-            t, event, _ = self._speaking
+        if self._open_step:
+            t, event, _ = self._open_step
             self.steps.append(Step(event.text, t, until - JUST_BEFORE_S, self._tables(None)))
-            self._speaking = None
+            self._open_step = None
 
     def _open_phase(self, event: str, t: float) -> None:
         later = (each.t for each in self.run.events if each.event.opens_phase and each.t > t)
@@ -277,7 +277,7 @@ class Timeline:
         )
         phase.differences = phase.differences or dead_ends(state, forwarding)
         if phase.differences or phase.settled is False:
-            phase.not_judged = uncertainty.why_unknowable(state, phase.expected)
+            phase.not_judged = uncertainty.why_not_judged(state, phase.expected)
         if phase.settled is False:
             phase.cut_short = uncertainty.LIMIT
         elif phase.settled is None and not self._looks_finished(phase):
@@ -309,7 +309,9 @@ class Timeline:
         keys = (each for each in run.plan.topology.key_times if each <= phase.end)
         quiet = phase.end - max([phase.last_activity, *keys])
         topology = run.plan.topology
-        needed = self.analyzer.time_to_tell() + max(e.delay for e in topology.segments.values())
+        needed = self.analyzer.longest_update_delay() + max(
+            e.delay for e in topology.segments.values()
+        )
         if are_lost or any(each.loss for each in topology.networks.values()):
             needed = math.inf
         return not phase.differences and (run.plan.stepped or quiet >= needed)

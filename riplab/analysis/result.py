@@ -6,7 +6,7 @@ from typing import Any
 from riplab.analysis.claims.checks import checks
 from riplab.analysis.notes import notes
 from riplab.analysis.phases import Phase, Timeline
-from riplab.analysis.routing.figures import figures, last_change, last_news, loops_in
+from riplab.analysis.routing.figures import figures, last_advertised_change, last_change, loops_in
 from riplab.analysis.routing.overhead import TrafficBins
 from riplab.analysis.state_logs import StateLog
 from riplab.memory import collector_paused
@@ -70,7 +70,7 @@ def _phase(timeline: Timeline, phase: Phase) -> dict[str, Any]:
         "t": round(phase.start, 3),
         "settled": phase.settled,
         **figures(timeline, phase),
-        "last_frame": last_news(timeline, phase)[1],
+        "last_frame": last_advertised_change(timeline, phase)[1],
         "last_change": last_change(timeline, phase),
         "partitioned": phase.is_partitioned,
         "resting_bytes_per_s": _resting_rate(timeline, phase),

@@ -1,4 +1,4 @@
-"""What nodes said of their own tables and counters, which no packet shows."""
+"""Reads the nodes' logs of their own tables and counters, which no packet shows."""
 
 import math
 import re
@@ -78,7 +78,7 @@ def _read(state_log: StateLog, names: Mapping[str, str], record: Any) -> None:
 
 
 def _names(topology: Topology) -> dict[str, str]:
-    """A node's further addresses are told from its first by their networks."""
+    """A node's further addresses are named with their networks, and its first is not."""
     names = dict(topology.network_names)
     for address, port in topology.port_at.items():
         is_first = topology.networks_of[port.node][0].name == port.network

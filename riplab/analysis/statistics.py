@@ -25,7 +25,7 @@ def mean(samples: Sequence[float]) -> Estimate:
 
 
 def share(outcomes: Sequence[bool]) -> Estimate:
-    """Wilson's interval, which is honest about none and all."""
+    """Wilson's interval, which keeps a width when none or all of the outcomes are true."""
     n = len(outcomes)
     p = sum(outcomes) / n
     centre = (p + _Z**2 / (2 * n)) / (1 + _Z**2 / n)

@@ -137,7 +137,7 @@ class Trace(Echoes):
     def outcomes(cls, timeline: "Timeline") -> list[Outcome]:
         found, probes, topology = [], timeline.probes, timeline.run.plan.topology
         for t, event, number in timeline.run.probes(cls):
-            echoes = [probes.fate(number, sequence) for sequence in range(event.echoes)]
+            echoes = [probes.result(number, sequence) for sequence in range(event.echoes)]
             del echoes[next((n + 1 for n, e in enumerate(echoes) if e.answered), len(echoes)) :]
             path = [topology.name_of(e.answered_by) if e.answered_by else "*" for e in echoes]
             frames = [each.frame for each in echoes]
@@ -187,7 +187,7 @@ class Poll(Echoes):
                     "answered": each.answered,
                     "latency_us": round(each.under_way / run.manifest.speed * 1e6, 1) or None,
                 }
-                for each in (timeline.probes.fate(number, n) for n in range(event.echoes))
+                for each in (timeline.probes.result(number, n) for n in range(event.echoes))
             ]
             heading = {"t": round(t, 3), "from": event.source, "targets": len(event.targets)}
             lookups = timeline.lookups(t, t + event.lasts)

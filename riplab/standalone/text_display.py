@@ -28,9 +28,9 @@ class TextDisplay:
     def tell(self, outputs: Sequence[Output]) -> None:
         for each in outputs:
             if isinstance(each, Chat):
-                fate = _FATES[each.fate].format(hop=dotted(each.next_hop))
+                fate = _FATES[each.result].format(hop=dotted(each.next_hop))
                 ends = f"from {dotted(each.source)} to {dotted(each.destination)}"
-                self.line(f"Message {ends}, {fate}: {each.words}", "bold cyan")
+                self.line(f"Message {ends}, {fate}: {each.body}", "bold cyan")
             elif isinstance(each, Ignored):
                 self.line(f"Ignored from {dotted(each.source)}: {each.reason}", "yellow")
             elif isinstance(each, Problem):

@@ -20,7 +20,7 @@ from riplab.standalone.text_display import TextDisplay
 from riplab_router.clock import Clock
 from riplab_router.core import Interface, Output, Problem, RouteChange, Send
 from riplab_router.ip import DEFAULT, dotted
-from riplab_router.protocols.text.messages import read_words
+from riplab_router.protocols.text.messages import decode_body
 from riplab_router.protocols.text.router import TextCore
 from riplab_router.protocols.text.settings import TextSettings
 
@@ -87,7 +87,7 @@ class TextService:
         core, now = self._core, self._clock.now()
         if source:
             self._perform(core.receive(data, _LAN, int(IPv4Address(source)), core.port, 0, now))
-        elif line := read_words(data).strip():
+        elif line := decode_body(data).strip():
             to, words = [*re.split(r"\s*[\s;]\s*", line, maxsplit=1), ""][:2]
             try:
                 self._perform(core.say(int(read_address(to)), words, now))

@@ -69,8 +69,8 @@ class Chat(NamedTuple):
 
     source: int
     destination: int
-    words: str
-    fate: str  # arrived, forwarded, no route or looping
+    body: str
+    result: str  # arrived, forwarded, no route or looping
     next_hop: int = 0
 
 

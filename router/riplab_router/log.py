@@ -35,8 +35,8 @@ class RouterLog:
                 lines.append(json.dumps({"t": t, "problem": each.text}) + "\n")
             elif isinstance(each, Chat):
                 ends = {"from": self._name(each.source), "to": self._name(each.destination)}
-                told = {"t": t, "chat": each.words, **ends, "fate": each.fate}
-                lines.append(json.dumps(told) + "\n")
+                line = {"t": t, "chat": each.body, **ends, "fate": each.result}
+                lines.append(json.dumps(line) + "\n")
             elif isinstance(each, Entry) and self._state_log:
                 self._state_log.record(each, now)
         if lines:

@@ -13,7 +13,7 @@ class Schedule:
         self._waits: Random | None = None
         self._wait_seed = random.random()
         self.quiet_until = -math.inf
-        self._has_spoken = False
+        self._has_sent = False
         self._restart(settings, now)
 
     def configure(self, old: Settings, new: Settings, now: float) -> None:
@@ -27,13 +27,13 @@ class Schedule:
             offset = self._drawn_offset * settings.update
         self.regular_due = now + ((offset - now) % settings.update or settings.update)
 
-    def awaits_its_turn(self, settings: Settings) -> bool:
-        """Where offsets alone are to decide who speaks first, answers at start-up would race."""
+    def awaits_first_update(self, settings: Settings) -> bool:
+        """Where offsets alone are to decide who sends first, answers at start-up would race."""
         is_scripted = settings.update_offset is not None and not settings.triggered_updates
-        return is_scripted and not settings.manual and not self._has_spoken
+        return is_scripted and not settings.manual and not self._has_sent
 
     def sent_regular(self, settings: Settings, now: float) -> None:
-        self._has_spoken = True
+        self._has_sent = True
         # TM-2: counted from when the update was due, so that load cannot shift the clock.
         while self.regular_due <= now:
             self.regular_due += settings.update + self._random.uniform(-1, 1) * settings.jitter

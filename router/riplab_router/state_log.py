@@ -1,4 +1,4 @@
-"""A node's account of its own tables and counters: one JSON object a line, for each change."""
+"""A node's log of its own tables and counters: one JSON object a line, for each change."""
 
 import json
 from collections.abc import Callable, Mapping

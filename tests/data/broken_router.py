@@ -49,7 +49,7 @@ def never_withdraws():
 
 def splits_chat_at_every_semicolon():
     def encode(original, text):
-        return original(text._replace(words=text.words.split(b";")[0]))
+        return original(text._replace(body=text.body.split(b";")[0]))
 
     wrap(messages, "encode_text", encode)
 

@@ -140,8 +140,8 @@ def _plain(value: Any) -> Any:
     try:
         return float(value)
     except (TypeError, ValueError):
-        word = " ".join(str(value).split())
-        return {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}.get(word.lower(), word)
+        text = " ".join(str(value).split())
+        return {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}.get(text.lower(), text)
 
 
 def _text(value: Any, unit: str, digits: int = 1) -> str:

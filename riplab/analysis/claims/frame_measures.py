@@ -113,9 +113,13 @@ class FrameMeasures(PhaseMeasures):
 
     def segments_reached(self) -> list[str] | None:
         sent = self._single_ping()
-        fate = self._timeline.probes.fate(sent.probe_number or 0, 0) if sent else None
-        self._cite(fate.frame if fate else None)
-        return [each for each in self._topology.segments if each in fate.segments] if fate else None
+        result = self._timeline.probes.result(sent.probe_number or 0, 0) if sent else None
+        self._cite(result.frame if result else None)
+        return (
+            [each for each in self._topology.segments if each in result.segments]
+            if result
+            else None
+        )
 
     def tree(self) -> dict[str, str] | None:
         if not self._topology.switches:

@@ -7,7 +7,7 @@ from riplab.analysis.claims.resolution import resolution_s
 from riplab.analysis.phases import JUST_BEFORE_S, Timeline
 from riplab.analysis.routing import uncertainty
 from riplab.analysis.routing.advertised import Change
-from riplab.analysis.routing.figures import figures, last_change, last_news, loops_in
+from riplab.analysis.routing.figures import figures, last_advertised_change, last_change, loops_in
 from riplab.analysis.routing.forwarding import Loop
 from riplab.analysis.routing.tables import Row, route_text
 from riplab.model.claims import FIGURES, FRAME_MEASURES, JOURNEY_FIGURES, Claim
@@ -62,7 +62,7 @@ class RoutingMeasures(PhaseMeasures):
             if "line" in ending:
                 self._cite_update_at(self._phase.route_events[-1].t)
         elif self._claim.measure != "blackhole_s":
-            self._cite(last_news(self._timeline, self._phase)[1])
+            self._cite(last_advertised_change(self._timeline, self._phase)[1])
         return figures(self._timeline, self._phase)[self._claim.measure]
 
     def _loops(self) -> list[Loop]:
@@ -117,14 +117,16 @@ class RoutingMeasures(PhaseMeasures):
         found = {}
         for router in self._topology.routers:
             row = self._table(router).get(self._claim.to)
-            kept = self._timeline.analyzer.kept(router, self._claim.to, self._until)
-            onward = kept[row["via"][0]].path if row and set(row["via"]) & kept.keys() else []
+            stored = self._timeline.analyzer.stored_offers(router, self._claim.to, self._until)
+            onward = stored[row["via"][0]].path if row and set(row["via"]) & stored.keys() else []
             found[router] = " ".join([str(row["metric"]), router, *onward]) if row else "none"
         return found
 
     def offers(self) -> dict[str, int]:
-        kept = self._timeline.analyzer.kept(self._claim.router, self._claim.to, self._until)
-        return {neighbour: each.metric for neighbour, each in kept.items()}
+        stored = self._timeline.analyzer.stored_offers(
+            self._claim.router, self._claim.to, self._until
+        )
+        return {neighbour: each.metric for neighbour, each in stored.items()}
 
     def route_found_s(self) -> float | None:
         subject = (self._claim.router, self._claim.to)

@@ -109,13 +109,13 @@ class RipMeasures(RoutingMeasures):
 
     def announced_lost_s(self) -> float | None:
         loss = self._loss(self._claim.router)
-        said = [each for each, _ in self._mentions(self._claim.router) if self._in_phase(each.t)]
-        if not loss or not said:
+        listed = [each for each, _ in self._mentions(self._claim.router) if self._in_phase(each.t)]
+        if not loss or not listed:
             return None
-        spoke = (update.messages[0].t for update in self._updates)
-        self._cite(said[-1].frame)
-        stopped = any(said[-1].t < t <= self._phase.end for t in spoke)
-        return said[-1].t - loss.t if stopped else None
+        update_times = (update.messages[0].t for update in self._updates)
+        self._cite(listed[-1].frame)
+        stopped = any(listed[-1].t < t <= self._phase.end for t in update_times)
+        return listed[-1].t - loss.t if stopped else None
 
     def garbage_s(self) -> list[float] | None:
         """The entry went between the last whole table that lists it and the first that does not."""

@@ -1,4 +1,4 @@
-"""The interface between the one analysis and a protocol's messages."""
+"""The interface through which the analysis reads each protocol's messages."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -35,7 +35,7 @@ class ProtocolAnalyzer:
     """Follows one run. Its caller moves `state` on.
 
     By itself it counts the packets on the protocol's port, and leaves the routes to the kernel's
-    record. A subclass that can read the metrics in them says so.
+    record. A subclass that can read the metrics in them sets `shows_metrics`.
     """
 
     shows_metrics = False
@@ -85,8 +85,8 @@ class ProtocolAnalyzer:
     def flush(self) -> None:
         """No further message belongs with those read so far."""
 
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
-        """The finite metrics that a router has shown since then."""
+    def advertised_since(self, router: str, since: float) -> dict[str, int]:
+        """The finite metrics that a router has advertised since then."""
         return {}
 
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
@@ -97,15 +97,15 @@ class ProtocolAnalyzer:
         """The regular and triggered ones, where the copies on each network can be matched."""
         return []
 
-    def time_to_tell(self) -> float:
-        """The longest that a router may keep a change to itself."""
+    def longest_update_delay(self) -> float:
+        """The longest that a router may wait before it advertises a change."""
         return longest_silence(self._state) + 1
 
-    def must_be_heard(self) -> bool:
+    def expects_updates(self) -> bool:
         """Whether some router surely sends regular updates that a capture would show."""
         return False
 
-    def kept(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
+    def stored_offers(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
         """By neighbour, in a protocol that keeps every offer."""
         return {}
 

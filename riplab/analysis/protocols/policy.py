@@ -21,9 +21,9 @@ _SOURCE = ("the destination",)
 def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]]:
     by_relation: dict[str, list[Channel]] = defaultdict(list)
     for channel in sorted(adjacency.channels(state, t), key=lambda each: -each.cost):
-        speaker = int(state.settings[channel.speaker].address)
-        listener: Any = state.settings[channel.listener]
-        by_relation[listener.relations[speaker]].append(channel)
+        sender = int(state.settings[channel.sender].address)
+        receiver: Any = state.settings[channel.receiver]
+        by_relation[receiver.relations[sender]].append(channel)
     origins: dict[str, dict[str, Best]] = defaultdict(dict)
     for router in state.settings:
         for network in adjacency.live_networks(state, router):
@@ -32,7 +32,7 @@ def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]
     tables: dict[str, dict[str, Best]] = {router: {} for router in state.settings}
     for prefix, routes in origins.items():
         routes |= _spread(routes, by_relation["customer"])
-        routes |= _spread(routes, [each for each in by_relation["peer"] if each.speaker in routes])
+        routes |= _spread(routes, [each for each in by_relation["peer"] if each.sender in routes])
         routes |= _spread(routes, by_relation["provider"])
         for router, best in routes.items():
             tables[router][prefix] = best
@@ -44,7 +44,7 @@ def _spread(routes: dict[str, Best], channels: list[Channel]) -> dict[str, Best]
     graph: nx.DiGraph[Any] = nx.DiGraph()
     graph.add_weighted_edges_from((_SOURCE, router, best.metric) for router, best in routes.items())
     graph.add_weighted_edges_from(
-        (each.speaker, each.listener, each.cost) for each in channels if each.listener not in routes
+        (each.sender, each.receiver, each.cost) for each in channels if each.receiver not in routes
     )
     before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE)
     return {

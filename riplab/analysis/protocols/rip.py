@@ -47,11 +47,11 @@ class RipAnalyzer(ProtocolAnalyzer):
         for update in self._grouping.flush():
             self._advertised.read(update)
 
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
-        return self._advertised.shown_since(router, since)
+    def advertised_since(self, router: str, since: float) -> dict[str, int]:
+        return self._advertised.advertised_since(router, since)
 
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
-        """A next hop that never spoke was named by another router on the network."""
+        """A next hop that sent no update was named by another router on the network."""
         offer, topology = self._advertised.offer, self._topology
         if own := offer(topology.name_of(via), out.network, prefix):
             return own
@@ -65,14 +65,14 @@ class RipAnalyzer(ProtocolAnalyzer):
         found = [update for each in messages if each.is_response for update in grouping.add(each)]
         return [update for update in found + grouping.flush() if not update.solicited]
 
-    def time_to_tell(self) -> float:
+    def longest_update_delay(self) -> float:
         routers: Collection[Any] = self._state.settings.values()
         is_prompt = all(each.triggered_updates and not each.command for each in routers)
-        wait = _TRIGGERED_WITHIN_S if routers and is_prompt else super().time_to_tell()
+        wait = _TRIGGERED_WITHIN_S if routers and is_prompt else super().longest_update_delay()
         held = max((each.hold_down for each in routers if each.hold_down_forwards), default=0)
         return wait + (held and held + longest_silence(self._state))
 
-    def must_be_heard(self) -> bool:
+    def expects_updates(self) -> bool:
         state = self._state
         for router, settings in state.settings.items():
             networks = self._topology.networks_of[router]

@@ -33,7 +33,7 @@ class TextAnalyzer(ProtocolAnalyzer):
     def __init__(self, state: NetworkState) -> None:
         super().__init__(state)
         self._prefixes = {each.name: p for p, each in state.topology.destinations.items()}
-        self._told: dict[tuple[str, str], tuple[float, dict[str, int]]] = {}
+        self._last_update: dict[tuple[str, str], tuple[float, dict[str, int]]] = {}
         self._offered: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         # By sender and addressee: the round so far, with what the addressee was then offering.
         self._rounds: dict[str, dict[str, tuple[Message, set[str], set[str]]]] = defaultdict(dict)
@@ -57,9 +57,9 @@ class TextAnalyzer(ProtocolAnalyzer):
         so_far = self._rounds[router]
         if neighbour in so_far or any(message.t - m.t > _ROUND_S for m, _, _ in so_far.values()):
             self._close_round(router)
-        _, offered_back = self._told.get((neighbour, router), (0, {}))
+        _, offered_back = self._last_update.get((neighbour, router), (0, {}))
         so_far[neighbour] = (message, set(routes), set(offered_back))
-        self._told[router, neighbour] = (message.t, routes)
+        self._last_update[router, neighbour] = (message.t, routes)
         self._offered[router, neighbour] |= routes
         for prefix, metric in routes.items():
             self._note(message, router, prefix, min(metric, self._topology.infinity))
@@ -68,9 +68,9 @@ class TextAnalyzer(ProtocolAnalyzer):
         for router in self._rounds:
             self._close_round(router)
 
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
-        told = (each for (sender, _), each in self._told.items() if sender == router)
-        latest = sorted(told, key=lambda each: each[0])
+    def advertised_since(self, router: str, since: float) -> dict[str, int]:
+        updates = (each for (sender, _), each in self._last_update.items() if sender == router)
+        latest = sorted(updates, key=lambda each: each[0])
         return {p: metric for t, routes in latest if t >= since for p, metric in routes.items()}
 
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
@@ -79,7 +79,7 @@ class TextAnalyzer(ProtocolAnalyzer):
         return 0 if is_itself else self._offered[neighbour, out.node].get(prefix)
 
     def expected(self, t: float, chosen: Chosen) -> Expected:
-        graph, tables = self._neighbourhood(), {}
+        graph, tables = self._neighbour_graph(), {}
         hops = dict(nx.all_pairs_shortest_path_length(graph))
         for router, settings in self._state.settings.items():
             tables[router] = {
@@ -89,8 +89,8 @@ class TextAnalyzer(ProtocolAnalyzer):
             }
         return tables
 
-    def _neighbourhood(self) -> "nx.Graph[str]":
-        """One end's listing the other is enough, since a router takes in whoever speaks to it."""
+    def _neighbour_graph(self) -> "nx.Graph[str]":
+        """It is enough that one end lists the other, since a router accepts any sender."""
         graph: nx.Graph[str] = nx.Graph()
         graph.add_nodes_from(self._state.settings)
         for router, settings in self._state.settings.items():
@@ -104,9 +104,9 @@ class TextAnalyzer(ProtocolAnalyzer):
     def _close_round(self, router: str) -> None:
         sent, infinity = self._rounds[router], self._topology.infinity
         for prefix in list(self._held[router]):
-            witnesses = [each for to, each in sent.items() if self._prefixes.get(to) != prefix]
-            if witnesses and not any(prefix in routes for _, routes, _ in witnesses):
-                first, _, offered_back = witnesses[0]
-                if len(witnesses) > 1 or prefix not in offered_back:
+            relevant = [each for to, each in sent.items() if self._prefixes.get(to) != prefix]
+            if relevant and not any(prefix in routes for _, routes, _ in relevant):
+                first, _, offered_back = relevant[0]
+                if len(relevant) > 1 or prefix not in offered_back:
                     self._note(first, router, prefix, infinity)
         sent.clear()

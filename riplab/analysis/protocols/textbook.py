@@ -1,7 +1,7 @@
 """The link-state, path-vector and distance-table protocols.
 
 A vector protocol's metrics are on the wire. A link-state router's are not, so they are worked out
-from the advertisements that have reached it, and change with the packet that brought the news.
+from the advertisements that have reached it, and change with the packet that brought the change.
 Nothing is repeated, so a metric in a table is always the next hop's plus the cost.
 """
 
@@ -68,9 +68,11 @@ class VectorAnalyzer(_TextbookAnalyzer):
     def offer(self, via: int, out: Port, prefix: str) -> int | None:
         return self._offered.get((self._topology.name_of(via), out, prefix))
 
-    def kept(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
-        last = {sender: kept for when, sender, kept in self._history[router, prefix] if when <= t}
-        return {sender: kept for sender, kept in last.items() if kept}
+    def stored_offers(self, router: str, prefix: str, t: float) -> dict[str, StoredOffer]:
+        last = {
+            sender: stored for when, sender, stored in self._history[router, prefix] if when <= t
+        }
+        return {sender: stored for sender, stored in last.items() if stored}
 
     def _summary(self, records: Records) -> Summary:
         infinity, name_of = self._topology.infinity, self._topology.name_of
@@ -81,13 +83,13 @@ class VectorAnalyzer(_TextbookAnalyzer):
     def _read(self, message: Message, records: Records, sender: str, receiver: Port) -> None:
         infinity = self._topology.infinity
         for prefix, metric, path in records.offers:
-            kept = None
+            stored = None
             if metric < min(infinity, LOST - 1):
                 self._offered[sender, receiver, prefix] = metric
                 names = [self._topology.name_of(each) for each in path]
-                kept = StoredOffer(metric + self._state.cost(receiver), names)
-            self._history[receiver.node, prefix].append((message.t, sender, kept))
-            if kept or metric == LOST:
+                stored = StoredOffer(metric + self._state.cost(receiver), names)
+            self._history[receiver.node, prefix].append((message.t, sender, stored))
+            if stored or metric == LOST:
                 self._note(message, sender, prefix, min(metric, infinity))
 
 
@@ -121,25 +123,25 @@ class LinkStateAnalyzer(_TextbookAnalyzer):
     def _read(self, message: Message, records: Records, sender: str, receiver: Port) -> None:
         for router in (sender, receiver.node):
             own = int(self._state.settings[router].address)
-            # Of its own advertisements, a router believes only those that it sends.
-            believed = [a for a in records.advertisements if router == sender or a.origin != own]
-            if sum(self._learn(router, each) for each in believed):
+            # Of its own advertisements, a router accepts only those that it sends.
+            accepted = [a for a in records.advertisements if router == sender or a.origin != own]
+            if sum(self._learn(router, each) for each in accepted):
                 metrics = self._metrics(router, own)
                 lost = dict.fromkeys(self._held[router], self._topology.infinity)
                 for prefix, metric in (lost | metrics).items():
                     self._note(message, router, prefix, metric)
 
-    def _learn(self, router: str, news: Advertisement) -> bool:
-        old, graph = self._known[router].get(news.origin), self._maps[router]
-        if old and old.sequence > news.sequence:
+    def _learn(self, router: str, new: Advertisement) -> bool:
+        old, graph = self._known[router].get(new.origin), self._maps[router]
+        if old and old.sequence > new.sequence:
             return False
-        self._known[router][news.origin] = news
-        if old and old[2:] == news[2:]:
+        self._known[router][new.origin] = new
+        if old and old[2:] == new[2:]:
             return False
-        graph.add_node(news.origin)
-        graph.remove_edges_from(list(graph.out_edges(news.origin)))
-        cheapest_last = sorted(news.links, reverse=True)
-        graph.add_weighted_edges_from((news.origin, other, cost) for other, cost in cheapest_last)
+        graph.add_node(new.origin)
+        graph.remove_edges_from(list(graph.out_edges(new.origin)))
+        cheapest_last = sorted(new.links, reverse=True)
+        graph.add_weighted_edges_from((new.origin, other, cost) for other, cost in cheapest_last)
         return True
 
     def _metrics(self, router: str, own: int) -> dict[str, int]:

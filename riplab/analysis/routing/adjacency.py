@@ -1,4 +1,4 @@
-"""Which router can tell which other about a prefix, worked out from the scenario alone.
+"""Which router can advertise a prefix to which other, worked out from the scenario alone.
 
 Where one cannot, the answer is the reason, in words.
 """
@@ -17,8 +17,8 @@ class Channel(NamedTuple):
     """One router hearing another on one network."""
 
     cost: int
-    speaker: str
-    listener: str
+    sender: str
+    receiver: str
     network: Network
     carries_all: bool
 
@@ -37,61 +37,61 @@ def working_routers(state: NetworkState, network: Network) -> list[str]:
 
 def channels(state: NetworkState, t: float) -> Iterator[Channel]:
     """`t` decides which keys are in force."""
-    choosy = {
+    summarising = {
         router
         for router, settings in state.settings.items()
         if state.topology.descriptor.summaries(settings)
     }
     for name, network in state.topology.networks.items():
         links = {each: state.link(Port(each, name)) for each in working_routers(state, network)}
-        for speaker, out in links.items():
-            is_tailored = out.sends != "v2" or out.exports or out.summaries
-            for listener, into in links.items():
-                if listener != speaker and not obstacle(state, speaker, listener, network, t):
-                    plain = not (is_tailored or into.imports or listener in choosy)
-                    cost = state.cost(Port(listener, name))
-                    yield Channel(cost, speaker, listener, network, plain)
+        for sender, out in links.items():
+            alters_routes = out.sends != "v2" or out.exports or out.summaries
+            for receiver, into in links.items():
+                if receiver != sender and not obstacle(state, sender, receiver, network, t):
+                    plain = not (alters_routes or into.imports or receiver in summarising)
+                    cost = state.cost(Port(receiver, name))
+                    yield Channel(cost, sender, receiver, network, plain)
 
 
-def obstacle(state: NetworkState, speaker: str, listener: str, network: Network, t: float) -> str:
+def obstacle(state: NetworkState, sender: str, receiver: str, network: Network, t: float) -> str:
     """Why one working router hears nothing at all from another. Empty if it does."""
     name = network.name
-    out, into = state.link(Port(speaker, name)), state.link(Port(listener, name))
+    out, into = state.link(Port(sender, name)), state.link(Port(receiver, name))
     if out.sends == "none":
-        return f"{speaker} {'is passive' if out.is_passive else 'sends nothing'} on {name}"
-    if out.neighbours and network.members[listener] not in out.neighbours:
-        return f"{speaker} sends only to its listed neighbours on {name}"
-    if network.divided_into and not state.joins(Port(speaker, name), Port(listener, name)):
-        return f"no switches join {speaker} and {listener} on {name}"
+        return f"{sender} {'is passive' if out.is_passive else 'sends nothing'} on {name}"
+    if out.neighbours and network.members[receiver] not in out.neighbours:
+        return f"{sender} sends only to its listed neighbours on {name}"
+    if network.divided_into and not state.joins(Port(sender, name), Port(receiver, name)):
+        return f"no switches join {sender} and {receiver} on {name}"
     if network.loss >= 1:
         return f"{name} loses every frame"
     if into.receives not in ("both", out.sends[:2]):
-        return f"{listener} does not receive {speaker}'s version of RIP on {name}"
+        return f"{receiver} does not receive {sender}'s version of RIP on {name}"
     if (into.keys or out.keys) and not _in_force(into.keys, t) & _in_force(out.keys, t):
-        return f"{speaker} and {listener} share no password or key on {name}"
+        return f"{sender} and {receiver} share no password or key on {name}"
     return ""
 
 
-def told_as(
+def advertised_as(
     state: NetworkState, channel: Channel, prefix: IPv4Network, *, is_connected: bool
 ) -> IPv4Network | str:
-    """What the listener would learn of the speaker's route, or else why it learns nothing."""
-    _, speaker, listener, network, _ = channel
-    out, into = (state.link(Port(each, network.name)) for each in (speaker, listener))
+    """What the receiver would learn of the sender's route, or else why it learns nothing."""
+    _, sender, receiver, network, _ = channel
+    out, into = (state.link(Port(each, network.name)) for each in (sender, receiver))
     if not is_allowed(prefix, out.exports):
-        return f"{speaker} has an export filter on {network.name}"
-    told: IPv4Network | None = _summary_of(prefix, out)
-    if told and out.sends != "v2":
-        told = _without_mask(told, network, live_networks(state, speaker), is_connected)
-    if told is None:
+        return f"{sender} has an export filter on {network.name}"
+    sent: IPv4Network | None = _summary_of(prefix, out)
+    if sent and out.sends != "v2":
+        sent = _without_mask(sent, network, live_networks(state, sender), is_connected)
+    if sent is None:
         return f"RIPv1 on {network.name} has no mask to send {prefix} with"
-    if out.sends == "v1" and _is_inside(told, network, live_networks(state, listener)):
-        return f"{listener} has subnets of {told}, so it ignores RIPv1's route to the whole of it"
-    if told in state.topology.descriptor.summaries(state.settings[listener]):
-        return f"{listener} ignores {told}, which is its own summary"
-    if not is_allowed(told, into.imports):
-        return f"{listener} has an import filter on {network.name}"
-    return told
+    if out.sends == "v1" and _is_inside(sent, network, live_networks(state, receiver)):
+        return f"{receiver} has subnets of {sent}, so it ignores RIPv1's route to the whole of it"
+    if sent in state.topology.descriptor.summaries(state.settings[receiver]):
+        return f"{receiver} ignores {sent}, which is its own summary"
+    if not is_allowed(sent, into.imports):
+        return f"{receiver} has an import filter on {network.name}"
+    return sent
 
 
 def is_allowed(prefix: IPv4Network, rule: Rule | None) -> bool:
@@ -120,9 +120,9 @@ def _in_force(keys: tuple[Key, ...], t: float) -> set[tuple[int, str, bytes]]:
 
 
 def _without_mask(
-    prefix: IPv4Network, network: Network, speaker: list[Network], is_connected: bool
+    prefix: IPv4Network, network: Network, connected: list[Network], is_connected: bool
 ) -> IPv4Network | None:
-    """RFC 1058 section 3.2: only what a listener, who gets no mask, would read rightly."""
+    """RFC 1058 section 3.2: only what a receiver, which gets no mask, would read rightly."""
     whole = classful(prefix)
     if prefix.prefixlen == 0 or prefix == whole:
         return prefix
@@ -136,12 +136,12 @@ def _without_mask(
         return prefix if is_readable and not is_subnet_zero else None
     if is_connected:
         return whole
-    is_covered = any(each.prefix.subnet_of(whole) for each in speaker)
+    is_covered = any(each.prefix.subnet_of(whole) for each in connected)
     return prefix if prefix.prefixlen == 32 and not is_covered and not is_subnet_zero else None
 
 
-def _is_inside(prefix: IPv4Network, arrival: Network, listener: list[Network]) -> bool:
+def _is_inside(prefix: IPv4Network, arrival: Network, connected: list[Network]) -> bool:
     """Whether a classful network is offered from outside to a router with subnets of it."""
     if not prefix.prefixlen or prefix != classful(prefix) or arrival.prefix.subnet_of(prefix):
         return False
-    return any(each.prefix != prefix and each.prefix.subnet_of(prefix) for each in listener)
+    return any(each.prefix != prefix and each.prefix.subnet_of(prefix) for each in connected)

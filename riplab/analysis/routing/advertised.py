@@ -1,10 +1,10 @@
 """The metric that each router's updates show it to hold.
 
-A finite metric is plain. Infinity is a loss only where it cannot be a poisoned reverse:
+A finite metric is taken as it is. Infinity is a loss only where it cannot be a poisoned reverse:
 
 - the router does not poison: by its settings, or else because it was heard to offer a route back;
   or
-- one update says it on two networks, and gives a finite metric on none; or
+- one update gives it on two networks, and gives a finite metric on none; or
 - it replaces a finite metric on a network where no other router offers the destination, and
   which no route of its own points into.
 
@@ -36,8 +36,8 @@ class Advertised:
         self._known = known
         self._infinity = known.infinity
         self._held: dict[str, dict[str, int]] = defaultdict(dict)
-        # By network, router and prefix: the last metric said, and the last finite one.
-        self._said: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
+        # By network, router and prefix: the last metric sent, and the last finite one.
+        self._sent: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
         self._offered: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         self._echoing: set[str] = set()
         self._last_contents: dict[str, list[tuple[str, bytes]]] = {}
@@ -50,16 +50,18 @@ class Advertised:
         recent = self._recent[router]
         # Most updates repeat the one before, and then can change nothing.
         repeats = contents == self._last_contents.get(router)
-        recent.append((update.messages[0].t, recent[-1][1] if repeats else self._read_news(update)))
+        recent.append(
+            (update.messages[0].t, recent[-1][1] if repeats else self._read_changes(update))
+        )
         self._last_contents[router] = contents
 
-    def shown_since(self, router: str, since: float) -> dict[str, int]:
+    def advertised_since(self, router: str, since: float) -> dict[str, int]:
         """The finite metrics in a router's latest updates."""
-        shown: dict[str, int] = {}
+        metrics: dict[str, int] = {}
         for t, finite in self._recent[router]:
             if t >= since:
-                shown |= finite
-        return shown
+                metrics |= finite
+        return metrics
 
     def held(self, router: str) -> dict[str, int]:
         return self._held[router]
@@ -68,17 +70,17 @@ class Advertised:
         """The last finite metric that a router gave on a network."""
         return self._offered[network, router].get(prefix)
 
-    def _read_news(self, update: Update) -> dict[str, int]:
+    def _read_changes(self, update: Update) -> dict[str, int]:
         router, infinity, held = update.router, self._infinity, self._held[update.router]
         finite: dict[str, int] = {}
         infinite: list[tuple[str, Message, int | None]] = []
         aggregates = self._known.aggregates(router)
         for message in update.messages:
-            said = self._said[message.network][router]
+            sent = self._sent[message.network][router]
             offered = self._offered[message.network, router]
             for prefix, metric in self._known.entries(message):
                 if prefix in aggregates:
-                    if min(metric, infinity) != min(said.get(prefix, infinity), infinity):
+                    if min(metric, infinity) != min(sent.get(prefix, infinity), infinity):
                         self._record(message, router, prefix, min(metric, infinity))
                     if metric < infinity:
                         offered[prefix] = metric
@@ -88,12 +90,12 @@ class Advertised:
                         self._record(message, router, prefix, metric)
                         self._note_echo(message, router, prefix, metric)
                 elif held.get(prefix) != infinity and prefix not in finite:
-                    infinite.append((prefix, message, said.get(prefix)))
-                said[prefix] = metric
-        first_said: dict[str, Message] = {}
+                    infinite.append((prefix, message, sent.get(prefix)))
+                sent[prefix] = metric
+        first_message: dict[str, Message] = {}
         for prefix, message, before in infinite:
             if prefix not in finite and held.get(prefix) != infinity:
-                first = first_said.setdefault(prefix, message)
+                first = first_message.setdefault(prefix, message)
                 # With several equal paths, a router poisons on several networks.
                 is_twice = first.network != message.network and self._known.paths(router) == 1
                 if is_twice or self._is_loss(update, message, prefix, before):
@@ -101,25 +103,25 @@ class Advertised:
         return finite
 
     def _is_loss(self, update: Update, message: Message, prefix: str, before: int | None) -> bool:
-        poisons, said = self._known.poisons(update.router), self._said[message.network]
+        poisons, sent = self._known.poisons(update.router), self._sent[message.network]
         if poisons is False or update.router in self._echoing:
             return True
         if before is None and poisons is None:  # split horizon may have kept it silent until now
-            is_news = any(prefix in self._offered[message.network, other] for other in said)
+            is_change = any(prefix in self._offered[message.network, other] for other in sent)
         else:
-            is_news = before is not None and before < self._infinity
+            is_change = before is not None and before < self._infinity
         # An offer that one more hop makes infinite is no route to poison.
         is_offered = any(
-            each.get(prefix, self._infinity) < self._infinity - 1 for each in said.values()
+            each.get(prefix, self._infinity) < self._infinity - 1 for each in sent.values()
         )
-        may_be_poison = is_offered or update.solicited or not is_news
+        may_be_poison = is_offered or update.solicited or not is_change
         return not (
             may_be_poison or self._known.points_into(update.router, message.network, prefix)
         )
 
     def _note_echo(self, message: Message, router: str, prefix: str, metric: int) -> None:
         if self._known.poisons(router) is None:
-            offers = (each.get(prefix) for each in self._said[message.network].values())
+            offers = (each.get(prefix) for each in self._sent[message.network].values())
             if metric - 1 in offers:
                 self._echoing.add(router)
 

@@ -22,9 +22,9 @@ def causes(
         destination = IPv4Network(prefix)
         covering = [destination.supernet(n) for n in range(destination.prefixlen + 1)]
         names = {str(each): each for each in covering}
-        for speaker, listener, network in _borders(state, lacking, prefix):
-            if route := next((each for each in names if each in expected[speaker]), None):
-                channel = Channel(0, speaker, listener, network, carries_all=False)
+        for sender, receiver, network in _borders(state, lacking, prefix):
+            if route := next((each for each in names if each in expected[sender]), None):
+                channel = Channel(0, sender, receiver, network, carries_all=False)
                 found[_cause(state, expected, channel, names[route], t)] = None
     return [each for each in found if each]
 
@@ -32,20 +32,20 @@ def causes(
 def _borders(
     state: NetworkState, lacking: Mapping[str, Sequence[str]], prefix: str
 ) -> Iterator[tuple[str, str, Network]]:
-    for listener in (router for router, prefixes in lacking.items() if prefix in prefixes):
-        for network in state.topology.networks_of[listener]:
+    for receiver in (router for router, prefixes in lacking.items() if prefix in prefixes):
+        for network in state.topology.networks_of[receiver]:
             routers = adjacency.working_routers(state, network)
-            for speaker in routers if listener in routers else ():
-                if speaker != listener:
-                    yield speaker, listener, network
+            for sender in routers if receiver in routers else ():
+                if sender != receiver:
+                    yield sender, receiver, network
 
 
 def _cause(
     state: NetworkState, expected: Expected, channel: Channel, route: IPv4Network, t: float
 ) -> str:
-    _, speaker, listener, network, _ = channel
-    best, settings = expected[speaker][str(route)], state.settings[listener]
-    if listener in best.via:  # its route leads there, and would be no help
+    _, sender, receiver, network, _ = channel
+    best, settings = expected[sender][str(route)], state.settings[receiver]
+    if receiver in best.via:  # its route leads there, and would be no help
         return ""
     if state.topology.descriptor.has_policy(settings):
         return "the routers' policy permits no path"
@@ -54,10 +54,10 @@ def _cause(
         how_far = f"are more than {settings.infinity - 1} hops away"
         return f"they {how_far if counts_hops else f'cost more than {settings.infinity - 1}'}"
     if state.topology.routes_to_routers:
-        return f"neither {speaker} nor {listener} lists the other as a neighbour"
-    if obstacle := adjacency.obstacle(state, speaker, listener, network, t):
+        return f"neither {sender} nor {receiver} lists the other as a neighbour"
+    if obstacle := adjacency.obstacle(state, sender, receiver, network, t):
         return obstacle
     if network.name in best.hidden_on:
-        return f"split horizon keeps {speaker} from passing them on over {network.name}"
-    told = adjacency.told_as(state, channel, route, is_connected=not best.via)
-    return told if isinstance(told, str) else ""
+        return f"split horizon keeps {sender} from passing them on over {network.name}"
+    sent = adjacency.advertised_as(state, channel, route, is_connected=not best.via)
+    return sent if isinstance(sent, str) else ""

@@ -10,7 +10,7 @@ def counts(
 ) -> set[tuple[str, str]]:
     """Each router and prefix whose finite metric rose twice running in `changes`.
 
-    A loss in between does not end the count: on a ring, a stale route chases the bad news round.
+    A loss in between does not end the count: on a ring, a stale route follows the withdrawal round.
     """
     last = {(r, prefix): (metric, 0) for _, r, prefix, metric, _ in before if metric < infinity}
     found = set()

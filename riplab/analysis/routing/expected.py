@@ -1,4 +1,4 @@
-"""The tables that the routers should end with: shortest paths over what each can tell another.
+"""The tables that the routers should end with: shortest paths over what each can advertise.
 
 Prefixes are taken longest first, since a summary's metric depends on the routes within it.
 """
@@ -67,7 +67,7 @@ class _Paths:
         self._from: dict[str, list[Channel]] = defaultdict(list)
         plain: Counter[str] = Counter()
         for channel in adjacency.channels(state, t):
-            self._from[channel.speaker].append(channel)
+            self._from[channel.sender].append(channel)
             plain[channel.network.name] += channel.carries_all
         # Where all hear all, nobody needs a route second-hand, and split horizon changes nothing.
         self._uneven = {
@@ -112,24 +112,24 @@ class _Paths:
         best_offers: dict[str, list[_Offer]] = {}
         waiting: list[tuple[int, str]] = []
 
-        def hear(offer: _Offer) -> None:
-            listener = offer.channel.listener
-            known = best_offers.get(listener)
+        def receive(offer: _Offer) -> None:
+            receiver = offer.channel.receiver
+            known = best_offers.get(receiver)
             if not known or offer.metric < known[0].metric:
-                best_offers[listener] = [offer]
-                heapq.heappush(waiting, (offer.metric, listener))
+                best_offers[receiver] = [offer]
+                heapq.heappush(waiting, (offer.metric, receiver))
             elif offer.metric == known[0].metric:
                 known.append(offer)
 
         def announce(router: str, best: Best) -> None:
             for channel in self._from[router]:
-                if channel.carries_all and channel.listener in routes:
+                if channel.carries_all and channel.receiver in routes:
                     continue
                 if channel.network.name not in best.hidden_on:
-                    self._tell(channel, prefix, best, hear)
+                    self._advertise(channel, prefix, best, receive)
 
         for offer in self._offers.pop(prefix, ()):
-            hear(offer)
+            receive(offer)
         for router, best in routes.items():
             announce(router, best)
         while waiting:
@@ -139,24 +139,24 @@ class _Paths:
                 announce(router, routes[router])
         return routes
 
-    def _tell(
-        self, channel: Channel, prefix: IPv4Network, best: Best, hear: Callable[[_Offer], None]
+    def _advertise(
+        self, channel: Channel, prefix: IPv4Network, best: Best, receive: Callable[[_Offer], None]
     ) -> None:
-        offer = _Offer(best.metric + channel.cost, channel, channel.speaker)
+        offer = _Offer(best.metric + channel.cost, channel, channel.sender)
         if not channel.carries_all:
-            told = adjacency.told_as(self._state, channel, prefix, is_connected=not best.via)
-            if told != prefix:
-                if isinstance(told, IPv4Network):
-                    self._offers[told].append(offer)
+            sent = adjacency.advertised_as(self._state, channel, prefix, is_connected=not best.via)
+            if sent != prefix:
+                if isinstance(sent, IPv4Network):
+                    self._offers[sent].append(offer)
                 return
         if self._third_parties and best.via:
-            named = self._third_parties.get((channel.speaker, prefix, channel.network.name))
-            offer = offer._replace(via=named) if named and named != channel.listener else offer
-        hear(offer)
+            named = self._third_parties.get((channel.sender, prefix, channel.network.name))
+            offer = offer._replace(via=named) if named and named != channel.receiver else offer
+        receive(offer)
 
     def _best(self, router: str, prefix: str, offers: list[_Offer]) -> Best:
         settings = self._settings[router]
-        ways = {(each.channel.network.name, each.channel.speaker) for each in offers}
+        ways = {(each.channel.network.name, each.channel.sender) for each in offers}
         networks = {network for network, _ in ways}
         hidden: Collection[str] = ()
         if settings.split_horizon != "none" and not networks.isdisjoint(self._uneven):

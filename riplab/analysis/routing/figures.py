@@ -21,7 +21,7 @@ def _counted(timeline: Timeline, phase: Phase) -> bool:
     return bool(counts(before, phase.changes, timeline.infinity))
 
 
-def last_news(timeline: Timeline, phase: Phase) -> tuple[float, int | None]:
+def last_advertised_change(timeline: Timeline, phase: Phase) -> tuple[float, int | None]:
     """Its time and frame. Where metrics cannot be read, the last route change stands for it."""
     if phase.changes:
         return phase.changes[-1].t, phase.changes[-1].frame
@@ -33,9 +33,9 @@ def last_news(timeline: Timeline, phase: Phase) -> tuple[float, int | None]:
 
 def last_change(timeline: Timeline, phase: Phase) -> dict[str, Any] | None:
     """What ended the phase's convergence: a frame, or a line of the route events."""
-    news, route = phase.changes[-1:], phase.route_events[-1:]
-    if news and (not route or news[0].t >= route[0].t):
-        return {**news[0]._asdict(), "t": round(news[0].t, 3)}
+    advertised, route = phase.changes[-1:], phase.route_events[-1:]
+    if advertised and (not route or advertised[0].t >= route[0].t):
+        return {**advertised[0]._asdict(), "t": round(advertised[0].t, 3)}
     for t, router, prefix, via, also_via, line in route:
         hops = [timeline.run.plan.topology.name_of(each) for each in (via, *also_via) if each]
         return {"t": round(t, 3), "router": router, "prefix": prefix, "via": hops, "line": line}
@@ -43,7 +43,7 @@ def last_change(timeline: Timeline, phase: Phase) -> dict[str, Any] | None:
 
 
 def figures(timeline: Timeline, phase: Phase) -> dict[str, Any]:
-    advertised_at, last_frame = last_news(timeline, phase)
+    advertised_at, last_frame = last_advertised_change(timeline, phase)
     lengths = timeline.traffic.lengths_between(phase.start, last_frame or 0)
     last_route = phase.route_events[-1].t if phase.route_events else phase.start
     forwarding = timeline.forwarding

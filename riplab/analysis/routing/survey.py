@@ -24,7 +24,10 @@ class _Merged:
     """Several captures as one, in time order."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self.captures, self.sieves = [Capture(path) for path in paths], [RipFilter() for _ in paths]
+        self.captures, self.filters = (
+            [Capture(path) for path in paths],
+            [RipFilter() for _ in paths],
+        )
         self.ends: dict[int, float] = {}  # of each file
 
     def messages(self) -> Iterator[tuple[int, Message]]:
@@ -35,11 +38,11 @@ class _Merged:
             t = (time_ns - first_ns) / 1e9
             if t >= self.ends.get(file, t):
                 self.ends[file] = t
-            if not (found := self.sieves[file].datagram(frame)):
+            if not (found := self.filters[file].datagram(frame)):
                 continue
             payload = found.payload
             if len(payload) < 4 or payload[0] not in (REQUEST, RESPONSE) or not payload[1]:
-                self.sieves[file].skip(frame, "on RIP's port that are no request or response")
+                self.filters[file].skip(frame, "on RIP's port that are no request or response")
                 continue
             # Without masks, the sender's /24 has to stand for its network.
             where = (frame.number, t, f"{found.interface} {found.source >> 8}", frame.length)
@@ -50,54 +53,54 @@ class _Merged:
         for frame in self.captures[file]:
             if frame.time_ns != UNTIMED:
                 yield frame.time_ns, file, frame
-            elif self.sieves[file].datagram(frame):
-                self.sieves[file].skip(frame, "of RIP with no time, which are left out")
+            elif self.filters[file].datagram(frame):
+                self.filters[file].skip(frame, "of RIP with no time, which are left out")
 
 
 class _Survey:
     def __init__(self, paths: Sequence[Path]) -> None:
-        self._frames, self._known = _Merged(paths), UnknownRouters()
+        self._merged, self._known = _Merged(paths), UnknownRouters()
         self._advertised, self._traffic = Advertised(self._known), TrafficBins()
-        self._speakers: dict[str, UpdateTiming] = {}
+        self._timings: dict[str, UpdateTiming] = {}
         self._read()
 
     def _read(self) -> None:
-        updates, files = Updates(self._known), len(self._frames.captures)
-        for file, each in self._frames.messages():
+        updates, files = Updates(self._known), len(self._merged.captures)
+        for file, each in self._merged.messages():
             self._count(each)
             if not each.is_response:
                 self._known.see_request(each)
             elif each.source_port == RIP_PORT == each.destination_port:
                 # The frame's number carries its file's along.
                 for update in updates.add(each._replace(frame=each.frame * files + file)):
-                    self._hear(update)
+                    self._add_update(update)
         for update in updates.flush():
-            self._hear(update)
+            self._add_update(update)
 
     def _count(self, message: Message) -> None:
         name = self._known.sender(message)
-        if name not in self._speakers:
-            self._speakers[name] = UpdateTiming(message.t, self._known)
-        self._speakers[name].messages += 1
-        self._speakers[name].kinds.add((message.payload[1], message.authentication))
+        if name not in self._timings:
+            self._timings[name] = UpdateTiming(message.t, self._known)
+        self._timings[name].messages += 1
+        self._timings[name].kinds.add((message.payload[1], message.authentication))
         self._traffic.add(message.t, message.length)
 
-    def _hear(self, update: Update) -> None:
+    def _add_update(self, update: Update) -> None:
         self._advertised.read(update)
-        frame, file = divmod(update.messages[0].frame, len(self._frames.captures))
-        self._speakers[update.router].hear(update, Moment(update.messages[0].t, file, frame))
+        frame, file = divmod(update.messages[0].frame, len(self._merged.captures))
+        self._timings[update.router].add(update, Moment(update.messages[0].t, file, frame))
 
     def result(self) -> dict[str, Any]:
-        names, notes = [each.path.name for each in self._frames.captures], self._notes()
-        if not self._speakers:
+        names, notes = [each.path.name for each in self._merged.captures], self._notes()
+        if not self._timings:
             raise BadInputError("; ".join(notes))
-        period = max(each.period or USUAL_PERIOD_S for each in self._speakers.values())
+        period = max(each.period or USUAL_PERIOD_S for each in self._timings.values())
         changes = sorted(self._advertised.changes, key=lambda change: change.t)
         baseline = self._baseline(changes, period)
         episodes = _episodes([i for i in range(len(changes)) if i not in baseline], changes, period)
         busiest = Counter(each.prefix for each in changes)
         busiest.update({changes[index].prefix: len(changes) for each in episodes for index in each})
-        duration = max(self._frames.ends.values())
+        duration = max(self._merged.ends.values())
         return {
             "format": FORMAT,
             "name": names[0],
@@ -106,12 +109,12 @@ class _Survey:
             "speed": 1,
             "seed": None,
             "files": names,
-            "complete": not any(each.cut_short for each in self._frames.captures),
+            "complete": not any(each.cut_short for each in self._merged.captures),
             "duration_s": round(duration, 3),
             "notes": notes,
             "infinity": self._known.infinity,
             "focus": max(busiest, key=lambda prefix: busiest[prefix], default="no destination"),
-            "routers": {name: self._about(name) for name in self._speakers},
+            "routers": {name: self._about(name) for name in self._timings},
             "episodes": [_describe(each, changes) for each in episodes],
             "counting": list(_counting(episodes, changes, self._known.infinity)),
             "silences": self._silences(names),
@@ -127,14 +130,14 @@ class _Survey:
         }
 
     def _notes(self) -> list[str]:
-        files = zip(self._frames.sieves, self._frames.captures, strict=True)
-        return [note for sieve, capture in files for note in sieve.warnings(capture)]
+        files = zip(self._merged.filters, self._merged.captures, strict=True)
+        return [note for rip_filter, capture in files for note in rip_filter.warnings(capture)]
 
     def _silences(self, files: list[str]) -> list[dict[str, Any]]:
         found = (
             (since, name, prefix, length, has_ended)
-            for name, speaker in self._speakers.items()
-            for length, prefix, since, has_ended in speaker.silences(self._frames.ends)
+            for name, timing in self._timings.items()
+            for length, prefix, since, has_ended in timing.silences(self._merged.ends)
         )
         return [
             {"router": name, "prefix": prefix or None, "t": round(since.t, 3)}
@@ -144,13 +147,13 @@ class _Survey:
         ]
 
     def _baseline(self, changes: list[Change], period: float) -> set[int]:
-        """What a router says in its first period is what it held before the capture began,
-        unless it says so in a triggered update.
+        """What a router advertises in its first period is what it held before the capture began,
+        unless it comes in a triggered update.
         """
         seen, baseline = set(), set()
-        triggered = {name: each.triggered_times() for name, each in self._speakers.items()}
+        triggered = {name: each.triggered_times() for name, each in self._timings.items()}
         for index, (t, router, prefix, metric, _) in enumerate(changes):
-            is_early = t - self._speakers[router].first_heard <= period * WIDEST_JITTER
+            is_early = t - self._timings[router].first_heard <= period * WIDEST_JITTER
             is_early = is_early and t not in triggered[router]
             if is_early and (router, prefix) not in seen and metric < self._known.infinity:
                 baseline.add(index)
@@ -158,12 +161,12 @@ class _Survey:
         return baseline
 
     def _about(self, name: str) -> dict[str, Any]:
-        speaker = self._speakers[name]
+        timing = self._timings[name]
         return {
-            "versions": sorted({version for version, _ in speaker.kinds}),
-            "authentication": sorted({scheme for _, scheme in speaker.kinds if scheme}),
-            "messages": speaker.messages,
-            "update_period_s": speaker.period,
+            "versions": sorted({version for version, _ in timing.kinds}),
+            "authentication": sorted({scheme for _, scheme in timing.kinds if scheme}),
+            "messages": timing.messages,
+            "update_period_s": timing.period,
             "routes": self._advertised.held(name),
         }
 

@@ -24,15 +24,15 @@ def observed_tables(
     analyzer: ProtocolAnalyzer,
     settled_at: float | None,
 ) -> Tables:
-    """A settled router's own word for a metric counts. Otherwise, and where split horizon hides
-    it, the metric is the next hop's offer plus the network's cost.
+    """A settled router's metric is the one that it advertises. Otherwise, and where split horizon
+    hides the route, it is the next hop's offer plus the network's cost.
     """
     topology, tables = state.topology, {}
     for router, settings in state.settings.items():
         if not topology.shows_routes(router):
             continue
         since = math.inf if settled_at is None else settled_at - 2 * state.period
-        shown = analyzer.shown_since(router, since)
+        advertised = analyzer.advertised_since(router, since)
         static = {(str(each.to), int(each.via)): each.metric for each in settings.static}
         table: dict[str, Row] = {}
         for prefix, hops in forwarding.routes[router].items():
@@ -40,7 +40,7 @@ def observed_tables(
             live = [(via, out) for via, out in outs if out and state.has_carrier(out)]
             if live:
                 via, out = live[0]
-                metric = shown.get(prefix) or static.get((prefix, via))
+                metric = advertised.get(prefix) or static.get((prefix, via))
                 if not metric and (offer := analyzer.offer(via, out, prefix)) is not None:
                     metric = offer + state.cost(out)
                 table[prefix] = {
@@ -51,7 +51,7 @@ def observed_tables(
             port, prefix = Port(router, network.name), str(network.prefix)
             if state.has_carrier(port) and router not in state.stopped:
                 table[prefix] = {
-                    "metric": shown.get(prefix) or state.connected_metric(port),
+                    "metric": advertised.get(prefix) or state.connected_metric(port),
                     "via": [],
                 }
         tables[router] = dict(sorted(table.items()))
@@ -59,7 +59,7 @@ def observed_tables(
 
 
 def route_text(row: Row | None) -> str:
-    """ "r2 3", "direct 1" or "none"."""
+    """For example `r2 3`, `direct 1` or `none`."""
     if not row:
         return "none"
     via = " or ".join(row["via"]) or "direct"

@@ -26,11 +26,11 @@ _DAEMONS = {"bird", "bird2", "bird3", "ripd", "zebra", "watchfrr", "frrinit.sh",
 _CONFIGURATION = re.compile(r".+\.(conf|cfg|ini|toml|ya?ml)|--conf(ig)?(=.*)?", re.IGNORECASE)
 
 
-def why_unknowable(state: NetworkState, expected: Expected) -> str:
+def why_not_judged(state: NetworkState, expected: Expected) -> str:
     """Why tables other than the expected ones might be right too. Empty if they cannot be."""
     for router, settings in state.settings.items():
-        words = [PurePath(each).name for each in settings.command]
-        if any(word in _DAEMONS or _CONFIGURATION.fullmatch(word) for word in words):
+        names = [PurePath(each).name for each in settings.command]
+        if any(name in _DAEMONS or _CONFIGURATION.fullmatch(name) for name in names):
             return f"{router} runs on a configuration of its own, which riplab does not read"
         if len(expected[router]) > settings.max_routes:
             return f"{router} keeps whichever {settings.max_routes} routes it hears first"
@@ -62,9 +62,9 @@ def timers_disagree(state: NetworkState) -> bool:
         return True
     for name, network in state.topology.networks.items():
         routers = working_routers(state, network)
-        speakers = (each for each in routers if state.link(Port(each, name)).sends != "none")
-        for speaker in heapq.nlargest(2, speakers, key=lambda each: _silence(state, each)):
-            timeouts = (settings[each].timeout for each in routers if each != speaker)
-            if min(timeouts, default=math.inf) <= _silence(state, speaker):
+        senders = (each for each in routers if state.link(Port(each, name)).sends != "none")
+        for sender in heapq.nlargest(2, senders, key=lambda each: _silence(state, each)):
+            timeouts = (settings[each].timeout for each in routers if each != sender)
+            if min(timeouts, default=math.inf) <= _silence(state, sender):
                 return True
     return False

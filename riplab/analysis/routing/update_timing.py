@@ -1,4 +1,4 @@
-"""What the timing of one stranger's updates shows: its period, its silences, its triggered news."""
+"""An unknown router's update period, silences and triggered updates, found from their timing."""
 
 import heapq
 from collections import Counter
@@ -21,7 +21,7 @@ class Moment(NamedTuple):
 
 class Silence(NamedTuple):
     length: float
-    prefix: str  # empty where the router said nothing at all
+    prefix: str  # empty where the router sent nothing at all
     since: Moment
     has_ended: bool
 
@@ -32,7 +32,7 @@ class UpdateTiming:
         self.kinds: set[tuple[int, str]] = set()  # version and authentication
         self._known = known
         self._gaps: Counter[float] = Counter()  # between regular updates that are alike
-        self._last_unasked: tuple[float, object] = (0, None)
+        self._last_unsolicited: tuple[float, object] = (0, None)
         self._last_regular: tuple[float, set[str]] | None = None
         self._early: list[tuple[float, set[str]]] = []
         self._contents: object = None
@@ -50,19 +50,19 @@ class UpdateTiming:
                 return gap
         return None
 
-    def hear(self, update: Update, now: Moment) -> None:
-        contents, (then, said) = update.contents(), self._last_unasked
+    def add(self, update: Update, now: Moment) -> None:
+        contents, (then, previous) = update.contents(), self._last_unsolicited
         if contents != self._contents:
             self._read(update, now)
         if not update.solicited:
-            is_alike = contents == said and now.t - then > _APART_S
+            is_alike = contents == previous and now.t - then > _APART_S
             if not is_alike and self._last_regular:
                 then, listed = self._last_regular
                 is_alike = self._offering > listed and now.t - then > _APART_S  # it has grown
             if is_alike:
                 self._gaps[round(now.t - then, 1)] += 1
                 self._last_regular = (now.t, self._offering)
-            self._last_unasked = (now.t, contents)
+            self._last_unsolicited = (now.t, contents)
         if self._last:
             self._keep(self._last, now, "")
         if len(self._early) < _EARLY_UPDATES:

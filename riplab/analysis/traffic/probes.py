@@ -35,7 +35,7 @@ class Probes:
     def __init__(self, run: Run) -> None:
         self._topology = run.plan.topology
         self._sent = {each.probe_number: each for each in run.events if each.probe_number}
-        self._fates: dict[tuple[int, int], PingResult] = {}
+        self._results: dict[tuple[int, int], PingResult] = {}
         networks = self._topology.networks.values()
         self._broadcasts = {n.prefix.broadcast_address for n in networks if n.prefix.prefixlen < 31}
         self._answers: dict[int, dict[int, Message]] = {}
@@ -48,23 +48,23 @@ class Probes:
         estimate = (packet.t - sent.t) / sent.event.every if sent.event.every else 0
         laps = round((estimate - packet.sequence) / _SEQUENCE_NUMBERS)
         key = (packet.identifier, packet.sequence + laps * _SEQUENCE_NUMBERS)
-        fate = self._fates.setdefault(key, PingResult(packet.frame, packet.t))
+        result = self._results.setdefault(key, PingResult(packet.frame, packet.t))
         hop = (packet.kind, packet.hop, packet.segment)
-        fate.looped |= hop in fate.hops
-        fate.hops.add(hop)
+        result.looped |= hop in result.hops
+        result.hops.add(hop)
         home = Port(sent.event.source, packet.segment)
         if packet.kind == packets.ECHO_REQUEST:
-            fate.under_way = packet.t - fate.sent
-            fate.segments.add(packet.segment)
+            result.under_way = packet.t - result.sent
+            result.segments.add(packet.segment)
         elif self._topology.plugs(home) and packet.hop[:6] == self._topology.mac(home):
-            fate.answered |= packet.kind == packets.ECHO_REPLY
-            fate.answered_by = packet.source
+            result.answered |= packet.kind == packets.ECHO_REPLY
+            result.answered_by = packet.source
             if packet.kind == packets.UNREACHABLE:
-                words = "too big for" if packet.code == packets.TOO_BIG else "unreachable from"
-                fate.refusal = f"{words} {self._topology.name_of(packet.source)}"
+                problem = "too big for" if packet.code == packets.TOO_BIG else "unreachable from"
+                result.refusal = f"{problem} {self._topology.name_of(packet.source)}"
 
-    def fate(self, number: int, sequence: int) -> PingResult:
-        return self._fates.get((number, sequence), PingResult())
+    def result(self, number: int, sequence: int) -> PingResult:
+        return self._results.get((number, sequence), PingResult())
 
     def see_rip(self, message: Message) -> None:
         sent = self._sent.get(message.destination_port)
@@ -120,13 +120,13 @@ class Probes:
         count = int((end - under_way - start) / ping.every + 0.5) if ping.every else 1
         outcomes = []
         for sequence in range(count):
-            fate = self.fate(number, sequence)
-            outcome = "answered" if fate.answered else "looping" if fate.looped else "lost"
+            result = self.result(number, sequence)
+            outcome = "answered" if result.answered else "looping" if result.looped else "lost"
             # The kernel rations these errors by the wall clock, so a stream cannot count on them.
-            if outcome == "lost" and fate.refusal and not ping.every:
-                outcome = fate.refusal
+            if outcome == "lost" and result.refusal and not ping.every:
+                outcome = result.refusal
             if ping.target in self._broadcasts:  # which hosts do not answer
                 outcome = "broadcast"
             t = round(ping.sending_time(start, sequence), 3)
-            outcomes.append({"t": t, "outcome": outcome, "frame": fate.frame})
+            outcomes.append({"t": t, "outcome": outcome, "frame": result.frame})
         return outcomes

@@ -1,4 +1,4 @@
-"""Path vector: an offer names the routers on its path, so a router can refuse its own echo."""
+"""Path vector: an offer names the routers on its path, so a router can refuse a loop."""
 
 from riplab_router.ip import Prefix, dotted
 from riplab_router.protocols.neighbour_discovery.adjacency import Adjacency
@@ -13,7 +13,7 @@ _LONGEST_PATH = 255
 class PathVectorCore(VectorCore):
     _settings: PathVectorSettings
 
-    def _objection(self, offer: Offer) -> str:
+    def _why_refused(self, offer: Offer) -> str:
         if self._id in offer.path:
             return "{speaker} offers {offered}, but by a path through this router"
         return "{speaker} offers too long a path" if len(offer.path) > _LONGEST_PATH else ""

@@ -1,4 +1,4 @@
-"""What the two vector protocols share: every neighbour's offer is kept, and only news is sent."""
+"""What both vector protocols share: every neighbour's offer is kept, and only changes are sent."""
 
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ class VectorCore(AdjacentCore):
     def __init__(self, settings: HelloSettings, random: Random, now: float) -> None:
         super().__init__(settings, random, now)
         self._offers: dict[Adjacency, dict[Prefix, Offer]] = {}
-        self._told: dict[Adjacency, dict[Prefix, Offer]] = {}
+        self._advertised: dict[Adjacency, dict[Prefix, Offer]] = {}
         self._chosen: dict[Prefix, Adjacency] = {}
         self._own: dict[Prefix, Route] = {}
 
@@ -32,26 +32,26 @@ class VectorCore(AdjacentCore):
     @abstractmethod
     def _show(self, prefix: Prefix, offers: dict[Adjacency, Offer], best: Offer | None) -> None: ...
 
-    def _objection(self, offer: Offer) -> str:
+    def _why_refused(self, offer: Offer) -> str:
         return ""
 
-    def _met(self, neighbour: Adjacency) -> None:
-        self._offers[neighbour], self._told[neighbour] = {}, {}
+    def _neighbour_up(self, neighbour: Adjacency) -> None:
+        self._offers[neighbour], self._advertised[neighbour] = {}, {}
         self._choose(list(self._routes), Cause("hello", "{speaker} is a new neighbour"))
 
-    def _lost(self, neighbour: Adjacency, cause: Cause) -> None:
-        del self._told[neighbour]
+    def _neighbour_down(self, neighbour: Adjacency, cause: Cause) -> None:
+        del self._advertised[neighbour]
         self._choose(self._offers.pop(neighbour), cause)
 
-    def _heard(self, neighbour: Adjacency, record: Record) -> None:
+    def _receive_record(self, neighbour: Adjacency, record: Record) -> None:
         if not isinstance(record, Offer):
             raise ValueError("a record of another protocol")
         offers = self._offers[neighbour]
         offers.pop(record.prefix, None)
         if record.metric >= WITHHELD:
             cause = Cause("withdrawn", "{speaker} withdrew its offer", neighbour.address)
-        elif objection := self._objection(record):
-            cause = Cause("loop", objection, neighbour.address, record.metric)
+        elif refusal := self._why_refused(record):
+            cause = Cause("loop", refusal, neighbour.address, record.metric)
         else:
             reason = "{speaker} now offers {offered}, and it takes the best that it keeps"
             cause = Cause("offer", reason, neighbour.address, record.metric)
@@ -82,13 +82,13 @@ class VectorCore(AdjacentCore):
                 route = Route(best.metric, ((chosen.interface, chosen.address),))
             self._install(prefix, route, cause)
             self._show(prefix, offers, best)
-            self._tell(prefix, best)
+            self._advertise(prefix, best)
 
-    def _tell(self, prefix: Prefix, best: Offer | None) -> None:
-        for neighbour, told in self._told.items():
+    def _advertise(self, prefix: Prefix, best: Offer | None) -> None:
+        for neighbour, advertised in self._advertised.items():
             offer = best and self._offer_to(neighbour, best, self._chosen.get(prefix))
-            if told.pop(prefix, None) != offer:
-                neighbour.news[prefix] = offer or Offer(prefix, WITHHELD if best else LOST)
+            if advertised.pop(prefix, None) != offer:
+                neighbour.pending[prefix] = offer or Offer(prefix, WITHHELD if best else LOST)
                 self._last_change = self._now
             if offer:
-                told[prefix] = offer
+                advertised[prefix] = offer

@@ -111,8 +111,8 @@ def _interface(context: RouterContext, device: str, network: Network) -> Iterato
 
 def _key(context: RouterContext, key: Key) -> str:
     times = "".join(
-        f'{word} "{time.strftime("%Y-%m-%d %H:%M:%S", context.date(moment))}"; '
-        for word, moment in (("from", key.start), ("to", key.end))
+        f'{keyword} "{time.strftime("%Y-%m-%d %H:%M:%S", context.date(moment))}"; '
+        for keyword, moment in (("from", key.start), ("to", key.end))
         if math.isfinite(moment)
     )
     details = f"id {key.id}; algorithm {_ALGORITHMS[key.algorithm]}; {times}"

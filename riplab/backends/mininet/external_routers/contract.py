@@ -1,4 +1,4 @@
-"""What a user's program is told. docs/own-router.md promises it."""
+"""The variables and files that a user's program is given. docs/own-router.md promises them."""
 
 from riplab.backends.mininet.external_routers.context import RouterContext
 
@@ -7,7 +7,7 @@ _SETTINGS = ("protocol", "port", "address", "update", "timeout", "split_horizon"
 
 def environment(context: RouterContext, speed: float) -> dict[str, str]:
     settings, networks = context.settings, context.networks
-    told = {
+    variables = {
         "name": context.name,
         "speed": speed,
         "interfaces": [
@@ -18,7 +18,7 @@ def environment(context: RouterContext, speed: float) -> dict[str, str]:
         **{key: getattr(settings, key) for key in _SETTINGS},
         **context.protocol.environment(settings, networks),
     }
-    return {f"RIPLAB_{key.upper()}": _text(value) for key, value in told.items()}
+    return {f"RIPLAB_{key.upper()}": _text(value) for key, value in variables.items()}
 
 
 def files(context: RouterContext) -> dict[str, str]:

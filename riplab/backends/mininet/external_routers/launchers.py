@@ -79,7 +79,7 @@ class Program(Launcher):
         environment = inherited | contract.environment(context, self._speed)
         environment |= {"PWD": str(SCRATCH), "PYTHONDONTWRITEBYTECODE": "1", "NO_COLOR": "1"}
         # A path that leaves the folder means nothing from its copy.
-        words = [
+        command = [
             str(home / w) if w.startswith("../") else w for w in (locate(name, home), *arguments)
         ]
-        self._processes.start(Path(name).name, words, SCRATCH, environment)
+        self._processes.start(Path(name).name, command, SCRATCH, environment)

@@ -19,7 +19,7 @@ from riplab_router.settings import Settings
 _IP, _UDP = 0x0800, 17
 _PORTS = struct.pack("!HH", PORT, PORT)
 _WIDEST_JITTER = 1.25  # FRR's
-_PACKETS_PER_LOOK = 1000  # so that a flood leaves time to answer the lab
+_PACKETS_PER_POLL = 1000  # so that a flood leaves time to answer the lab
 
 
 def is_listening(port: int) -> bool:
@@ -46,14 +46,14 @@ class PassiveMonitor:
         self._kernel = netlink.Netlink()
         self._last_change = booted
 
-    def look(self, now: float) -> None:
+    def poll(self, now: float) -> None:
         try:
             if list(self.route_events.pending()):
                 self._last_change = now
         except OSError:  # there were too many to keep
             self._last_change = now
         with contextlib.suppress(OSError):  # there are no more
-            for _ in range(_PACKETS_PER_LOOK):
+            for _ in range(_PACKETS_PER_POLL):
                 packet, (device, protocol, direction, *_) = self.packets.recvfrom(2048)
                 if protocol == _IP and len(packet) >= 28 and packet[9] == _UDP:
                     self._see(packet, device, direction == socket.PACKET_OUTGOING, now)
@@ -86,34 +86,35 @@ class BabelMonitor(PassiveMonitor):
 class TextMonitor(PassiveMonitor):
     def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
         super().__init__(settings, devices, booted)
-        self._said: dict[bytes, set[bytes]] = {}  # by addressee
+        self._advertised: dict[bytes, set[bytes]] = {}  # by addressee
 
     def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
         payload = packet[4 * (packet[0] & 15) + 8 :]
         if is_outgoing and is_update(payload):
             entries = set(payload.partition(b"\0")[0].strip().split(b"*"))
-            if self._said.get(packet[16:20]) != entries:
-                self._said[packet[16:20]], self._last_change = entries, now
+            if self._advertised.get(packet[16:20]) != entries:
+                self._advertised[packet[16:20]], self._last_change = entries, now
 
 
 class RipMonitor(PassiveMonitor):
     def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
         super().__init__(settings, devices, booted)
         # By device, address and mask; and by next hop and address. Each is a metric and its time.
-        self._said: dict[tuple[str, int, int], tuple[int, float]] = {}
-        self._heard: dict[tuple[int, int], tuple[int, float]] = {}
+        self._advertised: dict[tuple[str, int, int], tuple[int, float]] = {}
+        self._received: dict[tuple[int, int], tuple[int, float]] = {}
 
     def _confirmed_since(self, now: float) -> float:
         routes = self._kernel.routes()
         present = {route.prefix.address for route in routes}
         lately = now - self._settings.update * _WIDEST_JITTER
         if any(
-            t > lately and address not in present for (_, address, _), (_, t) in self._said.items()
+            t > lately and address not in present
+            for (_, address, _), (_, t) in self._advertised.items()
         ):
             return -math.inf  # it is still announcing a lost route
         static = {Prefix.of(each.to) for each in self._settings.static}
         confirmed = (
-            self._heard.get((gateway, route.prefix.address), (0, -math.inf))[1]
+            self._received.get((gateway, route.prefix.address), (0, -math.inf))[1]
             for route in routes
             for gateway, _ in route.hops
             if route.prefix not in static
@@ -127,7 +128,7 @@ class RipMonitor(PassiveMonitor):
         for prefix, hops, _, _ in self._kernel.routes():
             for gateway, ifindex in hops:
                 network = self._networks[ifindex]
-                offer, t = self._heard.get((gateway, prefix.address), (0, math.inf))
+                offer, t = self._received.get((gateway, prefix.address), (0, math.inf))
                 metric, state = offer + settings.costs[network], "learned"
                 if prefix in static:
                     metric, state, t = static[prefix], "static", math.inf
@@ -140,12 +141,12 @@ class RipMonitor(PassiveMonitor):
             return
         for address, mask, next_hop, metric in _entries(udp[12:]):
             if is_outgoing:
-                if self._said.get((device, address, mask), (0, 0))[0] != metric:
+                if self._advertised.get((device, address, mask), (0, 0))[0] != metric:
                     self._last_change = now
-                self._said[device, address, mask] = (metric, now)
+                self._advertised[device, address, mask] = (metric, now)
             elif metric < self._settings.infinity:
                 for hop in (int.from_bytes(packet[12:16]), next_hop):
-                    self._heard[hop, address] = (metric, now)
+                    self._received[hop, address] = (metric, now)
 
 
 def _entries(body: bytes) -> Iterator[tuple[int, int, int, int]]:

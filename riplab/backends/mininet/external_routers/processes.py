@@ -13,7 +13,7 @@ from pathlib import Path
 
 from riplab.backends.mininet.isolation.faults import last_complaint
 from riplab.errors import RiplabError
-from riplab_router.protocols.text.messages import read_words
+from riplab_router.protocols.text.messages import decode_body
 
 _MOST_LOGGED_BYTES = 1 << 20
 _POLL_S, _PATIENCE_S = 0.005, 20
@@ -73,7 +73,7 @@ class Processes:
 
     def hide(self, text: str) -> str:
         for secret in self._secrets:
-            text = text.replace(read_words(secret), "(hidden)")
+            text = text.replace(decode_body(secret), "(hidden)")
         return text
 
     def _listen(self, others: list[int], give_up: float) -> list[int]:
@@ -120,7 +120,7 @@ class Processes:
         for line in filter(bytes.strip, lines):
             for secret in self._secrets:
                 line = line.replace(secret, b"(hidden)")
-            text = read_words(line.rstrip())
+            text = decode_body(line.rstrip())
             self._printed[descriptor].append(text)
             entry = {"t": round(self.now(), 3), "problem": f"{name}: {text}"}
             self._log.write(json.dumps(entry) + "\n")

@@ -44,9 +44,9 @@ class Supervisor:
         SCRATCH.chmod(0o777)  # FRR changes to a user of its own
         self._launcher = _LAUNCHERS[settings.implementation](self._processes, speed, self._home)
         self._launcher.prepare()
-        self._attend(lab, *await_boot(lab))
+        self._supervise(lab, *await_boot(lab))
 
-    def _attend(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
+    def _supervise(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
         launcher, processes = self._launcher, self._processes
         monitor = self._topology.descriptor.load("monitor")(settings, self._devices, booted)
         context = self._context(settings, time.time() - clock.now())
@@ -58,12 +58,12 @@ class Supervisor:
             ready = select.select([*sources, *processes.outputs], [], [], nudging)[0]
             launcher.nudge()
             processes.read(ready)
-            monitor.look(clock.now())
+            monitor.poll(clock.now())
             match lab.recv() if lab.fileno() in ready else None:
                 case ("call", "configure", (changed,), _):
                     launcher.change_costs(replace(context, settings=changed))
-                case ("call", "say", (destination, words), _):
-                    processes.type(f"{dotted(destination)} {words}")
+                case ("call", "say", (destination, text), _):
+                    processes.type(f"{dotted(destination)} {text}")
                 case ("signal", number):
                     processes.signal(number)
                 case ("listening",):

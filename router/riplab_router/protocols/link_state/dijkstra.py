@@ -17,7 +17,7 @@ def iterations(
 ) -> Iterator[tuple[int, Mapping[int, Label]]]:
     """Each node as it leaves N, with all the labels once its links have been tried."""
     labels = {source: Label(0, source, frozenset())}
-    # Of equals, the lecture takes the one that was reached last.
+    # Of nodes at equal distance, the one that was reached last is taken first.
     order, done = count(0, -1), set()
     queue = [(0, next(order), source)]
     while queue:

@@ -55,42 +55,42 @@ class LinkStateCore(AdjacentCore):
             self._find_routes(self._stale)
         return [*outputs, *self._finish()]
 
-    def _met(self, neighbour: Adjacency) -> None:
-        """Database exchange: each says what it has, and asks for what is newer."""
+    def _neighbour_up(self, neighbour: Adjacency) -> None:
+        """Database exchange: each lists what it has, and asks for what is newer."""
         for origin, stored in self._database.items():
-            neighbour.news["have", origin] = Have(origin, *stored.version)
+            neighbour.pending["have", origin] = Have(origin, *stored.version)
         self._originate(Cause("hello", "{speaker} is a new neighbour", neighbour.address))
 
-    def _lost(self, neighbour: Adjacency, cause: Cause) -> None:
+    def _neighbour_down(self, neighbour: Adjacency, cause: Cause) -> None:
         self._originate(cause)
 
     def _follow_interfaces(self, cause: Cause) -> None:
         self._originate(cause)
 
-    def _heard(self, neighbour: Adjacency, record: Record) -> None:
+    def _receive_record(self, neighbour: Adjacency, record: Record) -> None:
         match record:
             case Have(origin, sequence, checksum):
                 if self._is_newer(origin, (sequence, checksum)):
-                    neighbour.news["want", origin] = Want(origin)
+                    neighbour.pending["want", origin] = Want(origin)
             case Want(origin):
                 if origin in self._database:
-                    neighbour.news[origin] = self._aged(origin)
+                    neighbour.pending[origin] = self._aged(origin)
             case Advertisement():
                 self._consider(record, neighbour)
             case _:
                 raise ValueError("a record of another protocol")
 
-    def _consider(self, heard: Advertisement, sender: Adjacency) -> None:
-        is_news = self._is_newer(heard.origin, heard.version) or self._is_far_younger(heard)
-        if heard.age >= self._settings.max_age or not is_news:
+    def _consider(self, received: Advertisement, sender: Adjacency) -> None:
+        is_new = self._is_newer(received.origin, received.version) or self._is_far_younger(received)
+        if received.age >= self._settings.max_age or not is_new:
             return
-        if heard.origin == self._id:
-            # It is from before a restart, and would outrank all that we now say.
-            self._sequence = heard.sequence
+        if received.origin == self._id:
+            # It is from before a restart, and would outrank all that we now advertise.
+            self._sequence = received.sequence
             self._originate(Cause("restart", "it outbid an old advertisement"), even_if_same=True)
-        elif heard.origin in self._database or len(self._database) < _MOST_ROUTERS:
+        elif received.origin in self._database or len(self._database) < _MOST_ROUTERS:
             reason = "{speaker}'s new advertisement changed its map, and Dijkstra's result"
-            self._flood(heard, Cause("flood", reason, heard.origin), sender)
+            self._flood(received, Cause("flood", reason, received.origin), sender)
 
     def _originate(self, cause: Cause, *, even_if_same: bool = False) -> None:
         links = tuple(sorted({(n.router, self._cost(n.interface)) for n in self._adjacent()}))
@@ -101,27 +101,27 @@ class LinkStateCore(AdjacentCore):
             self._flood(Advertisement(self._id, self._sequence, 0, links, prefixes), cause, None)
         self._stale = self._stale or cause
 
-    def _flood(self, news: Advertisement, cause: Cause, sender: Adjacency | None) -> None:
-        old = self._database.get(news.origin)
-        neighbours = frozenset(router for router, _ in news.links)
-        self._database[news.origin] = Stored(news, news.version, self._now - news.age, neighbours)
-        self._ageing_due = min(self._ageing_due, self._due(news.origin))
+    def _flood(self, new: Advertisement, cause: Cause, sender: Adjacency | None) -> None:
+        old = self._database.get(new.origin)
+        neighbours = frozenset(router for router, _ in new.links)
+        self._database[new.origin] = Stored(new, new.version, self._now - new.age, neighbours)
+        self._ageing_due = min(self._ageing_due, self._due(new.origin))
         for neighbour in self._adjacent():
             if neighbour is not sender:
-                neighbour.news[news.origin] = self._aged(news.origin)
-        if not old or old.advertisement[3:] != news[3:]:
+                neighbour.pending[new.origin] = self._aged(new.origin)
+        if not old or old.advertisement[3:] != new[3:]:
             self._stale, self._last_change = self._stale or cause, self._now
-        links = ", ".join(f"{dotted(router)} {cost}" for router, cost in news.links)
-        self._explain("map", dotted(news.origin), f"number {news.sequence}: {links or 'alone'}")
+        links = ", ".join(f"{dotted(router)} {cost}" for router, cost in new.links)
+        self._explain("map", dotted(new.origin), f"number {new.sequence}: {links or 'alone'}")
 
     def _is_newer(self, origin: int, version: tuple[int, int]) -> bool:
         return origin not in self._database or version > self._database[origin].version
 
-    def _is_far_younger(self, heard: Advertisement) -> bool:
-        """A restarted router may say the same under the same number (RFC 2328 section 13.1)."""
-        stored = self._database[heard.origin]
-        gain = self._now - stored.born - heard.age
-        return heard.version == stored.version and gain > self._settings.max_age / 4
+    def _is_far_younger(self, received: Advertisement) -> bool:
+        """A restarted router may repeat its links under the same number (RFC 2328 section 13.1)."""
+        stored = self._database[received.origin]
+        gain = self._now - stored.born - received.age
+        return received.version == stored.version and gain > self._settings.max_age / 4
 
     def _aged(self, origin: int) -> Advertisement:
         stored = self._database[origin]
@@ -143,7 +143,7 @@ class LinkStateCore(AdjacentCore):
         self._ageing_due = min(map(self._due, self._database), default=math.inf)
 
     def _links_of(self, router: int) -> Iterator[tuple[int, int]]:
-        """A link counts only if both ends say so, since one of them may be dead."""
+        """A link counts only if both ends advertise it, since one of them may be dead."""
         for other, cost in self._database[router].advertisement.links:
             if other in self._database and router in self._database[other].neighbours:
                 yield other, cost

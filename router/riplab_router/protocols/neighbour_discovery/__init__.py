@@ -1,5 +1,5 @@
-"""Three textbook protocols: link state, path vector and the distance table. Without I/O.
+"""What link state, path vector and the distance table share. Without I/O.
 
-All speak only of changes, so all need to know who is listening and that the news arrived.
-`adjacency` gives them that, and `base` the interface of a core. docs/protocols.md has the formats.
+All three send only changes, so they must know their neighbours and deliver reliably. `adjacency`
+does that for one neighbour, and `router` is the base of a core. docs/protocols.md has the formats.
 """

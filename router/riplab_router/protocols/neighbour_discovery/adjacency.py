@@ -21,8 +21,8 @@ class Adjacency:
     heard_at: float
     its_token: int = 0
     is_up: bool = False
-    # What is still to be sent, by subject, so that later news replaces earlier.
-    news: dict[Hashable, Record] = field(default_factory=dict)
+    # What is still to be sent, by subject, so that a later record replaces an earlier one.
+    pending: dict[Hashable, Record] = field(default_factory=dict)
     unconfirmed: deque[tuple[Data, float]] = field(default_factory=deque)
     _sent: int = 0
     _received: int = 0
@@ -32,15 +32,15 @@ class Adjacency:
 
     def reset(self, its_token: int) -> None:
         self.its_token, self.is_up, self._sent, self._received = its_token, False, 0, 0
-        self.news.clear()
+        self.pending.clear()
         self.unconfirmed.clear()
 
-    def take_news(self, own_id: int, now: float) -> list[Data]:
+    def take_pending(self, own_id: int, now: float) -> list[Data]:
         messages = []
-        for records in wire.batches(self.news.values()):
+        for records in wire.batches(self.pending.values()):
             self._sent += 1
             messages.append(Data(own_id, self.token, self.its_token, self._sent, records))
-        self.news.clear()
+        self.pending.clear()
         self.unconfirmed += ((each, now) for each in messages)
         return messages
 

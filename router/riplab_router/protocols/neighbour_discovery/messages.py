@@ -48,7 +48,7 @@ class Advertisement(NamedTuple):
 
     @property
     def version(self) -> tuple[int, int]:
-        """The checksum settles a tie between two lives of one router."""
+        """The checksum settles a tie between advertisements from before and after a restart."""
         return self.sequence, zlib.crc32(_contents(self))
 
 

@@ -56,13 +56,13 @@ class AdjacentCore(ABC):
         self._retired = False
 
     @abstractmethod
-    def _met(self, neighbour: Adjacency) -> None: ...
+    def _neighbour_up(self, neighbour: Adjacency) -> None: ...
 
     @abstractmethod
-    def _lost(self, neighbour: Adjacency, cause: Cause) -> None: ...
+    def _neighbour_down(self, neighbour: Adjacency, cause: Cause) -> None: ...
 
     @abstractmethod
-    def _heard(self, neighbour: Adjacency, record: Record) -> None: ...
+    def _receive_record(self, neighbour: Adjacency, record: Record) -> None: ...
 
     @abstractmethod
     def _follow_interfaces(self, cause: Cause) -> None:
@@ -72,9 +72,10 @@ class AdjacentCore(ABC):
     def deadline(self) -> float:
         if self._retired or self._settings.manual:
             return math.inf
-        has_news = any(each.news for each in self._neighbours.values())
+        has_pending = any(each.pending for each in self._neighbours.values())
+        send = self._quiet_until if has_pending else math.inf
         death = self._oldest_refresh_time() + self._settings.timeout
-        return min(self._schedule.regular_due, death, self._quiet_until if has_news else math.inf)
+        return min(self._schedule.regular_due, death, send)
 
     def set_interfaces(self, interfaces: Sequence[Interface], now: float) -> Sequence[Output]:
         self._now, before = now, self._interfaces
@@ -85,7 +86,7 @@ class AdjacentCore(ABC):
         self._forget(gone, "link", "the link to {speaker} went down")
         self._follow_interfaces(Cause("link", "its own links changed"))
         for name in (each for each in self._interfaces if each not in before):
-            self._greet(name)
+            self._send_hello(name)
         return self._finish()
 
     def configure(self, settings: Any, now: float) -> Sequence[Output]:
@@ -104,10 +105,10 @@ class AdjacentCore(ABC):
                 raise ValueError("the sender is no neighbour")
             neighbour = self._neighbours.get((interface, source))
             if isinstance(message, Hello):
-                self._hear_hello(message, own, source)
+                self._receive_hello(message, own, source)
             elif neighbour and neighbour.accepts(message):
                 for record in message.records:
-                    self._heard(neighbour, record)
+                    self._receive_record(neighbour, record)
         except ValueError as error:
             self._out.append(Ignored(interface, source, "format", str(error)))
         return self._finish()
@@ -121,19 +122,19 @@ class AdjacentCore(ABC):
             if self._schedule.regular_due <= now:
                 self._schedule.sent_regular(self._settings, now)
                 for name in self._interfaces:
-                    self._greet(name)
+                    self._send_hello(name)
         return self._finish()
 
     def announce(self, now: float) -> Sequence[Output]:
         """Whatever has changed since the last step."""
         self._now = now
-        return self._finish(may_speak=True)
+        return self._finish(send_now=True)
 
     def retire(self, now: float) -> None:
         self._retired = True
 
     def activity(self) -> Activity:
-        is_busy = any(n.news or n.unconfirmed or not n.is_up for n in self._neighbours.values())
+        is_busy = any(n.pending or n.unconfirmed or not n.is_up for n in self._neighbours.values())
         return Activity(self._last_change, -math.inf if is_busy else self._oldest_refresh_time())
 
     def rows(self) -> list[TableRow]:
@@ -172,29 +173,31 @@ class AdjacentCore(ABC):
         if value is not None:
             self._explained[table, key] = value
 
-    def _hear_hello(self, hello: Hello, own: Interface, source: int) -> None:
+    def _receive_hello(self, hello: Hello, own: Interface, source: int) -> None:
         neighbour = self._neighbours.get((own.name, source))
-        is_news = neighbour is None
+        has_changed = neighbour is None
         if neighbour is None:
             if len(self._neighbours) >= MOST_NEIGHBOURS:
                 raise ValueError("there are too many neighbours")
-            # With the time in it, since a seeded router draws the same numbers in each life.
+            # With the time in it, since a seeded router draws the same numbers after each restart.
             token = self._random.getrandbits(32) ^ (int(self._now * 1000) & 0xFFFFFFFF) or 1
             neighbour = Adjacency(own.name, source, hello.router, token, self._now)
             self._neighbours[own.name, source] = neighbour
         neighbour.heard_at = self._now
         listed = next((each for each in hello.heard if each.address == own.address), None)
         if (its_token := listed.token if listed else 0) != neighbour.its_token:
-            was_up, is_news = neighbour.is_up, True
+            was_up, has_changed = neighbour.is_up, True
             neighbour.reset(its_token)
             if was_up:
-                self._lost(neighbour, Cause("restart", "{speaker} has started afresh", source))
-        is_met = not neighbour.is_up and listed is not None and listed.its_token == neighbour.token
-        if is_news or is_met:
-            self._greet(own.name)
-        if is_met:
+                cause = Cause("restart", "{speaker} has started afresh", source)
+                self._neighbour_down(neighbour, cause)
+        is_two_way = listed is not None and listed.its_token == neighbour.token
+        comes_up = is_two_way and not neighbour.is_up
+        if has_changed or comes_up:
+            self._send_hello(own.name)
+        if comes_up:
             neighbour.is_up, self._last_change = True, self._now
-            self._met(neighbour)
+            self._neighbour_up(neighbour)
         elif listed and neighbour.is_up and not self._settings.manual:
             self._send(neighbour, neighbour.confirm(listed.received, self._now - _OVERDUE_AFTER_S))
         if len(neighbour.unconfirmed) > _MOST_UNCONFIRMED:
@@ -205,9 +208,9 @@ class AdjacentCore(ABC):
             del self._neighbours[each.interface, each.address]
         for each in (each for each in neighbours if each.is_up):
             self._last_change = self._now
-            self._lost(each, Cause(rule, reason, each.address))
+            self._neighbour_down(each, Cause(rule, reason, each.address))
 
-    def _greet(self, name: str) -> None:
+    def _send_hello(self, name: str) -> None:
         heard = tuple(n.as_heard() for n in self._neighbours.values() if n.interface == name)
         hello = wire.encode(Hello(self._id, heard))
         self._out.append(Send(name, self._interfaces[name].address, wire.GROUP, self.port, [hello]))
@@ -218,10 +221,10 @@ class AdjacentCore(ABC):
             source = self._interfaces[name].address
             self._out.append(Send(name, source, neighbour.address, self.port, payloads))
 
-    def _finish(self, *, may_speak: bool = False) -> Sequence[Output]:
-        if may_speak or (not self._settings.manual and self._quiet_until <= self._now):
-            for neighbour in (each for each in self._adjacent() if each.news):
-                self._send(neighbour, neighbour.take_news(self._id, self._now))
+    def _finish(self, *, send_now: bool = False) -> Sequence[Output]:
+        if send_now or (not self._settings.manual and self._quiet_until <= self._now):
+            for neighbour in (each for each in self._adjacent() if each.pending):
+                self._send(neighbour, neighbour.take_pending(self._id, self._now))
                 self._quiet_until = self._now + self._settings.pace
         outputs, self._out = self._out, []
         return outputs

@@ -1,6 +1,6 @@
 """RIP versions 1 and 2 (RFC 1058, RFC 2453), without I/O.
 
 `router` ties the parts together. A packet is decoded in `packet` and checked in `entries`;
-`rules` decides what each entry does to the `table`; `updates` says what to tell the neighbours,
-and `sending` how. Labels such as RS-5 name the rules listed in docs/rip.md.
+`rules` decides what each entry does to the `table`; `updates` chooses what to advertise,
+and `sending` sends it. Labels such as RS-5 name the rules listed in docs/rip.md.
 """

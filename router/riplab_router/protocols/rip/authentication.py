@@ -1,6 +1,6 @@
 """Passwords (RFC 2453 section 4.1), keyed MD5 and HMAC-SHA (RFC 4822).
 
-Messages are signed after they are encoded and opened before they are decoded, so the rest of the
+Messages are signed after they are encoded and verified before they are decoded, so the rest of the
 router never sees authentication. No reason given here quotes a key.
 """
 
@@ -86,9 +86,9 @@ class Sequences:
     def __init__(self) -> None:
         self._last: dict[tuple[int, int], tuple[int, float]] = {}
 
-    def accept(self, speaker: int, key_id: int, sequence: int, now: float, timeout: float) -> None:
-        last, heard = self._last.get((speaker, key_id), (0, now))
+    def accept(self, sender: int, key_id: int, sequence: int, now: float, timeout: float) -> None:
+        last, heard = self._last.get((sender, key_id), (0, now))
         # Once its routes have timed out, a sender may have restarted and lost its count.
         if sequence < last and now - heard < timeout:
             raise PacketError("AU-8", f"sequence number {sequence} comes after {last}")
-        self._last[speaker, key_id] = (sequence, now)
+        self._last[sender, key_id] = (sequence, now)

@@ -34,7 +34,7 @@ def infer_prefix(address: int, interfaces: Iterable[Interface]) -> Prefix:
 def as_version_1(
     prefix: Prefix, connected: bool, out: Interface, interfaces: Iterable[Interface]
 ) -> Prefix | None:
-    """How a route can be told on `out` without being misread, if at all."""
+    """How a route can be advertised on `out` without being misread, if at all."""
     network = natural_network(prefix.address)
     if prefix in (DEFAULT, network):
         return prefix

@@ -1,4 +1,4 @@
-"""Which entries of a response may be believed, and what destination each names.
+"""Which entries of a response are valid, and what destination each names.
 
 Both public functions raise PacketError for an entry to skip.
 """

@@ -15,8 +15,8 @@ from riplab_router.protocols.rip.updates import offered_metric
 
 def is_plain(settings: RipSettings, interface: str) -> bool:
     link = settings.on(interface)
-    is_tailored = link.exports or link.summarise or any(each.third_party for each in link.static)
-    return settings.send_mode(interface) == "v2" and settings.paths == 1 and not is_tailored
+    has_policy = link.exports or link.summarise or any(each.third_party for each in link.static)
+    return settings.send_mode(interface) == "v2" and settings.paths == 1 and not has_policy
 
 
 class PlainUpdate:

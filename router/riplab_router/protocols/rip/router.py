@@ -19,7 +19,7 @@ from riplab_router.schedule import Schedule
 # The far end of a link sees it come up a moment later, and would miss a request sent at once.
 _REQUEST_DELAY = 0.5
 _LONGEST_CATCH_UP = 1.0
-_FAREWELLS = 4  # OUT-10
+_SHUTDOWN_UPDATES = 4  # OUT-10
 
 
 class RipCore:
@@ -46,13 +46,13 @@ class RipCore:
         self._requests_due: dict[Interface, float] = {}
         self._full_update: tuple[int, list[Send]] = (-1, [])
         self._order: list[Prefix] = []
-        self._farewells_left: int | None = None
+        self._shutdown_updates_left: int | None = None
 
     @property
     def deadline(self) -> float:
         table, schedule = self.table, self._schedule
-        if self._farewells_left is not None:
-            return schedule.quiet_until if self._farewells_left else math.inf
+        if self._shutdown_updates_left is not None:
+            return schedule.quiet_until if self._shutdown_updates_left else math.inf
         if table.settings.manual:
             return table.deadline
         due = min(table.deadline, schedule.regular_due, *self._requests_due.values())
@@ -80,18 +80,18 @@ class RipCore:
         self, payload: bytes, interface: str, source: int, port: int, destination: int, now: float
     ) -> Sequence[Output]:
         key = (payload, interface, source, port)
-        if self._farewells_left is not None or self._repeats.replay(key, now):
+        if self._shutdown_updates_left is not None or self._repeats.replay(key, now):
             return ()
         table, link = self.table, self.table.settings.on(interface)
         try:
             interfaces = self._arrival_first(interface, source)
             if port == packet.PORT:
                 _check_neighbour(interfaces, source)
-            message = packet.decode(self._opened(payload, link, source, port, now))
+            message = packet.decode(self._verified(payload, link, source, port, now))
             if link.receive not in ("both", "v1" if message.version == 1 else "v2"):
                 raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
-                if port == packet.PORT and self._schedule.awaits_its_turn(link):
+                if port == packet.PORT and self._schedule.awaits_first_update(link):
                     raise PacketError("phase", "this router first speaks at its update offset")
                 answer = sending.answer(table, message, interfaces, source, port, destination)
                 return self._signer.signed(answer, link, now) if link.keys else answer
@@ -106,8 +106,8 @@ class RipCore:
 
     def tick(self, now: float) -> Sequence[Output]:
         table, schedule = self.table, self._schedule
-        if self._farewells_left is not None:
-            return self._farewell(now)
+        if self._shutdown_updates_left is not None:
+            return self._shutdown_update(now)
         outputs: list[Output] = []
         if table.deadline <= now:
             outputs += table.expire(now)
@@ -138,7 +138,7 @@ class RipCore:
         return self._signed(self._full_update[1], now)
 
     def retire(self, now: float) -> None:
-        self._farewells_left = _FAREWELLS
+        self._shutdown_updates_left = _SHUTDOWN_UPDATES
         self._schedule.quiet_until = now
         for route in self.table.routes.values():
             route.metric = self.table.settings.wire_infinity - 1
@@ -151,10 +151,10 @@ class RipCore:
     def rows(self) -> list[TableRow]:
         return self.table.rows()
 
-    def _farewell(self, now: float) -> Sequence[Output]:
-        if not self._farewells_left or now < self._schedule.quiet_until:
+    def _shutdown_update(self, now: float) -> Sequence[Output]:
+        if not self._shutdown_updates_left or now < self._schedule.quiet_until:
             return ()
-        self._farewells_left -= 1
+        self._shutdown_updates_left -= 1
         self._schedule.quiet_until = now + self._schedule.wait(2, 4)
         return self.announce(now)
 
@@ -170,7 +170,7 @@ class RipCore:
             raise PacketError("IN-6", "the link is down")
         return [first_on_link, *self._interfaces]
 
-    def _opened(
+    def _verified(
         self, payload: bytes, link: RipSettings, source: int, port: int, now: float
     ) -> bytes:
         if not link.keys:

@@ -29,7 +29,7 @@ class Route:
     origin: Literal["connected", "static", "learned"]
     since: float  # when it was last confirmed or, once unusable, when it was lost
     next_hop: int = 0
-    speaker: int = 0  # RS-13: who told us, which need not be the next hop
+    speaker: int = 0  # RS-13: the router that advertised it, which need not be the next hop
     tag: int = 0
     split_horizon: bool = True
     usable: bool = True
@@ -77,7 +77,7 @@ class Table:
             self.touched.add(prefix)
 
     def flag(self, prefix: Prefix, now: float) -> None:
-        """TR-1: the neighbours must be told."""
+        """TR-1: set the route change flag."""
         if not self.flagged:
             self.flagged_since = now
         self.flagged.add(prefix)
@@ -100,7 +100,7 @@ class Table:
     def lose(
         self, route: Route, now: float, rule: str, reason: str, offered: int | None = None
     ) -> RouteChange:
-        """TM-4: stop forwarding, and keep the entry to spread the bad news.
+        """TM-4: stop forwarding, and keep the entry to advertise it as unreachable.
 
         With `hold_down_forwards`, a route that a neighbour withdrew or let time out goes on
         forwarding while it is held. One that this router itself knows to be dead does not.
@@ -220,7 +220,7 @@ class Table:
         )
 
     def _noted(self, route: Route, metric: int | None, rule: str, reason: str) -> RouteChange:
-        """A change to a dead route, which is no news for the neighbours."""
+        """A change to a dead route, which the neighbours need not hear of."""
         self.touch(route.prefix)
         return RouteChange(
             route.prefix, metric, False, route.interface, route.next_hop, route.metric, rule, reason

@@ -1,4 +1,4 @@
-"""What a router tells its neighbours (RFC 2453 section 3.10) and those who ask (3.9.1)."""
+"""The entries of updates (RFC 2453 section 3.10) and of answers to requests (3.9.1)."""
 
 from collections.abc import Collection, Sequence
 
@@ -31,8 +31,8 @@ def update_entries(
     interfaces: Sequence[Interface],
 ) -> list[bytes]:
     """The entries that announce `prefixes` on one interface."""
-    offers, told_as = offers_on(table, mode, out, interfaces)
-    wanted = dict.fromkeys(told_as[prefix] for prefix in prefixes if prefix in told_as)
+    offers, advertised_as = offers_on(table, mode, out, interfaces)
+    wanted = dict.fromkeys(advertised_as[prefix] for prefix in prefixes if prefix in advertised_as)
     version = 1 if mode == "v1" else 2
     return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
 
@@ -46,21 +46,23 @@ def offers_on(
     """
     link = table.settings.on(out.name)
     offers: dict[Prefix, Offer] = {}
-    told_as: dict[Prefix, Prefix] = {}
+    advertised_as: dict[Prefix, Prefix] = {}
     for prefix, route in table.routes.items():
         metric = offered_metric(route, out.name, link)
-        told: Prefix | None = policy.summary_of(prefix, link)
-        if told and mode != "v2":  # CO-3: a version 1 router may be listening
-            told = as_version_1(told, route.origin == "connected", out, interfaces)
-        if told is None or metric is None or not policy.passes(prefix, link.exports):
+        advertised: Prefix | None = policy.summary_of(prefix, link)
+        if advertised and mode != "v2":  # CO-3: a version 1 router may be listening
+            advertised = as_version_1(advertised, route.origin == "connected", out, interfaces)
+        if advertised is None or metric is None or not policy.passes(prefix, link.exports):
             continue
         names_hop = route.third_party and out.prefix.holds(route.next_hop)  # OUT-8
         offer = (
-            (metric, route.tag, route.next_hop * names_hop) if told == prefix else (metric, 0, 0)
+            (metric, route.tag, route.next_hop * names_hop)
+            if advertised == prefix
+            else (metric, 0, 0)
         )
-        offers[told] = min(offer, offers.get(told, offer))
-        told_as[prefix] = told
-    return offers, told_as
+        offers[advertised] = min(offer, offers.get(advertised, offer))
+        advertised_as[prefix] = advertised
+    return offers, advertised_as
 
 
 def specific_answer(

@@ -1,6 +1,6 @@
 """Takes back what a new filter or summary stops a router from offering.
 
-Left unsaid, such a route would live on at the neighbours until it timed out. So it is announced
+Otherwise such a route would live on at the neighbours until it timed out. So it is announced
 as lost, for as long as a lost route would be.
 """
 
@@ -31,13 +31,13 @@ class Withdrawals:
             if _policy(table.settings, out) != _policy(settings, out)
         }
         table.configure(settings, now)
-        for out, (old, was_told_as) in before.items():
-            new, told_as = self._offers(out, interfaces)
+        for out, (old, was_advertised_as) in before.items():
+            new, advertised_as = self._offers(out, interfaces)
             for prefix in sorted(old.keys() - new.keys()):
                 self._until[out, prefix] = now + settings.garbage
             for prefix in table.routes:
-                was, told = was_told_as.get(prefix), told_as.get(prefix)
-                if was != told or (was and old.get(was) != new.get(was)):
+                was, advertised = was_advertised_as.get(prefix), advertised_as.get(prefix)
+                if was != advertised or (was and old.get(was) != new.get(was)):
                     table.flag(prefix, now)
 
     def entries(self, out: Interface, interfaces: Sequence[Interface]) -> list[bytes]:

@@ -22,7 +22,7 @@ class Join(NamedTuple):
 class Text(NamedTuple):
     source: int
     destination: int
-    words: bytes
+    body: bytes
 
 
 def encode_update(routes: Mapping[int, int]) -> bytes:
@@ -35,7 +35,7 @@ def encode_join(address: int) -> bytes:
 
 
 def encode_text(text: Text) -> bytes:
-    return f"!{dotted(text.source)};{dotted(text.destination)};".encode() + text.words
+    return f"!{dotted(text.source)};{dotted(text.destination)};".encode() + text.body
 
 
 def is_update(payload: bytes, _to_everyone: bool = False) -> bool:
@@ -50,17 +50,17 @@ def decode(payload: bytes) -> Update | Join | Text:
     if message.startswith(b"@"):
         return Join(_address(message[1:]))
     if message.startswith(b"!") and message.count(b";") >= 2:
-        source, destination, words = message[1:].split(b";", 2)
-        return Text(_address(source), _address(destination), words)
+        source, destination, body = message[1:].split(b";", 2)
+        return Text(_address(source), _address(destination), body)
     raise ValueError(f"{message[:40]!r} is none of the three messages")
 
 
-def read_words(words: bytes) -> str:
+def decode_body(body: bytes) -> str:
     """Java and C on Windows send their own code page."""
     try:
-        return words.decode()
+        return body.decode()
     except UnicodeDecodeError:
-        return words.decode("cp1252", "replace")
+        return body.decode("cp1252", "replace")
 
 
 def _trimmed(payload: bytes) -> bytes:

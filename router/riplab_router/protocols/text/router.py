@@ -34,7 +34,7 @@ class TextCore:
         self._alive: dict[int, tuple[str, float]] = {}  # the interface, and when last heard
         self._aliases: dict[int, int] = {}
         self._working: set[str] | None = None
-        self._news_since = math.inf
+        self._triggered_due = math.inf
         self._last_change = now
         self._relayed: Counter[int] = Counter()
         self._relayed_since = now
@@ -45,7 +45,7 @@ class TextCore:
         if self._retired or self._settings.manual:
             return math.inf
         death = self._oldest_refresh_time() + self._settings.timeout
-        return min(self._schedule.regular_due, self._news_since, death)
+        return min(self._schedule.regular_due, self._triggered_due, death)
 
     def set_interfaces(self, interfaces: Sequence[Interface], now: float) -> Sequence[Output]:
         """The protocol knows no carrier: only silence shows that a neighbour is gone."""
@@ -74,11 +74,11 @@ class TextCore:
         sender = self._sender(message, source)
         if sender == self._address:
             return [Ignored(interface, source, "self", "the sender is this router")]
-        is_stranger = sender not in self._alive and sender not in self._listed
-        if is_stranger and len(self._alive) >= MOST_NEIGHBOURS:
+        is_unknown = sender not in self._alive and sender not in self._listed
+        if is_unknown and len(self._alive) >= MOST_NEIGHBOURS:
             return [Ignored(interface, source, "limit", "there are too many neighbours")]
         if isinstance(message, Join):
-            self._note_news(now)  # it starts with nothing, whether or not we missed it
+            self._trigger_update(now)  # it starts with nothing, whether or not we missed it
             return self._hear(sender, interface, "it announced itself", now)
         outputs = self._hear(sender, interface, "it sent an update", now)
         learned = self._table.learn(sender, interface, message.routes, self._settings.infinity)
@@ -88,8 +88,8 @@ class TextCore:
             outputs.append(Ignored(interface, source, "format", reason))
         return outputs
 
-    def say(self, destination: int, words: str, now: float) -> Sequence[Output]:
-        return self._route(Text(self._address, destination, words.encode(errors="replace")), now)
+    def say(self, destination: int, body: str, now: float) -> Sequence[Output]:
+        return self._route(Text(self._address, destination, body.encode(errors="replace")), now)
 
     def tick(self, now: float) -> Sequence[Output]:
         outputs: list[Output] = []
@@ -99,7 +99,7 @@ class TextCore:
             if heard + self._settings.timeout <= now:
                 del self._alive[neighbour]
                 outputs += self._noted(self._table.forget(neighbour), now)
-        if min(self._schedule.regular_due, self._news_since) <= now:
+        if min(self._schedule.regular_due, self._triggered_due) <= now:
             outputs += self.announce(now)
         if self._schedule.regular_due <= now:
             self._schedule.sent_regular(self._settings, now)
@@ -107,7 +107,7 @@ class TextCore:
 
     def announce(self, now: float) -> Sequence[Output]:
         """A listed neighbour that is dead gets it too, or a mended link would stay silent."""
-        self._news_since = math.inf
+        self._triggered_due = math.inf
         settings, outputs = self._settings, []
         neighbours = self._listed | {each: name for each, (name, _) in self._alive.items()}
         for neighbour, name in neighbours.items():
@@ -149,29 +149,29 @@ class TextCore:
     def _noted(self, changes: Iterable[Output], now: float) -> list[Output]:
         if outputs := list(changes):
             self._last_change = now
-            self._note_news(now)
+            self._trigger_update(now)
         return outputs
 
-    def _note_news(self, now: float) -> None:
+    def _trigger_update(self, now: float) -> None:
         if self._settings.triggered_updates:
-            self._news_since = min(self._news_since, now)
+            self._triggered_due = min(self._triggered_due, now)
 
     def _oldest_refresh_time(self) -> float:
         return min((heard for _, heard in self._alive.values()), default=math.inf)
 
     def _route(self, text: Text, now: float) -> list[Output]:
-        chat = Chat(text.source, text.destination, messages.read_words(text.words), "arrived")
+        chat = Chat(text.source, text.destination, messages.decode_body(text.body), "arrived")
         route = self._table.routes.get(text.destination)
         if text.destination == self._address:
             return [chat]
         if route is None:
-            return [chat._replace(fate="no route")]
-        if self._is_circling(text, now):
-            return [chat._replace(fate="looping")]
+            return [chat._replace(result="no route")]
+        if self._is_looping(text, now):
+            return [chat._replace(result="looping")]
         sends = self._send(route.next_hop, route.interface, messages.encode_text(text))
-        return [chat._replace(fate="forwarded", next_hop=route.next_hop), *sends]
+        return [chat._replace(result="forwarded", next_hop=route.next_hop), *sends]
 
-    def _is_circling(self, text: Text, now: float) -> bool:
+    def _is_looping(self, text: Text, now: float) -> bool:
         """Chat has no hop limit, so in a loop it would go round as fast as the links allow."""
         if now - self._relayed_since > _REPEATS_WITHIN_S:
             self._relayed.clear()

@@ -78,7 +78,7 @@ def patched(owner, name, replacement):
         (
             "textbook",
             "path-vector",
-            patched(PathVectorCore, "_objection", lambda *_: ""),
+            patched(PathVectorCore, "_why_refused", lambda *_: ""),
             "CD has failed, round 0",
         ),
         (
@@ -90,7 +90,7 @@ def patched(owner, name, replacement):
         (
             "protocols",
             "link-state",
-            patched(LinkStateCore, "_lost", lambda *_: None),
+            patched(LinkStateCore, "_neighbour_down", lambda *_: None),
             "a silent failure costs the dead interval",
         ),
         (
