@@ -46,4 +46,4 @@ class Chats:
         return found
 
     def _payload(self, chat: Chat) -> bytes:
-        return f"!{self._topology.first_address(chat.source)};{chat.target};{chat.words}".encode()
+        return f"!{self._topology.first_address(chat.source)};{chat.target};{chat.message}".encode()
