@@ -1,11 +1,21 @@
+import json
 import os
 import sqlite3
-from contextlib import closing, contextmanager
+import subprocess
+from contextlib import closing, contextmanager, nullcontext
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import scheduling
 from support import needs_namespaces, read_results, riplab, simulate_scenario
+
+pytest.register_assert_rewrite("helpers")
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(scheduling)
+
 
 settings.register_profile(
     "seeded",
@@ -35,14 +45,24 @@ def simulate(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def thesis_on_mininet(tmp_path_factory):
-    needs_namespaces()
-    return _thesis(tmp_path_factory, "mininet")
+def once(tmp_path_factory):
+    """Runs a costly command for whichever worker first asks, and gives all of them its outcome."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
+    def run(*arguments, turn=nullcontext, **options):
+        out = shared / "-".join(word.strip("-") for word in arguments)
+        ending = out.with_suffix(".json")
+        if not ending.exists():
+            with turn(), _locked(out.with_suffix(".lock")):
+                if not ending.exists():
+                    done = riplab(*arguments, "--out", out, **options)
+                    draft = out.with_suffix(".part")
+                    draft.write_text(json.dumps([done.returncode, done.stdout, done.stderr]))
+                    draft.rename(ending)
+        return out, subprocess.CompletedProcess(arguments, *json.loads(ending.read_text()))
 
-@pytest.fixture(scope="session")
-def thesis_on_sim(tmp_path_factory):
-    return _thesis(tmp_path_factory, "sim")
+    return run
 
 
 @contextmanager
@@ -53,13 +73,29 @@ def _locked(path):
         yield
 
 
-def _thesis(tmp_path_factory, backend):
-    """Made once, by whichever worker first needs it."""
-    base = tmp_path_factory.getbasetemp()
-    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"thesis-{backend}"
-    with _locked(out.with_suffix(".lock")):
-        if not out.exists():
-            done = riplab("thesis", "--backend", backend, "--out", out)
-            assert done.returncode == 0, done.stdout + done.stderr
-            out.with_suffix(".txt").write_text(done.stderr + done.stdout)
-    return read_results(out)
+@pytest.fixture(scope="session")
+def thesis_on_mininet(once):
+    needs_namespaces()
+    return Thesis(*once("thesis", "--backend", "mininet", turn=scheduling.alone))
+
+
+@pytest.fixture(scope="session")
+def thesis_on_sim(once):
+    return Thesis(*once("thesis", "--backend", "sim", before=scheduling.YIELDING))
+
+
+@pytest.fixture(scope="session")
+def explored_triangle(once):
+    """The worst.yaml of `riplab explore triangle`, and what that printed."""
+    out, done = once("explore", "triangle", before=scheduling.YIELDING)
+    assert done.returncode == 0, done.stderr
+    return out / "worst.yaml", done.stdout
+
+
+class Thesis(dict):
+    """The results, by experiment and variant. A claim that failed is left to the tests about it."""
+
+    def __init__(self, folder, done):
+        self.folder, self.status, self.screen = folder, done.returncode, done.stderr + done.stdout
+        assert (folder / "index.html").exists(), self.screen
+        super().__init__(read_results(folder))

@@ -110,6 +110,14 @@ def with_python_path(folder):
     return os.environ | {"PYTHONPATH": path}
 
 
+def without_plots(folder):
+    """An environment in which riplab and its workers lay plots out, but render none."""
+    (folder / "sitecustomize.py").write_text(
+        "from matplotlib.figure import Figure\nFigure.savefig = lambda *_, **__: None\n"
+    )
+    return with_python_path(folder)
+
+
 def without_namespaces():
     """A command prefix. The limit is lowered only inside a namespace of the test's own."""
     needs_namespaces()

@@ -3,10 +3,6 @@
 import re
 
 
-def folder_of(results):
-    return next(iter(results.values())).folder.parents[1]
-
-
 def by_folder(results):
     return {result.folder: result for result in results.values()}
 

@@ -12,7 +12,7 @@ from riplab.report.replay import recording, traffic
 from riplab.report.replay.page import write_replay
 from riplab.runfolder.reading import read_run
 from riplab.running.batch import write_results
-from support import DATA, NET1, needs, riplab, simulate_scenario, tshark
+from support import DATA, NET1, invoke, needs, simulate_scenario, tshark
 
 COUNTING = {
     "r1": [1, 16, 3, 5, 7, 9, 11, 13, 15, 16],  # its first 16 is in its table, but never sent
@@ -26,6 +26,7 @@ BELIEVES = (
 
 @pytest.fixture(scope="module")
 def browser():
+    expect.set_options(timeout=60_000)  # it yields to the labs
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=needs("chromium"))
 
@@ -52,7 +53,7 @@ def visit(browser):
 @pytest.fixture(scope="module")
 def experiment(tmp_path_factory):
     out = tmp_path_factory.mktemp("replay") / "out"
-    done = riplab("run", "count-to-infinity", "--backend", "sim", "--out", out)
+    done = invoke("run", "count-to-infinity", "--backend", "sim", "--out", out, plots=True)
     assert done.returncode == 0, done.stderr
     return out
 

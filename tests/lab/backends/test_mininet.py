@@ -15,6 +15,7 @@ from support import (
     DATA,
     descendants,
     inside,
+    invoke,
     is_alive,
     live_run,
     needs_namespaces,
@@ -61,7 +62,7 @@ def test_kill_9_leaves_nothing_and_two_runs_do_not_disturb_each_other(tmp_path):
         wait_until(lambda: not any(map(is_alive, processes)), "the lab's processes have ended")
         assert socket.if_nameindex() == interfaces
         assert other.finish().returncode == 0
-    done = riplab("analyze", tmp_path / "a")
+    done = invoke("analyze", tmp_path / "a")
     assert (done.returncode, "killed before its end" in done.stdout) == (1, True)
 
 
@@ -71,7 +72,7 @@ def test_an_interruption_keeps_what_was_captured(tmp_path, interruption):
         run.process.send_signal(interruption)
         done = run.finish()
     assert (done.returncode, "Traceback" in done.stderr) == (130, False)
-    assert riplab("analyze", tmp_path).returncode == 1
+    assert invoke("analyze", tmp_path).returncode == 1
     result = only_result(tmp_path)
     assert result.metrics("r1") == [1]
     assert result.failures()[0]["measured"] == "the run was interrupted"

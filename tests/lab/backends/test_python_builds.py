@@ -1,10 +1,8 @@
 """Pythons that were built differently, and faults inside the lab's own processes."""
 
-import os
-
 import pytest
 
-from support import needs_namespaces, only_result, riplab
+from support import needs_namespaces, only_result, riplab, with_python_path
 
 RUN = ("run", "chain:2", "--set", "update=5", "--set", "jitter=0", "--backend", "mininet")
 IN_THE_LAB = "import sys\nif any(word.endswith('.sandbox') for word in sys.orig_argv):\n"
@@ -13,8 +11,7 @@ IN_THE_LAB = "import sys\nif any(word.endswith('.sandbox') for word in sys.orig_
 def run_on(folder, sitecustomize):
     needs_namespaces()
     (folder / "sitecustomize.py").write_text(sitecustomize)
-    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
-    return riplab(*RUN, cwd=folder, env=os.environ | {"PYTHONPATH": path})
+    return riplab(*RUN, cwd=folder, env=with_python_path(folder))
 
 
 def test_a_build_against_an_old_c_library(tmp_path):

@@ -9,6 +9,7 @@ from support import (
     AS_A_USER,
     NET1,
     RIPLAB,
+    invoke,
     needs,
     needs_namespaces,
     only_result,
@@ -78,7 +79,7 @@ def test_mininets_commands_and_ours(terminal, tmp_path):
     assert [phase["event"] for phase in result["phases"]] == ["cold start", "down net4"]
     assert result.metrics("r2") == [2, 16, 3]
     assert (result.folder / "replay.html").exists()
-    again = riplab(
+    again = invoke(
         "run", result.folder / "scenario.json", "--backend", "sim", "--out", tmp_path / "x"
     )
     assert (again.returncode, only_result(tmp_path / "x").metrics("r2")) == (0, [2, 16, 3])

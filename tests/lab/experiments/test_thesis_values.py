@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from support import NET1, read_results, riplab, tshark
+from support import NET1, invoke, read_results, tshark
 
 COUNTING = {
     "r1": [1, 3, 5, 7, 9, 11, 13, 15, 16],
@@ -20,14 +20,19 @@ IN_THREES = {
 }
 
 
-@pytest.fixture(params=["thesis_on_sim", "thesis_on_mininet"])
+@pytest.fixture(params=["thesis_on_mininet", "thesis_on_sim"])
 def thesis(request):
     return request.getfixturevalue(request.param)
 
 
 def test_every_claim_holds(thesis):
     assert {name for name, _ in thesis} >= {"link-failure", "count-to-infinity", "hold-down"}
-    assert [each for result in thesis.values() for each in result.failures()] == []
+    failures = [
+        f"{name} {variant}: {each['claim']}: expected {each['expected']}, got {each['measured']}"
+        for (name, variant), result in thesis.items()
+        for each in result.failures()
+    ]
+    assert not failures, "\n".join(failures)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +100,7 @@ def test_analysis_needs_no_router_logs_and_no_original_place(thesis, tmp_path):
     shutil.rmtree(copy / "logs")
     for derived in (copy / "result.json", *copy.glob("*.png"), *copy.glob("*.svg")):
         derived.unlink()
-    assert riplab("analyze", copy).returncode == 0
+    assert invoke("analyze", copy, plots=True).returncode == 0
     assert read_results(copy)["link-failure", "silent"] == original
     assert (copy / "metrics.svg").read_bytes() == (original.folder / "metrics.svg").read_bytes()
 

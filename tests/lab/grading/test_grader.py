@@ -13,17 +13,20 @@ import pytest
 from data.broken_router import FAULTS
 from riplab.grading.grade import Exam
 from riplab.grading.syllabi import syllabus_of
+from scheduling import alone
 from support import (
     DATA,
     RIPLAB,
     ROOT,
     descendants,
+    invoke,
     needs_frr_and_bird,
     needs_namespaces,
     riplab,
     suspended,
     tshark,
     wait_until,
+    with_python_path,
 )
 
 BROKEN = [(protocol, rule) for protocol, faults in FAULTS.items() for rule in faults]
@@ -49,8 +52,9 @@ def ours(tmp_path_factory):
         return folder, *grade(folder, *options, "--", *RIPLAB, "router", *options)
 
     folders = {each: tmp_path_factory.mktemp(each) / "out" for each in ("rip", "text")}
-    with ThreadPoolExecutor() as pool:
-        return dict(zip(folders, pool.map(work, folders), strict=True))
+    with alone():  # it starts a router on each of many benches at once
+        rip = work("rip")
+    return {"rip": rip, "text": work("text")}
 
 
 @pytest.mark.parametrize("protocol", ["rip", "text"])
@@ -87,8 +91,9 @@ def test_a_bench_that_has_fallen_behind_still_listens(tmp_path):
         "RipBench.offer = slow_offer\n"
     )
     options = ("--out", tmp_path / "out", "--rules", "TR-2", "--speed", 15)
-    slowed = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
-    done = riplab("grade", *options, "--", "env", "-u", "PYTHONPATH", *RIPLAB, "router", **slowed)
+    slowed = {"env": with_python_path(tmp_path)}
+    usual = f"PYTHONPATH={os.environ.get('PYTHONPATH', '')}"
+    done = riplab("grade", *options, "--", "env", usual, *RIPLAB, "router", **slowed)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -111,7 +116,7 @@ def broken(tmp_path_factory):
 
     needs_namespaces()
     out = tmp_path_factory.mktemp("broken")
-    with ThreadPoolExecutor(6) as pool:
+    with ThreadPoolExecutor(4) as pool:
         return dict(zip(BROKEN, pool.map(work, BROKEN), strict=True))
 
 
@@ -149,7 +154,7 @@ def test_a_class_is_graded_into_one_table_whatever_its_programs_do(tmp_path):
         (tmp_path / "class" / name / "router.py").write_text(code)
     wrapped = tmp_path / "class" / "=João e Zé" / "unzipped"
     wrapped.mkdir(parents=True)
-    assert riplab("new", "--router", "rip", cwd=wrapped).returncode == 0
+    assert invoke("new", "--router", "rip", cwd=wrapped).returncode == 0
     options = ("--each", "class", "--jobs", 5, "--speed", 15, "--rules", "OUT-1,OUT-9")
     done = riplab("grade", *options, "--out", "o", "--", sys.executable, "router.py", cwd=tmp_path)
     assert done.returncode == 1, done.stderr
@@ -163,7 +168,7 @@ def test_a_class_is_graded_into_one_table_whatever_its_programs_do(tmp_path):
 
 
 def test_the_text_skeleton_runs_and_leaves_the_work_to_do(tmp_path):
-    assert riplab("new", "--router", "text", cwd=tmp_path).returncode == 0
+    assert invoke("new", "--router", "text", cwd=tmp_path).returncode == 0
     options = ("--protocol", "text", "--speed", 8, "--rules", "JOIN-1,UPDATE-1,ROUTE-1")
     status, result = grade(tmp_path / "out", *options, "--", sys.executable, "router.py")
     assert (status, list(not_passed(result))) == (1, ["ROUTE-1"])

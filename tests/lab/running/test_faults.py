@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -12,11 +13,13 @@ from riplab import load
 from riplab.backends.mininet.isolation.limits import check_limits
 from riplab.errors import CannotRunError
 from riplab.scenario.builder import make_plan
+from scheduling import alone
 from support import (
     AS_A_USER,
     NET1,
     RIPLAB,
     descendants,
+    invoke,
     is_alive,
     live_run,
     needs_namespaces,
@@ -25,6 +28,7 @@ from support import (
     riplab,
     suspended,
     wait_until,
+    with_python_path,
 )
 
 # r1 speaks 4 s after the failure, and r2 8 s after that.
@@ -44,6 +48,17 @@ def short(tmp_path):
     return tmp_path / "short.yaml"
 
 
+def test_both_cores_busy(short, tmp_path):
+    with alone(), ExitStack() as stack:
+        for _ in range(2 * os.cpu_count()):
+            spinner = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while 1: pass"]))
+            stack.callback(spinner.kill)
+        done = riplab(
+            "run", short, "--backend", "mininet", "--out", tmp_path / "o", before=AS_A_USER
+        )
+    assert done.returncode == 0, done.stdout
+
+
 @pytest.mark.parametrize(
     ("backend", "pages"), [("sim", 5), ("sim", 25), ("mininet", 5), ("mininet", 25)]
 )
@@ -55,7 +70,7 @@ def test_a_full_disk(short, tmp_path, backend, pages):
     done = riplab("run", short, "--backend", backend, "--out", "disk", before=before, cwd=tmp_path)
     assert (done.returncode, "Traceback" in done.stderr) == (3, False)
     assert "No space left on device" in done.stderr
-    again = riplab("analyze", tmp_path / "kept")
+    again = invoke("analyze", tmp_path / "kept")
     assert "Traceback" not in again.stderr
     assert (again.returncode == 0) == (pages == 25)
 
@@ -89,7 +104,7 @@ def test_an_interruption_at_any_stage_leaves_nothing_and_no_false_result(
         assert "Traceback" not in run.stderr.read()
     assert run.returncode == (130 if ending == signal.SIGINT else -ending)
     wait_until(lambda: not any(map(is_alive, processes)), "the lab's processes have ended")
-    done = riplab("analyze", tmp_path / "out")
+    done = invoke("analyze", tmp_path / "out")
     is_whole = stage == "analysing"
     assert (done.returncode, only_result(tmp_path)["complete"]) == (int(not is_whole), is_whole)
 
@@ -97,9 +112,7 @@ def test_an_interruption_at_any_stage_leaves_nothing_and_no_false_result(
 def test_a_lab_that_was_suspended_is_repeated(short, tmp_path):
     with live_run(tmp_path / "out", short, "--speed", 20) as run:
         with suspended([run.process.pid, *descendants(run.process.pid)]):
-            # Starting Python a few times takes well over the protocol second that is allowed.
-            for _ in range(3):
-                riplab("--help")
+            time.sleep(20 / 20)  # two of its periods, so that some timer is late
         assert run.finish().returncode == 0
     assert "repeated more slowly" in only_result(tmp_path)["notes"][0]
 
@@ -138,8 +151,7 @@ def run_with_r1_woken_late(folder, events, kind="linux", late=" r1"):
         f"routers: {{r1: {{kind: {kind}}}, r2: {{}}, r3: {{}}}}\n"
         f"networks: {{net1: [r1, r2], net2: [r1, r3], net3: [r2, r3]}}\nevents: {events}\n"
     )
-    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
-    options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": path}}
+    options = {"cwd": folder, "env": with_python_path(folder)}
     done = riplab("run", "diamond.yaml", "--backend", "mininet", "--speed", 5, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return only_result(folder)
@@ -161,17 +173,6 @@ def test_a_late_change_of_settings_counts_as_lag(tmp_path):
 def test_pings_that_leave_late_count_as_lag(tmp_path):
     result = run_with_r1_woken_late(tmp_path, "[poll: {from: r1, to: [r2]}]", late="ping from r1")
     assert result["lag_s"] >= 0.1 * result["speed"] - 0.025  # the first is due that long after
-
-
-def test_both_cores_busy(short, tmp_path):
-    with ExitStack() as stack:
-        for _ in range(2 * os.cpu_count()):
-            spinner = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while 1: pass"]))
-            stack.callback(spinner.kill)
-        done = riplab(
-            "run", short, "--backend", "mininet", "--out", tmp_path / "o", before=AS_A_USER
-        )
-    assert done.returncode == 0, done.stdout
 
 
 def test_spaces_and_accents_in_paths_and_no_terminal(short, tmp_path):

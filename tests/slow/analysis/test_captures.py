@@ -8,7 +8,7 @@ import pytest
 
 from helpers.capture_files import FAR, FILES, counting, pcap, update
 from riplab.analysis.routing.survey import survey
-from support import riplab, tshark
+from support import invoke, tshark
 
 
 def assert_the_count_is_found(result):
@@ -41,7 +41,7 @@ def test_several_files_are_merged_by_time(tmp_path):
     packets = list(counting())
     (tmp_path / "a.pcap").write_bytes(pcap(packets[1::2], "raw"))
     (tmp_path / "b.pcap.gz").write_bytes(gzip.compress(pcap(packets[::2])))
-    done = riplab("analyze", "a.pcap", "b.pcap.gz", "--out", "out", cwd=tmp_path)
+    done = invoke("analyze", "a.pcap", "b.pcap.gz", "--out", "out", cwd=tmp_path, plots=True)
     assert "Counting to infinity: 10.0.0.1 for 172.16.5.0/24: 1 3 5" in done.stdout
     result = json.loads((tmp_path / "out" / "result.json").read_bytes())
     assert_the_count_is_found(result)

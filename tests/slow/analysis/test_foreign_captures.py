@@ -8,7 +8,7 @@ from scapy.layers.inet import IP, UDP
 
 from helpers.foreign_captures import ETHERNET, MACS, STEADY, X, Y, Z, block, pcap, pcapng, update
 from riplab.analysis.routing.survey import survey
-from support import riplab, tshark
+from support import invoke, tshark
 
 
 def tunnelled(protocol, header):
@@ -44,7 +44,7 @@ WRAPPINGS = {
 def assert_both_agree_with_tshark(path):
     theirs = [(n, each.split(",")[-1]) for n, each in tshark(path, "frame.number", "ip.src")]
     assert [source for _, source in theirs] == ["10.0.0.1"] * 3
-    assert re.findall(r"(?m)^#(\d+) .* ([\d.]+):520 >", riplab("sniff", path).stdout) == theirs
+    assert re.findall(r"(?m)^#(\d+) .* ([\d.]+):520 >", invoke("sniff", path).stdout) == theirs
     result = survey([path])
     assert {name: each["messages"] for name, each in result["routers"].items()} == {"10.0.0.1": 3}
     assert [each["frame"] for each in result["changes"]] == [int(theirs[0][0])]
@@ -68,5 +68,5 @@ def test_a_silent_router_and_a_dropped_route_are_noticed(tmp_path):
         ("10.0.0.1", None, 90),
         ("10.0.0.2", Z, 97),
     ]
-    assert riplab("analyze", tmp_path / "c.pcap", cwd=tmp_path).stdout.count("the timeout") == 2
+    assert invoke("analyze", tmp_path / "c.pcap", cwd=tmp_path).stdout.count("the timeout") == 2
     assert survey([pcap(tmp_path, STEADY)])["silences"] == []

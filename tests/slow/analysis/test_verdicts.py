@@ -9,7 +9,7 @@ from helpers.verdicts import CASES, notes_of
 from oracle.listening import messages
 from riplab import Scenario, load
 from riplab.runfolder.reading import read_run
-from support import only_result, riplab, tshark
+from support import invoke, only_result, tshark
 
 
 @pytest.fixture
@@ -53,7 +53,8 @@ def test_an_endless_loop_is_marked_everywhere_and_passes_no_upper_bound(tmp_path
         "expect:\n  - {measure: loop_s, at_most: 9000}\n  - {measure: loop_s, at_least: 10}\n"
     )
     (tmp_path / "lab.yaml").write_text(text)
-    done = riplab("run", tmp_path / "lab.yaml", "--backend", "sim", "--out", tmp_path / "run")
+    options = ("--backend", "sim", "--out", tmp_path / "run")
+    done = invoke("run", tmp_path / "lab.yaml", *options, plots=True)
     result = only_result(tmp_path / "run")
     assert result["phases"][1]["ongoing"] == ["loop"]
     assert [(each["passed"], each["final"]) for each in result["checks"][:2]] == [
@@ -63,7 +64,7 @@ def test_an_endless_loop_is_marked_everywhere_and_passes_no_upper_bound(tmp_path
     for shown in (done.stdout, (tmp_path / "run" / "index.html").read_text()):
         assert "loop never ends" in shown
     assert any("never ended" in each.read_text() for each in result.folder.glob("*.svg"))
-    riplab("sweep", tmp_path / "lab.yaml", "--seeds", 2, "--out", tmp_path / "sweep")
+    invoke("sweep", tmp_path / "lab.yaml", "--seeds", 2, "--out", tmp_path / "sweep")
     assert (tmp_path / "sweep" / "sweep.csv").read_text().count(",loop,") == 2
 
 
@@ -73,7 +74,7 @@ def test_a_capture_cut_between_blocks_is_marked(simulate):
     while ends[-1] < len(data):
         ends.append(ends[-1] + struct.unpack_from("<I", data, ends[-1] + 4)[0])
     (folder / "capture.pcapng").write_bytes(data[: ends[len(ends) // 2]])
-    done = riplab("analyze", folder)
+    done = invoke("analyze", folder)
     result = only_result(folder)
     assert (done.returncode, result["complete"], "cut short" in done.stdout) == (1, False, True)
     assert result["phases"][-1]["cut_short"] == "capture"
@@ -95,13 +96,13 @@ def test_a_new_filter_withdraws_at_once(case):
 
 
 def test_the_warning_reaches_the_terminal(tmp_path):
-    done = riplab("run", CASES / "up-after-cut.yaml", "--backend", "sim", "--out", tmp_path)
+    done = invoke("run", CASES / "up-after-cut.yaml", "--backend", "sim", "--out", tmp_path)
     assert "`mend a` repairs a cut" in done.stdout + done.stderr
 
 
 def test_weights_are_kept_as_far_as_infinity_allows(tmp_path):
     def run(name, *options):
-        riplab("run", CASES / "weights.edges", *options, "--backend=sim", "--out", tmp_path / name)
+        invoke("run", CASES / "weights.edges", *options, "--backend=sim", "--out", tmp_path / name)
         result = only_result(tmp_path / name)
         networks = read_run(result.folder).plan.topology.networks
         return [each.cost for each in networks.values()], result

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 from riplab import load
-from support import read_results, riplab, tshark
+from support import invoke, read_results, riplab, tshark
 
 
 def files_in(folder):
@@ -37,7 +37,7 @@ def test_it_needs_nothing_that_only_linux_has(tmp_path):
 
 
 def test_stepping_prints_the_tables_after_each_step(tmp_path):
-    done = riplab("run", "step-by-step", "--backend", "sim", "--out", tmp_path)
+    done = invoke("run", "step-by-step", "--backend", "sim", "--out", tmp_path)
     assert done.returncode == 0
     first_step = done.stdout.split("Step 1: speak R0")[1].split("Step 2")[0]
     assert ["net10", "direct", "1", "R0", "2", "*", "-"] in map(str.split, first_step.splitlines())

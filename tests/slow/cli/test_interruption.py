@@ -1,13 +1,12 @@
 """Ctrl-C, placed exactly where a test under load hits only now and then."""
 
-import os
 import signal
 import subprocess
 
 import pytest
 
 from riplab.running.workers import cores
-from support import RIPLAB
+from support import RIPLAB, with_python_path
 
 RUN = ("run", "ring:3", "--backend", "sim")
 PRELUDE = """\
@@ -51,11 +50,10 @@ IN_A_SCRIPT = {
 
 def run(folder, arguments, planted=""):
     (folder / "sitecustomize.py").write_text(PRELUDE + planted)
-    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
     return subprocess.run(
         [*RIPLAB, *arguments],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": path},
+        env=with_python_path(folder),
         start_new_session=True,
         capture_output=True,
         text=True,

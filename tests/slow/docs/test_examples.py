@@ -7,16 +7,19 @@ import shlex
 import pytest
 
 from helpers.docs import blocks
-from support import read_results, riplab
+from support import invoke, read_results, riplab
 
 
-def test_the_lessons_commands_show_what_it_says(tmp_path):
+def test_the_lessons_commands_show_what_it_says(tmp_path, explored_triangle):
     commands = [
         shlex.split(line) for block in blocks("lesson.md", "sh") for line in block.splitlines()
     ]
     outputs = {}
     for _, *arguments in commands:
-        done = riplab(*arguments, cwd=tmp_path)
+        if arguments == ["explore", "triangle"]:  # other tests need it too
+            outputs["explore"] = explored_triangle[1]
+            continue
+        done = invoke(*arguments, cwd=tmp_path)
         assert done.returncode == 0, (arguments, done.stdout, done.stderr)
         outputs[arguments[0]] = done.stdout
     assert len(commands) == 8

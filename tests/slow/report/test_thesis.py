@@ -9,9 +9,9 @@ from urllib.parse import unquote
 
 import pexpect
 
-from helpers.thesis import by_folder, folder_of, row
+from helpers.thesis import by_folder, row
 from riplab.report.thesis.findings import findings
-from support import RIPLAB, riplab
+from support import RIPLAB, invoke
 
 ONE = ("thesis", "--backend", "sim", "--variant", "no-split-horizon")
 
@@ -24,7 +24,7 @@ def test_what_the_simulator_cannot_run_stays_in_the_table(thesis_on_sim):
 
 def test_a_failure_is_shown_with_what_was_expected(tmp_path):
     slow = ("--variant", "silent", "--set", "timeout=184")
-    done = riplab("thesis", "--backend", "sim", *slow, "--out", tmp_path)
+    done = invoke("thesis", "--backend", "sim", *slow, "--out", tmp_path)
     assert done.returncode == 1
     *_, measured, verdict = row(done.stdout, "A silent route is lost")
     assert (measured[:5], verdict) == ("184.0", "FAILED")
@@ -34,12 +34,12 @@ def test_a_failure_is_shown_with_what_was_expected(tmp_path):
 
 
 def test_verbose_gives_every_claim(tmp_path):
-    quiet, verbose = (riplab(*ONE, *flag, cwd=tmp_path).stdout for flag in ([], ["--verbose"]))
+    quiet, verbose = (invoke(*ONE, *flag, cwd=tmp_path).stdout for flag in ([], ["--verbose"]))
     assert ("r3 counts to 16" in quiet, "r3 counts to 16" in verbose) == (False, True)
 
 
 def test_json_has_the_findings(tmp_path):
-    document = json.loads(riplab(*ONE, "--json", "--out", tmp_path).stdout)
+    document = json.loads(invoke(*ONE, "--json", "--out", tmp_path).stdout)
     found = {each["statement"]: each for each in document["findings"]}
     slow = found["Counting to infinity is slow"]
     assert (slow["section"], slow["verdict"]) == ("5.2", "confirmed")
@@ -70,7 +70,7 @@ class Links(HTMLParser):
 
 
 def test_the_report_opens_with_the_citation_and_each_row_leads_to_its_evidence(thesis_on_sim):
-    out = folder_of(thesis_on_sim)
+    out = thesis_on_sim.folder
     page = (out / "index.html").read_text()
     opening = page.partition("Our own additions")[0]
     assert "Alexandre Emanuel Camargo" in opening
@@ -84,11 +84,11 @@ def test_the_report_opens_with_the_citation_and_each_row_leads_to_its_evidence(t
 
 
 def test_a_run_that_was_cut_short_confirms_nothing(tmp_path):
-    riplab(*ONE, "--out", tmp_path / "whole")
+    invoke(*ONE, "--out", tmp_path / "whole")
     out = shutil.copytree(tmp_path / "whole", tmp_path / "cut")
     journal = next(out.rglob("events.jsonl"))
     journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-1]))
-    assert riplab("analyze", out).returncode == 1
+    assert invoke("analyze", out).returncode == 1
     slow = re.search(
         r"Counting to infinity is slow.*?</tr>", (out / "index.html").read_text(), re.S
     )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from helpers.file_names import AWKWARD, DEVICES, assert_usable
 from helpers.stored import as_far_as
 from riplab.runfolder.file_names import file_names
-from support import DATA, only_result, read_results, riplab
+from support import DATA, invoke, only_result, read_results, riplab
 
 
 def recording(folder):
@@ -44,7 +44,7 @@ def test_a_stored_run_with_files_named_for_devices_opens_whole(tmp_path):
             (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
     old = only_result(tmp_path)
-    assert riplab("analyze", old.folder).returncode == 0
+    assert invoke("analyze", old.folder).returncode == 0
     assert as_far_as(old, only_result(tmp_path)) == old
     shown = recording(old.folder)
     assert shown["unlogged"] == []

@@ -6,7 +6,7 @@ import pytest
 
 from riplab.studies.baselines import read_baseline
 from riplab.studies.compare import compare
-from support import DATA, ROOT, riplab
+from support import DATA, ROOT, invoke
 
 REFERENCE = ROOT / "results" / "reference"
 RING = ("ring:5", "--event", "down net1")
@@ -21,7 +21,7 @@ def regressions(old, new):
 def sweeps(tmp_path_factory):
     """Eleven sweeps of 30 seeds, no two with a seed in common."""
     out = tmp_path_factory.mktemp("sweeps")
-    assert riplab("sweep", *RING, "--seeds", 330, "--out", out).returncode == 0
+    assert invoke("sweep", *RING, "--seeds", 330, "--out", out).returncode == 0
     header, *rows = (out / "sweep.csv").read_text().splitlines()
     for n in range(11):
         (out / f"{n}.csv").write_text("\n".join([header, *rows[60 * n : 60 * (n + 1)]]))
@@ -35,8 +35,8 @@ def test_ten_reruns_with_other_seeds_raise_no_alarm(sweeps):
 @pytest.mark.parametrize("first_seed", [0, 1000])
 def test_a_slowed_down_router_is_a_regression_and_the_reverse_is_not(sweeps, tmp_path, first_seed):
     slow = ("--set", "triggered_updates=off", "--seed", first_seed)
-    riplab("sweep", *RING, "--seeds", 30, *slow, "--out", tmp_path)
-    done = riplab("compare", sweeps[0], tmp_path, "--json")
+    invoke("sweep", *RING, "--seeds", 30, *slow, "--out", tmp_path)
+    done = invoke("compare", sweeps[0], tmp_path, "--json")
     worse = [
         each["what"]
         for each in json.loads(done.stdout)["differences"]
@@ -48,27 +48,27 @@ def test_a_slowed_down_router_is_a_regression_and_the_reverse_is_not(sweeps, tmp
 
 def test_single_results(tmp_path):
     def run(name, *options):
-        riplab("run", *options, "--backend", "sim", "--out", tmp_path / name)
-        return riplab("compare", tmp_path / "old", tmp_path / name)
+        invoke("run", *options, "--backend", "sim", "--out", tmp_path / name)
+        return invoke("compare", tmp_path / "old", tmp_path / name)
 
     assert run("old", *RING).returncode == 0
     assert "convergence_s" in run("slow", *RING, "--set", "hold_down=60").stdout
     assert "route from r1 to 192.168.2.0/24" in run("short", *RING, "--set", "infinity=4").stdout
     assert (run("less", "ring:5").returncode, run("other", *RING, "--seed", 5).returncode) == (1, 0)
     (tmp_path / "bad.json").write_text('{"format": 1,\n oops')
-    refused = riplab("compare", tmp_path / "old", tmp_path / "bad.json")
+    refused = invoke("compare", tmp_path / "old", tmp_path / "bad.json")
     assert (refused.returncode, "bad.json, line 2" in refused.stderr) == (2, True)
 
 
 def compared(old, new, *options):
-    done = riplab("compare", old, new, "--json", *options)
+    done = invoke("compare", old, new, "--json", *options)
     return done.returncode, json.loads(done.stdout)["differences"]
 
 
 def test_a_lost_backup_is_a_regression_and_nothing_is_an_improvement(tmp_path):
     for name in ("with", "without"):
         shutil.copy(DATA / "verdicts" / f"{name}-backup.yaml", tmp_path / "lab.yaml")
-        riplab("sweep", tmp_path / "lab.yaml", "--seeds", 50, "--out", tmp_path / name)
+        invoke("sweep", tmp_path / "lab.yaml", "--seeds", 50, "--out", tmp_path / name)
     status, found = compared(tmp_path / "with", tmp_path / "without")
     worse = {(e["what"], e["old"], e["new"]) for e in found if e["verdict"] == "regression"}
     lost = ("the route from branch to 192.168.3.0/24 (lan)", "6", "none")
@@ -82,8 +82,8 @@ def test_a_lost_backup_is_a_regression_and_nothing_is_an_improvement(tmp_path):
 def test_too_few_seeds_leave_it_undecided_and_the_number_given_decides_it(tmp_path):
     def sweeps(seeds):
         square = ("sweep", DATA / "verdicts" / "square.yaml", "--seeds", seeds, "--out")
-        riplab(*square, tmp_path / "old")
-        riplab(*square, tmp_path / "new", "--set", "update=150", "--set", "timeout=900")
+        invoke(*square, tmp_path / "old")
+        invoke(*square, tmp_path / "new", "--set", "update=150", "--set", "timeout=900")
         status, found = compared(tmp_path / "old", tmp_path / "new")
         return status, next(each for each in found if each["what"] == "mean convergence_s")
 
@@ -128,7 +128,7 @@ def test_shares_and_tails_are_judged(sweeps, tmp_path, runs, before, after, what
 
 def test_rows_with_nan_are_refused_by_line(sweeps, tmp_path):
     bad = edited(sweeps[0], tmp_path / "sweep.csv", 30, {2: {"loop_s": "nan"}, 4: {"bytes": "nan"}})
-    done = riplab("compare", sweeps[0], bad)
+    done = invoke("compare", sweeps[0], bad)
     assert (done.returncode, "line 7" in done.stderr, "line 11" in done.stderr) == (2, True, True)
 
 
@@ -141,7 +141,7 @@ def test_the_thesis_has_not_regressed_from_the_reference(thesis_on_sim, experime
 
 
 def test_the_remedies_have_not_regressed_from_the_reference(tmp_path):
-    riplab("sweep", "remedies", "--seeds", 8, "--vary", "size=3,4,6,8,10,12", "--out", tmp_path)
+    invoke("sweep", "remedies", "--seeds", 8, "--vary", "size=3,4,6,8,10,12", "--out", tmp_path)
     assert regressions(REFERENCE / "remedies", tmp_path) == []
 
 

@@ -10,7 +10,7 @@ import pytest
 from helpers.sweeps import rows_of
 from riplab import load
 from riplab_router.protocols.rip import updates
-from support import DATA, RIPLAB, only_result, riplab, wait_until
+from support import DATA, RIPLAB, invoke, only_result, riplab, wait_until
 
 COUNTING = ("count-to-infinity", "--variant", "no-split-horizon", "--set", "phase=random")
 
@@ -35,7 +35,7 @@ def test_the_chain_counts_in_two_runs_of_three(whole):
 
 
 def test_a_row_is_what_riplab_run_gives_for_its_seed(whole, tmp_path):
-    riplab("run", *COUNTING, "--seed", 41, "--backend", "sim", "--out", tmp_path)
+    invoke("run", *COUNTING, "--seed", 41, "--backend", "sim", "--out", tmp_path)
     row, phase = rows_of(whole)[2 * 41 + 1], only_result(tmp_path)["phases"][1]
     figures = ("convergence_s", "forwarding_s", "loop_s", "blackhole_s", "messages", "bytes")
     assert [float(row[name]) for name in figures] == [phase[name] for name in figures]
@@ -43,7 +43,7 @@ def test_a_row_is_what_riplab_run_gives_for_its_seed(whole, tmp_path):
 
 def test_varied_keys_and_sizes(tmp_path):
     vary = ("--vary", "size=3,5", "--vary", "split_horizon=none,poison", "--event", "down net1")
-    done = riplab("sweep", "ring", "--seeds", 3, *vary, "--out", tmp_path, "--json")
+    done = invoke("sweep", "ring", "--seeds", 3, *vary, "--out", tmp_path, "--json", plots=True)
     assert (done.returncode, json.loads(done.stdout)["runs"]) == (0, 12)
     rows = rows_of(tmp_path)
     assert (
@@ -52,7 +52,7 @@ def test_varied_keys_and_sizes(tmp_path):
         == 24
     )
     assert {"distribution.png", "trend.svg"} <= {path.name for path in tmp_path.iterdir()}
-    other = riplab("sweep", "ring", "--seeds", 3, "--out", tmp_path)
+    other = invoke("sweep", "ring", "--seeds", 3, "--out", tmp_path, plots=True)
     assert (other.returncode, rows_of(tmp_path)) == (2, rows)
 
 
@@ -115,7 +115,7 @@ def test_remedies_stop_the_count_unless_the_router_is_broken(monkeypatch, simula
 
 def test_a_change_of_next_hop_counts_and_check_fails_on_the_claim(tmp_path):
     sweep = ("sweep", DATA / "verdicts" / "next-hop-only.yaml", "--seeds", 30, "--out", tmp_path)
-    done, checked = riplab(*sweep), riplab(*sweep, "--check")
+    done, checked = invoke(*sweep), invoke(*sweep, "--check")
     assert (done.returncode, checked.returncode, "black hole" in done.stdout) == (0, 1, True)
     for row in (each for each in rows_of(tmp_path) if each["event"] == "cut a"):
         # RS-8: an equal offer is taken from half the timeout on, and each comes within 35 s.
@@ -125,6 +125,6 @@ def test_a_change_of_next_hop_counts_and_check_fails_on_the_claim(tmp_path):
 
 def test_a_phase_that_was_meant_to_be_interrupted_is_no_failure(tmp_path):
     lab = DATA / "verdicts" / "two-failures.yaml"
-    done = riplab("sweep", lab, "--seeds", 10, "--check", "--out", tmp_path)
+    done = invoke("sweep", lab, "--seeds", 10, "--check", "--out", tmp_path)
     assert (done.returncode, "the next event came first" in done.stdout) == (0, True)
     assert [row["cut_short"] for row in rows_of(tmp_path)] == ["", "next event", ""] * 10

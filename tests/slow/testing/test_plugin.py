@@ -9,7 +9,7 @@ import pytest
 from helpers.docs import blocks
 from helpers.plugin import run_pytest
 from riplab import BadInputError, Lab, RiplabError, Route
-from support import NET1, only_result, riplab
+from support import NET1, invoke, only_result
 
 BROKEN = """
 from riplab_router.protocols.rip import rules
@@ -30,7 +30,7 @@ def test_a_failure_shows_the_routes_the_commands_and_the_replay(tmp_path):
     assert "pytest test_mine.py::test_repair --riplab-backend sim --riplab-seed 4" in shown
     assert Path(re.search(r"Replay: (.*)", shown)[1]).exists()
     again = shlex.split(re.search(r"Without pytest: (?:.* -m )?riplab (.*)", shown)[1])
-    assert riplab(*again, "--out", tmp_path / "again").returncode == 0  # with the router mended
+    assert invoke(*again, "--out", tmp_path / "again").returncode == 0  # with the router mended
     assert [p["event"] for p in only_result(tmp_path / "again")["phases"]][1:] == [
         "down net1",
         "up net1",
@@ -67,4 +67,4 @@ def test_the_thesis_count_from_a_script(tmp_path):
 @pytest.mark.parametrize(("bound", "status"), [("at_most: 2", 0), ("at_most: 1", 1)])
 def test_expectations_without_python(tmp_path, bound, status):
     (tmp_path / "lab.yaml").write_text(blocks("testing.md", "yaml")[0].replace("at_most: 2", bound))
-    assert riplab("run", "lab.yaml", "--backend", "sim", cwd=tmp_path).returncode == status
+    assert invoke("run", "lab.yaml", "--backend", "sim", cwd=tmp_path).returncode == status

@@ -15,8 +15,8 @@ from riplab_router.core import Interface, Send
 from riplab_router.ip import Prefix
 from riplab_router.protocols.neighbour_discovery import messages as wire
 from support import (
+    invoke,
     read_results,
-    riplab,
     simulate_scenario,
 )
 
@@ -124,7 +124,7 @@ def test_the_codec_round_trips_and_no_neighbour_can_stop_a_router(protocol, some
 
 
 def test_the_comparison_in_the_simulator_says_what_it_left_out(tmp_path):
-    done = riplab("run", "protocols", "--backend", "sim", "--out", tmp_path)
+    done = invoke("run", "protocols", "--backend", "sim", "--out", tmp_path, plots=True)
     assert (done.returncode, "Left out: protocols ospf, babel" in done.stderr) == (0, True)
     figure = (tmp_path / "convergence.svg").read_text()
     assert all(words in figure for words in ("partition", "Pings lost", "hello 10 s, timeout 40 s"))

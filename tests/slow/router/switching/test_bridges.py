@@ -18,7 +18,7 @@ from riplab_router.switching.bridges.hybrid.control import Control, Kind
 from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
 from riplab_router.switching.bridges.spanning_tree import SpanningTree
 from riplab_router.switching.ethernet import learning
-from support import read_results, riplab
+from support import invoke, read_results
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -207,7 +207,9 @@ def test_a_broken_bridge_fails_the_claim(monkeypatch, simulate, variant, breakag
 
 
 def test_the_experiment_in_the_simulator_with_a_plot_for_each_variant(tmp_path):
-    assert riplab("run", "bridges", "--backend", "sim", "--out", tmp_path).returncode == 0
+    assert (
+        invoke("run", "bridges", "--backend", "sim", "--out", tmp_path, plots=True).returncode == 0
+    )
     plots = ["storm", "ports", "sequence", "sequence", "overhead"]
     for variant, plot in zip(VARIANTS, plots, strict=True):
         assert (read_results(tmp_path)["bridges", variant].folder / f"{plot}.svg").exists()

@@ -1,6 +1,7 @@
 """The software router and the switches. Frames are built and read with scapy."""
 
 import tracemalloc
+from functools import cache
 from random import Random
 
 import pytest
@@ -10,8 +11,9 @@ from scapy.layers.inet import ICMP, IP
 from scapy.layers.l2 import ARP, Ether
 
 from helpers.ipswitch import BEYOND, GATEWAY, MACS, OWN, PEER, Bench, datagram
+from riplab_router.core import Transmit
 from riplab_router.switching.ipswitch.l3_switch import L3Switch
-from support import riplab
+from support import invoke
 
 
 @pytest.fixture(params=["software-router", "l3-switch"])
@@ -22,15 +24,23 @@ def bench(request):
     return bench
 
 
+@cache
+def numbered(to, number, ttl):
+    """Scapy is slow, so both kinds of router are given the same bytes."""
+    return bytes(datagram(to, id=number, ttl=ttl))
+
+
 @pytest.mark.parametrize(
     ("to", "port", "hop"),
     [("10.1.1.1", "a", PEER), (BEYOND, "b", GATEWAY), ("40.2.0.1", "a", PEER)],
 )
 def test_it_forwards_by_longest_prefix_and_the_table_gives_the_same_bytes(bench, to, port, hop):
+    ether = bytes(Ether(src=MACS[PEER], dst=MACS[OWN]) / IP())[:14]
     for number in range(0, 65536, 97):  # so that the checksum takes all sorts of values
-        ((out, frame),) = bench.hear(datagram(to, id=number, ttl=9))
-        assert (out, frame.dst) == (port, MACS[hop])
-        assert bytes(frame[IP]) == bytes(datagram(to, id=number, ttl=8))
+        outputs = bench.core.receive(ether + numbered(to, number, ttl=9), "a", 0)
+        ((out, frame),) = ((each.port, each.frame) for each in outputs if type(each) is Transmit)
+        assert (out, frame[:6].hex(":"), frame[12:14]) == (port, MACS[hop], ether[12:])
+        assert frame[14:] == numbered(to, number, ttl=8)
     assert bench.core.counters["routed"] == (1 if isinstance(bench.core, L3Switch) else 676)
 
 
@@ -77,5 +87,5 @@ def test_floods_leave_its_memory_bounded():
 def test_the_simulator_says_what_it_left_out(thesis_on_sim):
     notes = [note for result in thesis_on_sim.values() for note in result["notes"]]
     assert any("Left out: ipswitch static-router, l2-switch, l3-static" in each for each in notes)
-    done = riplab("run", "ipswitch", "--variant", "l3-static", "--backend", "sim")
+    done = invoke("run", "ipswitch", "--variant", "l3-static", "--backend", "sim")
     assert (done.returncode, "need real frames" in done.stderr) == (2, True)
