@@ -8,7 +8,7 @@ from riplab.backends.mininet.isolation import namespaces
 
 def enter_sandbox() -> None:
     """Returns in a child, whose end takes all that it made with it."""
-    namespaces.leave_the_host()
+    namespaces.unshare_all()
     if child := os.fork():
         sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
     namespaces.become_init()

@@ -15,7 +15,7 @@ from riplab import BadInputError, load
 from riplab.analysis.capture.files import Capture
 from riplab.analysis.protocols.records import records_of
 from riplab.analysis.routing.survey import survey
-from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.backends.frame_nodes import config_of, make_frame_core
 from riplab.protocols import PROTOCOLS
 from riplab.running.batch import simulate
 from riplab.running.jobs import Job
@@ -63,7 +63,7 @@ def _topology(*target):
 
 def feed_message(data, _):
     records_of(data)
-    interfaces = wiring_of("r1", _topology("ring:3")).interfaces
+    interfaces = config_of("r1", _topology("ring:3")).interfaces
     keyed = RipSettings(keys=(Key(1, "md5", b"secret"),))
     for settings in (*(PROTOCOLS[name].settings() for name in CORES), keyed):
         core = CORES[settings.protocol](settings, Random(0), 0)

@@ -9,7 +9,7 @@ from riplab_router.switching.bridges.hybrid.bridge import HybridBridge
 from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
 from riplab_router.switching.bridges.station import Station
 from riplab_router.switching.bridges.transparent import TransparentBridge
-from riplab_router.switching.ethernet.core import FrameCore, Plug, Wiring
+from riplab_router.switching.ethernet.core import FrameCore, NodeConfig, PortConfig
 from riplab_router.switching.ethernet.learning import L2Switch
 from riplab_router.switching.ipswitch.l3_switch import L3Switch
 from riplab_router.switching.ipswitch.router import SoftwareRouter
@@ -27,19 +27,21 @@ def make_frame_core(
     node: str, topology: Topology, settings: Settings | None, seed: int, now: float
 ) -> FrameCore:
     """`settings` are a router's."""
-    wiring = wiring_of(node, topology)
+    config = config_of(node, topology)
     if settings:
         assert isinstance(settings, ForwardingSettings)
         core = make_core(node, topology, settings, seed, now)
-        return _ROUTERS[settings.kind](settings, core, wiring, now)
+        return _ROUTERS[settings.kind](settings, core, config, now)
     if node in topology.stations:
-        return Station(topology.stations[node], wiring, now)
-    return _SWITCHES[topology.switches[node].kind](topology.switches[node], wiring, now)
+        return Station(topology.stations[node], config, now)
+    return _SWITCHES[topology.switches[node].kind](topology.switches[node], config, now)
 
 
-def wiring_of(node: str, topology: Topology) -> Wiring:
+def config_of(node: str, topology: Topology) -> NodeConfig:
     plugs = [
-        Plug(name, network, topology.mac(Port(node, name)), topology.networks[network].mtu, ring)
+        PortConfig(
+            name, network, topology.mac(Port(node, name)), topology.networks[network].mtu, ring
+        )
         for name, network, ring in ((s.name, s.network, s.ring) for s in topology.segments_of[node])
     ]
     networks = topology.networks_of.get(node, [])
@@ -50,7 +52,7 @@ def wiring_of(node: str, topology: Topology) -> Wiring:
         for port in known_without_arp(node, network, topology)
     }
     address = topology.switch_address(node) if node in topology.switches else b""
-    return Wiring(plugs, interfaces, known, int(topology.hosts.get(node) or 0), address)
+    return NodeConfig(plugs, interfaces, known, int(topology.hosts.get(node) or 0), address)
 
 
 def known_without_arp(node: str, network: Network, topology: Topology) -> list[Port]:

@@ -1,14 +1,10 @@
 """What a plan with FRR, BIRD or a user's program needs, found out before anything starts."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from functools import cache
-from pathlib import Path
 
 from riplab.backends.mininet.external_routers import bird, trial
 from riplab.backends.mininet.external_routers.installed import obstacle, require, version
-from riplab.backends.mininet.isolation.remote import RemoteLab
 from riplab.backends.sim.backend import check_simulable
 from riplab.errors import CannotRunError
 from riplab.model.plan import Plan
@@ -74,8 +70,5 @@ def failure_in_a_lab(implementation: str, protocol: str = DEFAULT_PROTOCOL) -> s
 
 @cache
 def _start_a_lab() -> None:
-    plan = make_plan(Scenario().router("r1").network("net1", ["r1"]))
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "logs").mkdir()
-        with closing(RemoteLab(plan, Path(folder), 1, 0)) as lab:
-            lab.read()
+    with trial.scratch_lab(make_plan(Scenario().router("r1").network("net1", ["r1"]))):
+        pass

@@ -36,7 +36,8 @@ exit                   write the run folder and its replay
 Events, which are recorded in the results:
 {events}
 
-From Mininet: nodes, net, links, intfs, dump, pingall, link A B up|down, xterm, py, sh, source"""
+From Mininet: nodes, net, links, ports, intfs, dump, pingall, pingpair, iperfudp, xterm, py, sh,
+source, link A B up|down, switch NETWORK start|stop"""
 
 
 class Prompt(CLI):
@@ -131,6 +132,13 @@ class Prompt(CLI):
             raise ValueError(f"{' and '.join(ends)} are not connected")
         for link in links:
             self._play({change: link}, at_once=True)
+
+    def do_switch(self, line: str) -> None:
+        """switch NETWORK start|stop: as `mend` and `cut`."""
+        *name, change = shlex.split(line) or [""]
+        if len(name) != 1 or change not in ("start", "stop"):
+            raise ValueError("expected: switch NETWORK start|stop")
+        self._play({"mend" if change == "start" else "cut": name[0]}, at_once=True)
 
     def do_pingall(self, line: str) -> None:
         """pingall [TIMEOUT]: ping between all nodes."""

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from types import TracebackType
 from typing import Self
 
 from rich.progress import (
@@ -41,11 +40,30 @@ def counter(description: str, unit: str = "runs") -> Iterator[Callable[[int, int
         yield count
 
 
-class LiveProgress(Watcher):
+class _Display(Watcher):
+    _bars: Progress
+
+    def __init__(self) -> None:
+        self._console = console(errors=True)
+        self._doing: dict[Job, str] = {}
+
+    def __enter__(self) -> Self:
+        self._bars.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._bars.disable:
+            self._bars.stop()
+
+    def note(self, text: str) -> None:
+        self._console.print(text, style="yellow", soft_wrap=True)
+
+
+class LiveProgress(_Display):
     """A line for each run on a terminal; elsewhere, a line whenever a run moves on."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self._console = console(errors=True)
+        super().__init__()
         self._bars = Progress(
             SpinnerColumn(finished_text="✓"),
             TextColumn("{task.description}", markup=False),
@@ -57,15 +75,6 @@ class LiveProgress(Watcher):
             disable=not self._console.is_terminal,
         )
         self._tasks = {job: self._bars.add_task(job.label, total=1, state="") for job in jobs}
-        self._doing: dict[Job, str] = {}
-
-    def __enter__(self) -> Self:
-        self._bars.start()
-        return self
-
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        if self._console.is_terminal:
-            self._bars.stop()
 
     def progress(self, job: Job, t: float, doing: str) -> None:
         state = f"{doing}, {t:.0f} s" if t else doing
@@ -77,40 +86,31 @@ class LiveProgress(Watcher):
     def finished(self, job: Job) -> None:
         self._bars.update(self._tasks[job], completed=1, state="")
 
-    def note(self, text: str) -> None:
-        self._console.print(text, style="yellow", soft_wrap=True)
 
-
-class OneBar(Watcher):
+class OneBar(_Display):
     """One bar for all the runs, which clears itself. Without a terminal, one line."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self._console = console(errors=True)
-        self._bar = Progress(
+        super().__init__()
+        self._bars = Progress(
             TextColumn("{task.description}"),
             BarColumn(),
             TimeElapsedColumn(),
             console=self._console,
             transient=True,
             refresh_per_second=4,
+            disable=not self._console.is_interactive,
         )
         self._stages = {job: len(job.plan.events) + _STAGES_BESIDE_EVENTS for job in jobs}
         self._passed: Counter[Job] = Counter()
-        self._doing: dict[Job, str] = {}
         self._repeated: set[Job] = set()
         self._title = f"Running {len(jobs)} lab{'s' * (len(jobs) > 1)}"
-        self._task = self._bar.add_task(self._title, total=sum(self._stages.values()))
+        self._task = self._bars.add_task(self._title, total=sum(self._stages.values()))
 
     def __enter__(self) -> Self:
-        if self._console.is_interactive:
-            self._bar.start()
-        else:
+        if self._bars.disable:
             self._console.print(f"{self._title}...")
-        return self
-
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        if self._console.is_interactive:
-            self._bar.stop()
+        return super().__enter__()
 
     def progress(self, job: Job, t: float, doing: str) -> None:
         if doing != self._doing.get(job):
@@ -124,12 +124,9 @@ class OneBar(Watcher):
     def repeating(self, job: Job, why: str) -> None:
         """The run's own notes say why."""
         self._repeated.add(job)
-        self._bar.update(self._task, description=f"{self._title}, {len(self._repeated)} again")
+        self._bars.update(self._task, description=f"{self._title}, {len(self._repeated)} again")
         self._reach(job, 0)
-
-    def note(self, text: str) -> None:
-        self._console.print(text, style="yellow", soft_wrap=True)
 
     def _reach(self, job: Job, stage: int) -> None:
         self._passed[job] = stage
-        self._bar.update(self._task, completed=self._passed.total())
+        self._bars.update(self._task, completed=self._passed.total())

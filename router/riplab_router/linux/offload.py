@@ -12,13 +12,13 @@ from collections.abc import Iterable, Mapping
 from riplab_router.core import Shortcut
 from riplab_router.ip import dotted
 from riplab_router.linux import netlink
-from riplab_router.switching.ethernet.core import Plug
+from riplab_router.switching.ethernet.core import PortConfig
 
 _TABLE = "netdev l3"
 
 
 class Offload:
-    def __init__(self, plugs: Mapping[str, Plug]) -> None:
+    def __init__(self, plugs: Mapping[str, PortConfig]) -> None:
         """`plugs` maps devices to ports. Raises OSError where nftables is not available."""
         self._library = library = ctypes.CDLL("libnftables.so.1")
         library.nft_ctx_new.restype = ctypes.c_void_p
@@ -61,7 +61,7 @@ class Offload:
         return str(self._library.nft_ctx_get_output_buffer(self._context).decode())
 
 
-def _rule_set(plugs: Mapping[int, tuple[str, Plug]]) -> str:
+def _rule_set(plugs: Mapping[int, tuple[str, PortConfig]]) -> str:
     lines = [
         f"add table {_TABLE}",
         f"delete table {_TABLE}",

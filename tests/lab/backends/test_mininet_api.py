@@ -27,6 +27,7 @@ EXPECTED = {
     "py h1.config(ip='10.0.1.7/24') and h1.cmd('ip address')": "inet 10.0.1.7/24",
     "h2 ifconfig h2-eth0 10.0.2.8/24": "^$",
     "r1 echo h2": "10.0.2.8",
+    "switch s1 stop": "cut s1, at",
 }
 
 

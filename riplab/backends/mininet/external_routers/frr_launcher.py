@@ -16,7 +16,7 @@ from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.frr_console import Console, Handshakes
 from riplab.backends.mininet.external_routers.installed import Version, version
 from riplab.backends.mininet.external_routers.launchers import SCRATCH, Launcher
-from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
+from riplab.backends.mininet.isolation.namespaces import mount_tmpfs
 
 _MANAGED_SINCE = {"staticd": (9,), "ripd": (10,)}
 _ZEBRA_JOINS_SINCE = (10,)
@@ -91,7 +91,7 @@ class Frr(Launcher):
         for folder in folders(self._version):
             if folder.is_relative_to("/run"):  # which is already the node's own
                 folder.mkdir(parents=True, exist_ok=True)
-            cover_with_scratch(str(folder))
+            mount_tmpfs(str(folder))
 
     def _console(self, name: str) -> Console:
         return Console(SCRATCH / f"{name}.vty", self._processes)

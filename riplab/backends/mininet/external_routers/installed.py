@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from riplab.backends.mininet.isolation.faults import ending, last_complaint
+from riplab.backends.mininet.isolation.faults import ending, last_error_line
 from riplab.errors import BadInputError, CannotRunError
 from riplab.model.plan import Plan
 
@@ -56,7 +56,7 @@ def _version_of(path: str) -> Version:
     if not done.returncode and (found := re.search(r"version \D*(\d+(\.\d+)*)", done.stdout)):
         return Version(tuple(map(int, found[1].split("."))), done.stdout)
     how = ending(done.returncode) if done.returncode else "named no version"
-    complaint = last_complaint(done.stdout.splitlines())
+    complaint = last_error_line(done.stdout.splitlines())
     raise CannotRunError(f"{path} --version {how}{': ' * bool(complaint)}{complaint}")
 
 

@@ -11,7 +11,7 @@ import tty
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from riplab.backends.mininet.isolation.faults import last_complaint
+from riplab.backends.mininet.isolation.faults import last_error_line
 from riplab.errors import RiplabError
 from riplab_router.protocols.text.messages import decode_body
 
@@ -106,7 +106,7 @@ class Processes:
                 raise RiplabError(f"{name} refused its configuration{self._cause(descriptor)}")
 
     def _cause(self, descriptor: int) -> str:
-        complaint = last_complaint(self._printed[descriptor]) if self._are_daemons else ""
+        complaint = last_error_line(self._printed[descriptor]) if self._are_daemons else ""
         return f": {complaint}" if complaint else ""
 
     def _write(self, name: str, descriptor: int, output: bytes) -> None:

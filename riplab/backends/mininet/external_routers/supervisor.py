@@ -13,7 +13,7 @@ from riplab.backends.mininet.external_routers.launchers import SCRATCH, Bird, Pr
 from riplab.backends.mininet.external_routers.monitor import is_listening
 from riplab.backends.mininet.external_routers.processes import Processes
 from riplab.backends.mininet.isolation.children import await_boot
-from riplab.backends.mininet.isolation.namespaces import cover_with_scratch
+from riplab.backends.mininet.isolation.namespaces import mount_tmpfs
 from riplab.model.topology import Topology
 from riplab_router.clock import Clock
 from riplab_router.ip import dotted
@@ -39,7 +39,7 @@ class Supervisor:
         secrets = self._topology.descriptor.secrets(settings)
         self._processes = Processes(self._log, secrets, are_daemons=not settings.command)
         # The configuration, keys included, and whatever the daemons leave lie only in memory.
-        cover_with_scratch("/run", *(() if settings.command else ("/var/tmp", "/dev/shm")))
+        mount_tmpfs("/run", *(() if settings.command else ("/var/tmp", "/dev/shm")))
         SCRATCH.mkdir()
         SCRATCH.chmod(0o777)  # FRR changes to a user of its own
         self._launcher = _LAUNCHERS[settings.implementation](self._processes, speed, self._home)

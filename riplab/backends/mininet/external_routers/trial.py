@@ -2,7 +2,8 @@
 
 import tempfile
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from riplab.backends.driver import Driver
@@ -15,19 +16,26 @@ _SPEED, _PATIENCE_WALL_S = 30, 10
 
 def failure_of(plan: Plan, router: str) -> str | None:
     """Why `router` learns nothing, in one line. Raises CannotRunError if no lab can start."""
+    try:
+        with scratch_lab(plan) as lab:
+            lab.call(_await_a_route, router)
+            lab.result()
+    except CannotRunError:
+        raise
+    except RiplabError as error:
+        how = str(error).partition("\n")[0]
+        return how.removeprefix(f"router {router} ").removeprefix("crashed: ")
+    return None
+
+
+@contextmanager
+def scratch_lab(plan: Plan) -> Iterator[RemoteLab]:
+    """Built, and with its files in a temporary folder."""
     with tempfile.TemporaryDirectory(prefix="riplab-") as folder:
         Path(folder, "logs").mkdir()
-        try:
-            with closing(RemoteLab(plan, Path(folder), _SPEED, 0)) as lab:
-                lab.result()
-                lab.call(_await_a_route, router)
-                lab.result()
-        except CannotRunError:
-            raise
-        except RiplabError as error:
-            how = str(error).partition("\n")[0]
-            return how.removeprefix(f"router {router} ").removeprefix("crashed: ")
-    return None
+        with closing(RemoteLab(plan, Path(folder), _SPEED, 0)) as lab:
+            lab.result()
+            yield lab
 
 
 def _await_a_route(driver: Driver, router: str) -> None:

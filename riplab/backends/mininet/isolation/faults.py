@@ -30,7 +30,7 @@ def as_riplab_error(error: BaseException) -> RiplabError:
     return RiplabError(f"the lab failed: {describe(error)}")
 
 
-def last_complaint(lines: Iterable[str]) -> str:
+def last_error_line(lines: Iterable[str]) -> str:
     """The last line that a program printed before it ended, or before its page of help."""
     before_help = takewhile(lambda line: not line.lower().startswith("usage"), lines)
     return ["", *filter(None, map(str.strip, before_help))][-1][:_LONGEST_LINE]

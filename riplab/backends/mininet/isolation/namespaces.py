@@ -22,7 +22,7 @@ def _check(result: int) -> None:
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
 
 
-def leave_the_host() -> None:
+def unshare_all() -> None:
     """Move into new namespaces. The next child is PID 1 of its own."""
     uid, gid = os.geteuid(), os.getegid()
     # Real root does without a user namespace where it can, since FRR will not start in one.
@@ -52,7 +52,7 @@ def replace_file(path: str, text: str) -> None:
         _libc.mount(file.name.encode(), path.encode(), None, _BIND, None)
 
 
-def cover_with_scratch(*folders: str) -> None:
+def mount_tmpfs(*folders: str) -> None:
     """Give this process and its children empty folders in memory, which vanish with them."""
     _check(_libc.unshare(_MOUNT))
     for folder in filter(os.path.isdir, folders):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from riplab.backends.driver import Driver, Progress
-from riplab.backends.mininet.isolation.faults import ending, last_complaint
+from riplab.backends.mininet.isolation.faults import ending, last_error_line
 from riplab.errors import CannotRunError, RiplabError
 from riplab.model.plan import Plan
 
@@ -99,7 +99,7 @@ class Sandbox:
         if self._printed.closed:
             return how
         self._printed.seek(0)
-        cause = last_complaint(self._printed.read().decode(errors="replace").splitlines())
+        cause = last_error_line(self._printed.read().decode(errors="replace").splitlines())
         return f"{how}: {cause}" if cause else how
 
     def _send(self, message: object) -> None:

@@ -49,7 +49,7 @@ def _start_lab(caller: Connection) -> tuple[int, int]:
     if os.getsid(0) == os.getpid():  # an interactive lab is in the user's own session
         raise_priority()
     try:
-        namespaces.leave_the_host()
+        namespaces.unshare_all()
     except OSError as error:
         raise CannotRunError(diagnosis.explain(error)) from None
     watched, held = os.pipe()

@@ -5,7 +5,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from riplab.backends.base import echo_request
-from riplab.backends.frame_nodes import make_frame_core, wiring_of
+from riplab.backends.frame_nodes import config_of, make_frame_core
 from riplab.backends.mininet.isolation.children import await_boot
 from riplab.events import Echo
 from riplab.model.topology import Topology
@@ -47,7 +47,7 @@ class FrameProgram:
         settings = self._topology.routers.get(self._name)
         if not (isinstance(settings, ForwardingSettings) and settings.is_offloaded):
             return None
-        plugs = {plug.segment: plug for plug in wiring_of(self._name, self._topology).plugs}
+        plugs = {plug.segment: plug for plug in config_of(self._name, self._topology).plugs}
         try:
             offload = Offload({device: plugs[port] for device, port in self._ports.items()})
         except OSError as error:

@@ -4,16 +4,16 @@ from riplab_router.core import Activity
 from riplab_router.switching.bridges import bpdu, rif
 from riplab_router.switching.bridges.rif import Route
 from riplab_router.switching.bridges.spanning_tree import SpanningTree
-from riplab_router.switching.ethernet.core import HEADER, DropError, FrameCore, Wiring
+from riplab_router.switching.ethernet.core import HEADER, DropError, FrameCore, NodeConfig
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
 
 class SourceRoutingBridge(FrameCore):
-    def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
-        super().__init__(wiring, now)
+    def __init__(self, settings: SwitchSettings, config: NodeConfig, now: float) -> None:
+        super().__init__(config, now)
         self._number, self._largest = settings.number, settings.largest_frame
-        self._port_to = {plug.ring: plug.segment for plug in wiring.plugs}
-        self._tree = SpanningTree(self, settings, wiring)  # for single-route broadcasts alone
+        self._port_to = {plug.ring: plug.segment for plug in config.plugs}
+        self._tree = SpanningTree(self, settings, config)  # for single-route broadcasts alone
 
     @property
     def deadline(self) -> float:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from riplab_router.core import Activity
 from riplab_router.switching.bridges import bpdu
 from riplab_router.switching.bridges.bpdu import Configuration, PriorityVector, Times
-from riplab_router.switching.ethernet.core import FrameCore, Wiring
+from riplab_router.switching.ethernet.core import FrameCore, NodeConfig
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
 _HOLD_S, _AGE_ADDED_S, _PORT_PRIORITY = 1.0, 1.0, 0x8000
@@ -36,13 +36,13 @@ class _Port:
 
 
 class SpanningTree:
-    def __init__(self, node: FrameCore, settings: SwitchSettings, wiring: Wiring) -> None:
+    def __init__(self, node: FrameCore, settings: SwitchSettings, config: NodeConfig) -> None:
         self._node = node
-        self._id = settings.priority << 48 | int.from_bytes(wiring.address)
+        self._id = settings.priority << 48 | int.from_bytes(config.address)
         self._own_times = Times(settings.max_age, settings.hello, settings.forward_delay)
         self._ports = {
             name: _Port(name, mac, _PORT_PRIORITY | n, settings.costs.get(name, settings.cost))
-            for n, (name, _, mac, _, _) in enumerate(wiring.plugs, 1)
+            for n, (name, _, mac, _, _) in enumerate(config.plugs, 1)
         }
         self.times = self._own_times  # the root's
         self.topology_change = False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from riplab_router.switching.bridges import rif
 from riplab_router.switching.bridges.rif import Route
-from riplab_router.switching.ethernet.core import ARP, IPV4, Wiring
+from riplab_router.switching.ethernet.core import ARP, IPV4, NodeConfig
 from riplab_router.switching.ethernet.host import Host
 from riplab_router.switching.ethernet.settings import StationSettings
 
@@ -19,8 +19,8 @@ class _Known(NamedTuple):
 
 
 class Station(Host):
-    def __init__(self, settings: StationSettings, wiring: Wiring, now: float) -> None:
-        super().__init__(wiring, now)
+    def __init__(self, settings: StationSettings, config: NodeConfig, now: float) -> None:
+        super().__init__(config, now)
         self._strategy, self._ageing = rif.STRATEGIES[settings.discovery], settings.ageing
         self._known: dict[bytes, _Known] = {}
         self._asked_at: dict[bytes, float] = {}

@@ -5,7 +5,7 @@ import math
 from riplab_router.core import Activity
 from riplab_router.switching.bridges import bpdu
 from riplab_router.switching.bridges.spanning_tree import SpanningTree
-from riplab_router.switching.ethernet.core import DropError, FrameCore, Wiring
+from riplab_router.switching.ethernet.core import DropError, FrameCore, NodeConfig
 from riplab_router.switching.ethernet.learning import FilteringDatabase
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
@@ -13,10 +13,10 @@ _AGE_EVERY_S = 1.0
 
 
 class TransparentBridge(FrameCore):
-    def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
-        super().__init__(wiring, now)
+    def __init__(self, settings: SwitchSettings, config: NodeConfig, now: float) -> None:
+        super().__init__(config, now)
         self._ageing, self._fdb = settings.ageing, FilteringDatabase(self, settings.index_bits)
-        self._tree = SpanningTree(self, settings, wiring) if settings.spanning_tree else None
+        self._tree = SpanningTree(self, settings, config) if settings.spanning_tree else None
         self._ageing_due = now
 
     @property

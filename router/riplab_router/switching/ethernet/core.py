@@ -16,7 +16,7 @@ class DropError(Exception):
     """A frame is not wanted. The reason is counted, so it must be one of few."""
 
 
-class Plug(NamedTuple):
+class PortConfig(NamedTuple):
     segment: str
     network: str
     mac: bytes
@@ -24,10 +24,10 @@ class Plug(NamedTuple):
     ring: int = 0  # its number, on a source-routed segment
 
 
-class Wiring(NamedTuple):
+class NodeConfig(NamedTuple):
     """A node's ports and addresses."""
 
-    plugs: Sequence[Plug]
+    plugs: Sequence[PortConfig]
     interfaces: Sequence[Interface] = ()  # named for their networks
     known: Mapping[int, bytes] = {}  # permanent ARP entries
     gateway: int = 0
@@ -37,9 +37,9 @@ class Wiring(NamedTuple):
 class FrameCore:
     """A port goes by the name of its segment."""
 
-    def __init__(self, wiring: Wiring, now: float) -> None:
+    def __init__(self, config: NodeConfig, now: float) -> None:
         self.counters: Counter[str] = Counter()
-        self._plugs = {plug.segment: plug for plug in wiring.plugs}
+        self._plugs = {plug.segment: plug for plug in config.plugs}
         self._up: list[str] = []
         self._out: list[Output] = []
 

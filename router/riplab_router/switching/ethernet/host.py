@@ -8,7 +8,14 @@ from riplab_router.core import Output
 from riplab_router.ip import DEFAULT, Prefix, dotted, is_unicast
 from riplab_router.switching.ethernet import arp, ipv4
 from riplab_router.switching.ethernet.arp import Arp, ArpCache
-from riplab_router.switching.ethernet.core import ARP, HEADER, IPV4, DropError, FrameCore, Wiring
+from riplab_router.switching.ethernet.core import (
+    ARP,
+    HEADER,
+    IPV4,
+    DropError,
+    FrameCore,
+    NodeConfig,
+)
 from riplab_router.switching.ethernet.ipv4 import Packet
 from riplab_router.switching.ethernet.reassembly import Reassembly
 
@@ -19,20 +26,20 @@ class Hop(NamedTuple):
 
 
 class Host(FrameCore):
-    def __init__(self, wiring: Wiring, now: float, arp_timeout: float = 300) -> None:
-        super().__init__(wiring, now)
-        self._interfaces = {each.name: each for each in wiring.interfaces}
-        self._addresses = {each.address for each in wiring.interfaces}
-        self._broadcasts = {each.prefix.broadcast for each in wiring.interfaces}
-        self._macs = {plug.network: plug.mac for plug in wiring.plugs}
-        self._mtus = {plug.network: plug.mtu for plug in wiring.plugs}
+    def __init__(self, config: NodeConfig, now: float, arp_timeout: float = 300) -> None:
+        super().__init__(config, now)
+        self._interfaces = {each.name: each for each in config.interfaces}
+        self._addresses = {each.address for each in config.interfaces}
+        self._broadcasts = {each.prefix.broadcast for each in config.interfaces}
+        self._macs = {plug.network: plug.mac for plug in config.plugs}
+        self._mtus = {plug.network: plug.mtu for plug in config.plugs}
         self._ports_on: dict[str, list[str]] = {}  # those with carrier, by network
         self._routes: dict[Prefix, Sequence[tuple[str, int]]] = {}
         self._lengths: list[int] = []
-        self._arp, self._reassembly = ArpCache(wiring.known, arp_timeout), Reassembly()
+        self._arp, self._reassembly = ArpCache(config.known, arp_timeout), Reassembly()
         self._identification = 0
-        exits = (each.name for each in wiring.interfaces if each.prefix.holds(wiring.gateway))
-        self._set_route(DEFAULT, [(network, wiring.gateway) for network in exits])
+        exits = (each.name for each in config.interfaces if each.prefix.holds(config.gateway))
+        self._set_route(DEFAULT, [(network, config.gateway) for network in exits])
 
     @property
     def deadline(self) -> float:

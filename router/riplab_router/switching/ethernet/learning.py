@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from riplab_router.switching.ethernet.core import DropError, FrameCore, Wiring
+from riplab_router.switching.ethernet.core import DropError, FrameCore, NodeConfig
 from riplab_router.switching.ethernet.hash_table import HashTable
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
@@ -57,8 +57,8 @@ class FilteringDatabase:
 
 
 class L2Switch(FrameCore):
-    def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
-        super().__init__(wiring, now)
+    def __init__(self, settings: SwitchSettings, config: NodeConfig, now: float) -> None:
+        super().__init__(config, now)
         self._settings, self._fdb = settings, FilteringDatabase(self, settings.index_bits)
 
     def _follow_ports(self, now: float) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from riplab_router.core import Core, Output, RouteChange, Shortcut, Transmit
 from riplab_router.ip import dotted
 from riplab_router.settings import ForwardingSettings
-from riplab_router.switching.ethernet.core import HEADER, IPV4, Wiring
+from riplab_router.switching.ethernet.core import HEADER, IPV4, NodeConfig
 from riplab_router.switching.ethernet.hash_table import HashTable
 from riplab_router.switching.ethernet.host import Hop
 from riplab_router.switching.ethernet.ipv4 import Packet
@@ -33,13 +33,13 @@ class L3Entry(NamedTuple):
 
 class L3Switch(SoftwareRouter):
     def __init__(
-        self, settings: ForwardingSettings, routing: Core, wiring: Wiring, now: float
+        self, settings: ForwardingSettings, routing: Core, config: NodeConfig, now: float
     ) -> None:
-        super().__init__(settings, routing, wiring, now)
+        super().__init__(settings, routing, config, now)
         self._invalidates = settings.invalidate
         self._fdb = FilteringDatabase(self, settings.index_bits)
         self._table: HashTable[L3Entry] = HashTable(settings.index_bits, self._changed)
-        self._port_macs = {plug.segment: plug.mac for plug in wiring.plugs}
+        self._port_macs = {plug.segment: plug.mac for plug in config.plugs}
         self.counters.update(hits=0, misses=0)
 
     def receive(self, frame: bytes, port: str, now: float) -> Sequence[Output]:

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from riplab_router.core import Activity, Core, Output, RouteChange, Send
 from riplab_router.settings import ForwardingSettings
 from riplab_router.switching.ethernet import ipv4
-from riplab_router.switching.ethernet.core import DropError, Wiring
+from riplab_router.switching.ethernet.core import DropError, NodeConfig
 from riplab_router.switching.ethernet.host import Hop, Host
 from riplab_router.switching.ethernet.ipv4 import Packet
 
 
 class SoftwareRouter(Host):
     def __init__(
-        self, settings: ForwardingSettings, routing: Core, wiring: Wiring, now: float
+        self, settings: ForwardingSettings, routing: Core, config: NodeConfig, now: float
     ) -> None:
-        super().__init__(wiring, now, settings.arp_timeout)
+        super().__init__(config, now, settings.arp_timeout)
         self.routing = routing
 
     @property

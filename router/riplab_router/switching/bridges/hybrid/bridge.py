@@ -13,7 +13,7 @@ from riplab_router.switching.bridges.hybrid.control import Control, Flag, Kind
 from riplab_router.switching.bridges.hybrid.outbox import Outbox
 from riplab_router.switching.bridges.hybrid.ports import Arrival, Place, Ports
 from riplab_router.switching.bridges.hybrid.tables import Bridge, Pair, Stage, Tables
-from riplab_router.switching.ethernet.core import DropError, FrameCore, Wiring
+from riplab_router.switching.ethernet.core import DropError, FrameCore, NodeConfig
 from riplab_router.switching.ethernet.settings import SwitchSettings
 
 _DECIDES_AFTER_HOLDS = 1.5  # time for a lost RB to come again
@@ -22,10 +22,10 @@ _UNANSWERED = (Stage.EXPECTING, Stage.WAITING, Stage.SEARCHING)
 
 
 class HybridBridge(FrameCore):
-    def __init__(self, settings: SwitchSettings, wiring: Wiring, now: float) -> None:
-        super().__init__(wiring, now)
-        self._address, self._hold, self._ageing = wiring.address, settings.hold, settings.ageing
-        self._ports, self._tables = Ports(self, wiring, settings.discovery), Tables(self)
+    def __init__(self, settings: SwitchSettings, config: NodeConfig, now: float) -> None:
+        super().__init__(config, now)
+        self._address, self._hold, self._ageing = config.address, settings.hold, settings.ageing
+        self._ports, self._tables = Ports(self, config, settings.discovery), Tables(self)
         self._broadcasts = Broadcasts(self._ports, self._address, self._hold)
         self._outbox = Outbox(self._ports, self._address, self._hold)
         self._pairs_due = math.inf

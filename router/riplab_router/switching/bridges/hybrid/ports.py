@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from riplab_router.switching.bridges import rif
 from riplab_router.switching.bridges.rif import Route
-from riplab_router.switching.ethernet.core import FrameCore, Wiring
+from riplab_router.switching.ethernet.core import FrameCore, NodeConfig
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -33,9 +33,9 @@ class Arrival(NamedTuple):
 
 
 class Ports:
-    def __init__(self, node: FrameCore, wiring: Wiring, discovery: str) -> None:
+    def __init__(self, node: FrameCore, config: NodeConfig, discovery: str) -> None:
         self._node, self._discovery = node, rif.STRATEGIES[discovery]
-        self._rings = {plug.segment: plug.ring for plug in wiring.plugs}
+        self._rings = {plug.segment: plug.ring for plug in config.plugs}
         self._sent: dict[tuple[str, bytes], float] = {}
         self._passed: dict[int, tuple[float, bool]] = {}
 
