@@ -6,8 +6,8 @@ set -eu
 
 if [ "${1:-}" = --for-tests ]; then
     shift
-    set -- "$@" bird2 chromium frr git iproute2 iputils-ping libfaketime mininet nftables \
-        qemu-system-x86 qemu-utils traceroute tshark util-linux
+    set -- "$@" bird2 chromium frr git iproute2 iputils-ping libfaketime mininet net-tools \
+        nftables qemu-system-x86 qemu-utils traceroute tshark util-linux
 fi
 
 say() { printf 'lab: %s\n' "$*" >&2; }
