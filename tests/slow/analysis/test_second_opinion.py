@@ -39,7 +39,7 @@ def test_the_oracle_imports_nothing_of_the_analysis():
     modules = {each.module for each in nodes if isinstance(each, ast.ImportFrom)}
     modules |= {name.name for each in nodes if isinstance(each, ast.Import) for name in each.names}
     ours = {each.split(".")[1] for each in modules if each.startswith("riplab")}
-    assert ours == {"backends", "model"}
+    assert ours == {"backends", "events"}
 
 
 COUNTING = {

@@ -1,6 +1,7 @@
 """The docs' commands and examples, run as a reader would."""
 
 import json
+import os
 import re
 import shlex
 
@@ -40,3 +41,15 @@ def test_the_examples_run(tmp_path, page, language, index, name):
     (tmp_path / name).write_text(blocks(page, language)[index])
     done = riplab("run", name, "--backend", "sim", "--json", cwd=tmp_path)
     assert json.loads(done.stdout)["passed"], done.stderr
+
+
+def test_the_event_of_the_extending_page_works_as_printed(tmp_path):
+    source = "from riplab.events.routers import *\n" + blocks("extending.md", "python")[1]
+    (tmp_path / "isolate.py").write_text(source)
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "RIPLAB_EXTENSIONS": "isolate"}
+    options = ("--event", "isolate r1", "--backend", "sim", "--json")
+    done = riplab("run", "chain:2", *options, cwd=tmp_path, env=environment)
+    (run,) = json.loads(done.stdout)["runs"]
+    before, after = (phase["tables"]["r2"] for phase in run["phases"])
+    assert (run["passed"], before.keys() - after.keys()) == (True, {"192.168.1.0/24"})
