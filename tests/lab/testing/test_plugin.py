@@ -50,5 +50,5 @@ def test_lose_begins_with_the_next_event(tmp_path, backend):
 def test_a_running_network_fetches_on_mininet(tmp_path):
     needs_namespaces()
     with Lab(backend="mininet", out=tmp_path, speed=10) as lab:
-        assert lab.start("chain:2", update=5).fetch("h1", "h2", size=200_000) == "intact"
+        assert lab.start("chain:2", update=5).fetch("h1", "h3", size=200_000) == "intact"
     assert only_result(tmp_path)["fetches"][0]["bytes"] == 200_000

@@ -7,10 +7,10 @@ however many interfaces there are.
 from collections.abc import Iterable
 
 from riplab_router.ip import Prefix
+from riplab_router.protocols.rip import updates
 from riplab_router.protocols.rip.packet import encode_route
 from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
-from riplab_router.protocols.rip.updates import offered_metric
 
 
 def is_plain(settings: RipSettings, interface: str) -> bool:
@@ -25,8 +25,8 @@ class PlainUpdate:
         self._forms = []
         for prefix in prefixes:
             route = table.routes[prefix]
-            own = offered_metric(route, route.interface, settings)
-            other = offered_metric(route, "", settings)
+            own = updates.offered_metric(route, route.interface, settings)
+            other = updates.offered_metric(route, "", settings)
             own_entry = own and encode_route(2, prefix, own, route.tag)
             other_entry = other and encode_route(2, prefix, other, route.tag)
             self._forms.append((route.interface, own_entry, other_entry))
