@@ -1,40 +1,40 @@
 """Makes the core of a node that works on raw frames, for both backends."""
 
+from collections.abc import Callable
+from pkgutil import resolve_name
+
 from riplab.backends.base import make_core
 from riplab.model.topology import Network, Port, Topology
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
-from riplab_router.settings import ForwardingSettings, Settings
-from riplab_router.switching.bridges.hybrid.bridge import HybridBridge
-from riplab_router.switching.bridges.source_routing import SourceRoutingBridge
-from riplab_router.switching.bridges.station import Station
-from riplab_router.switching.bridges.transparent import TransparentBridge
+from riplab_router.settings import Settings
 from riplab_router.switching.ethernet.core import FrameCore, NodeConfig, PortConfig
-from riplab_router.switching.ethernet.learning import L2Switch
-from riplab_router.switching.ipswitch.l3_switch import L3Switch
-from riplab_router.switching.ipswitch.router import SoftwareRouter
 
-_ROUTERS = {"software-router": SoftwareRouter, "l3-switch": L3Switch}
-_SWITCHES = {
-    "l2-switch": L2Switch,
-    "transparent": TransparentBridge,
-    "source-routing": SourceRoutingBridge,
-    "hybrid": HybridBridge,
+# By kind, in riplab_router.switching. Most labs have none, and start sooner without loading them.
+_CORES = {
+    "software-router": "ipswitch.router:SoftwareRouter",
+    "l3-switch": "ipswitch.l3_switch:L3Switch",
+    "l2-switch": "ethernet.learning:L2Switch",
+    "transparent": "bridges.transparent:TransparentBridge",
+    "source-routing": "bridges.source_routing:SourceRoutingBridge",
+    "hybrid": "bridges.hybrid.bridge:HybridBridge",
+    "station": "bridges.station:Station",
 }
+
+
+def frame_core_class(kind: str) -> Callable[..., FrameCore]:
+    found: Callable[..., FrameCore] = resolve_name(f"riplab_router.switching.{_CORES[kind]}")
+    return found
 
 
 def make_frame_core(
     node: str, topology: Topology, settings: Settings | None, seed: int, now: float
 ) -> FrameCore:
     """`settings` are a router's."""
-    config = config_of(node, topology)
+    make, config = frame_core_class(topology.frame_nodes[node]), config_of(node, topology)
     if settings:
-        assert isinstance(settings, ForwardingSettings)
-        core = make_core(node, topology, settings, seed, now)
-        return _ROUTERS[settings.kind](settings, core, config, now)
-    if node in topology.stations:
-        return Station(topology.stations[node], config, now)
-    return _SWITCHES[topology.switches[node].kind](topology.switches[node], config, now)
+        return make(settings, make_core(node, topology, settings, seed, now), config, now)
+    return make(topology.stations.get(node) or topology.switches[node], config, now)
 
 
 def config_of(node: str, topology: Topology) -> NodeConfig:

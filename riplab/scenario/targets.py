@@ -12,9 +12,6 @@ from pathlib import Path
 from riplab.errors import BadInputError, unknown
 from riplab.scenario.builder import Scenario, describe
 from riplab.scenario.experiment import Experiment
-from riplab.scenario.importers.formats import name_of, read_file
-from riplab.scenario.importers.mininet_script import is_mininet_script, read_mininet_script
-from riplab.scenario.importers.zoo import find_zoo_name, read_zoo
 from riplab.scenario.scripts import call_builder, run_script
 from riplab.scenario.syntax.places import builtin_folder
 
@@ -78,6 +75,10 @@ def find_target(text: str) -> Target:
     builtin = base.lower().replace("_", "-")
     if builtin in builtins:
         return _script_target(builtins[builtin], builtin, size)
+    # A built-in starts sooner without the importers.
+    from riplab.scenario.importers.formats import name_of, read_file
+    from riplab.scenario.importers.zoo import find_zoo_name, read_zoo
+
     path = Path(base).expanduser()
     choice = ""
     if not _exists(path):
@@ -99,6 +100,8 @@ def find_target(text: str) -> Target:
 
 
 def _own_script_target(path: Path, choice: str, size: str) -> Target:
+    from riplab.scenario.importers.mininet_script import is_mininet_script, read_mininet_script
+
     name = path.stem.replace("_", "-")
     if is_mininet_script(path):
         choice = ",".join(filter(None, [choice, *re.findall(r"\d+", size)]))

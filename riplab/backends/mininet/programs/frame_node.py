@@ -5,7 +5,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from riplab.backends.base import echo_request
-from riplab.backends.frame_nodes import config_of, make_frame_core
+from riplab.backends.frame_nodes import config_of, frame_core_class, make_frame_core
 from riplab.backends.mininet.isolation.children import await_boot
 from riplab.events import Echo
 from riplab.model.topology import Topology
@@ -27,6 +27,7 @@ class FrameProgram:
         self._name, self._topology, self._ports = name, topology, ports
         self._folder, self._seed = folder, seed
         self._prepared: Sequence[Output] = ()
+        frame_core_class(topology.frame_nodes[name])  # before the fork, so that booting is quick
 
     def serve(self, lab: Connection) -> None:
         """Waits until the lab says "boot"."""
