@@ -14,7 +14,6 @@ from riplab.backends.mininet.external_routers.installed import require
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.programs import router as programs
-from riplab.backends.mininet.programs import transfer
 from riplab.backends.mininet.programs.frame_node import FrameProgram
 from riplab.backends.mininet.programs.linux_bridge import run_linux_bridge
 from riplab.backends.mininet.programs.recorder import Recorder
@@ -134,6 +133,8 @@ class MininetBackend:
                 programs.send_ping(icmp, ping.echo(0), number)
 
     def fetch(self, fetch: Fetch) -> dict[str, object]:
+        from riplab.backends.mininet.programs import transfer  # HTTP is slow to load
+
         serving = self.network[self.state.topology.node_at[int(fetch.target)]].namespace
         server = Child("web server", partial(transfer.serve_file, fetch), serving)
         server.answer()

@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-from riplab.backends.mininet.external_routers.supervisor import Supervisor
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.programs.router import run_router
@@ -20,5 +19,7 @@ def dormant_router(
     is_ours = topology.routers[name].implementation == "riplab"
     topology.descriptor.load("core" if is_ours else "monitor")  # once, and not in each child
     if not is_ours:
+        from riplab.backends.mininet.external_routers.supervisor import Supervisor
+
         work = partial(Supervisor(name, topology, devices, log, home).serve, speed)
     return Child(f"router {name}", work, network[name].namespace, log)
