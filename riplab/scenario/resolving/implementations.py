@@ -43,7 +43,9 @@ def _lacks(
         yield "max_routes", "has no such limit"
     given = {*_TOLD, *_CHECKED_ELSEWHERE, *protocol.told, *protocol.configured}
     for key, option in declared(protocol.settings).items():
-        if key in written and key not in given and getattr(settings, key) != option.default:
+        is_left_out = key in written and key not in given
+        # `defaults` may hold a setting for another kind of router, which `check_kinds` judges.
+        if is_left_out and not option.kinds and getattr(settings, key) != option.default:
             yield key, "is not given this setting"
     shortest = _SHORTEST_TIMER[settings.implementation]
     for key in ("update", "timeout", "garbage"):

@@ -90,3 +90,9 @@ def test_a_setting_that_a_daemon_is_not_given_is_refused(monkeypatch):
     monkeypatch.setattr(type(PROTOCOLS["rip"]), "configured", ())
     with pytest.raises(BadInputError, match="paths: FRR is not given this setting"):
         make_plan(lab)
+
+
+def test_defaults_for_a_layer_3_switch_may_stand_beside_a_daemon():
+    lab = load("chain:2").configure(index_bits=2).configure("r1", kind="l3-switch")
+    routers = make_plan(lab.configure("r2", implementation="frr")).topology.routers
+    assert (routers["r1"].index_bits, routers["r2"].implementation) == (2, "frr")
