@@ -1,6 +1,7 @@
 """The forms in which a declared option can be written, and the sections made from options."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
@@ -30,6 +31,11 @@ def _names(least: Any, most: Any) -> Any:
     return Annotated[t.Names, Field(min_length=least or None, max_length=most)]
 
 
+@cache
+def _choice(*words: str) -> Form:
+    return Form(t.one_of(*words), ", ".join(f"`{each}`" for each in words))
+
+
 _WORDS = WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}})
 
 FORMS = {
@@ -47,7 +53,7 @@ FORMS = {
     "names": Form(t.Names, "names", bounded=_names),
     "network": Form(t.Name, "a network"),
     "text": Form(t.Name, "text"),
-    "protocol": Form(t.one_of(*PROTOCOLS), ", ".join(f"`{each}`" for each in PROTOCOLS)),
+    "protocol": _choice(*PROTOCOLS),
     "version": Form(_read(t.integer(1, 2), v.read_version), "1 or 2"),
     "split horizon": Form(
         _read(Literal["none", "simple", "poison"], v.read_split_horizon),
@@ -73,9 +79,7 @@ FORMS = {
 
 
 def form_of(option: Option) -> Form:
-    if isinstance(option.form, str):
-        return FORMS[option.form]
-    return Form(t.one_of(*option.form), ", ".join(f"`{each}`" for each in option.form))
+    return FORMS[option.form] if isinstance(option.form, str) else _choice(*option.form)
 
 
 def field_of(option: Option, alias: str = "") -> tuple[Any, Any]:

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from support import DATA, NET1, needs_namespaces, only_result, riplab
+from support import DATA, NET1, needs_namespaces, only_result, riplab, with_python_path
 
 CHAIN = """\
 defaults: {protocol: gossip, greeting: psst}
@@ -34,8 +34,7 @@ def backend(request):
 @pytest.fixture
 def extended(tmp_path):
     (tmp_path / "chain.yaml").write_text(CHAIN)
-    path = os.pathsep.join(filter(None, [str(DATA), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"PYTHONPATH": path, "RIPLAB_EXTENSIONS": "gossip"}
+    environment = with_python_path(DATA) | {"RIPLAB_EXTENSIONS": "gossip"}
     return {"cwd": tmp_path, "env": environment}
 
 

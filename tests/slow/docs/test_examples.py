@@ -1,14 +1,13 @@
 """The docs' commands and examples, run as a reader would."""
 
 import json
-import os
 import re
 import shlex
 
 import pytest
 
 from helpers.docs import blocks
-from support import invoke, read_results, riplab
+from support import invoke, read_results, riplab, with_python_path
 
 
 def test_the_lessons_commands_show_what_it_says(tmp_path, explored_triangle):
@@ -46,8 +45,7 @@ def test_the_examples_run(tmp_path, page, language, index, name):
 def test_the_event_of_the_extending_page_works_as_printed(tmp_path):
     source = "from riplab.events.routers import *\n" + blocks("extending.md", "python")[1]
     (tmp_path / "isolate.py").write_text(source)
-    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"PYTHONPATH": path, "RIPLAB_EXTENSIONS": "isolate"}
+    environment = with_python_path(tmp_path) | {"RIPLAB_EXTENSIONS": "isolate"}
     options = ("--event", "isolate r1", "--backend", "sim", "--json")
     done = riplab("run", "chain:2", *options, cwd=tmp_path, env=environment)
     (run,) = json.loads(done.stdout)["runs"]

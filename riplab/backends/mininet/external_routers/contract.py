@@ -22,9 +22,10 @@ def environment(context: RouterContext, speed: float) -> dict[str, str]:
 
 
 def files(context: RouterContext) -> dict[str, str]:
+    if not (name := context.protocol.neighbours_file):
+        return {}
     neighbours = environment(context, 1)["RIPLAB_NEIGHBOURS"].split()
-    name = context.protocol.neighbours_file
-    return {name: "".join(f"{each}\n" for each in neighbours)} if name else {}
+    return {name: "".join(f"{each}\n" for each in neighbours)}
 
 
 def _text(value: object) -> str:

@@ -79,25 +79,23 @@ def run_pinger(lab: Connection) -> None:
     """Sends a node's timed pings, and tells the lab how late the worst of them left."""
     icmp, worst_lag = ping_socket(), 0.0
     clock = Clock(0)
-    due: Iterator[tuple[float, Echo, int]] = iter(())
-    upcoming = None
+    # A heap of each probe's next ping: its time, the probe's number, and the pings after it.
+    agenda: list[tuple[float, int, Echo, Iterator[tuple[float, Echo]]]] = []
+
+    def plan_next(number: int, schedule: Iterator[tuple[float, Echo]]) -> None:
+        if upcoming := next(schedule, None):
+            heapq.heappush(agenda, (upcoming[0], number, upcoming[1], schedule))
+
     while True:
-        wait = clock.wall_seconds_until(upcoming[0]) if upcoming else None
+        wait = clock.wall_seconds_until(agenda[0][0]) if agenda else None
         is_asked = select.select([lab.fileno()], [], [], wait)[0]
-        if upcoming and upcoming[0] <= clock.now():
-            send_ping(icmp, *upcoming[1:])
-            worst_lag = max(worst_lag, clock.now() - upcoming[0])
-            upcoming = next(due, None)
+        if agenda and agenda[0][0] <= clock.now():
+            due, number, echo, schedule = heapq.heappop(agenda)
+            send_ping(icmp, echo, number)
+            worst_lag = max(worst_lag, clock.now() - due)
+            plan_next(number, schedule)
         match lab.recv() if is_asked else None:
             case ("ping", ping, number, clock, start):
-                numbered = _numbered(ping.schedule(start), number)
-                due = heapq.merge([upcoming], due, numbered) if upcoming else numbered
-                upcoming = next(due, None)
+                plan_next(number, ping.schedule(start))
             case ("status",):
                 lab.send(worst_lag)
-
-
-def _numbered(
-    schedule: Iterator[tuple[float, Echo]], number: int
-) -> Iterator[tuple[float, Echo, int]]:
-    return ((moment, echo, number) for moment, echo in schedule)
