@@ -13,12 +13,16 @@ DISCARD = ("", 0)  # the path of a route whose packets are dropped
 
 
 class Interface(NamedTuple):
-    """One address on a working link. A link with two addresses gives two of the same name."""
+    """One address on a working link. A link with two addresses gives two of the same name.
+
+    An IPv6 link-local address is one of them, with the prefix `LINK_LOCAL`.
+    """
 
     name: str
     address: int
     prefix: Prefix
     is_listed: bool = True  # False: the protocol is not to run there, and only knows of it
+    mtu: int = 1500
 
 
 class Send(NamedTuple):

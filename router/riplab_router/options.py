@@ -38,7 +38,10 @@ def _declared(settings: Any) -> dict[str, Option]:
                 is_plain = each.default is not MISSING
                 options[name] = option._replace(default=each.default) if is_plain else option
     return {
-        name: each for name, each in options.items() if not each.optional or name in settings.takes
+        name: each
+        for name, each in options.items()
+        if name not in getattr(settings, "lacks", ())
+        if not each.optional or name in settings.takes
     }
 
 

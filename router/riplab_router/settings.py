@@ -44,6 +44,7 @@ class Settings:
     """Times are in seconds, and interfaces go by name."""
 
     takes: ClassVar[tuple[str, ...]] = ()  # which of the optional settings the protocol has
+    lacks: ClassVar[tuple[str, ...]] = ()  # of those that it inherits
 
     protocol: str = setting("", "protocol", "The same for all the routers.", fixed=True)
     implementation: str = setting(

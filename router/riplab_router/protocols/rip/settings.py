@@ -189,6 +189,7 @@ class RipSettings(ForwardingSettings):
         {}, "interface settings", "For each network, the settings that differ there."
     )
     habits: Habits = PROFILES["rfc"].habits
+    ripng: "RipngSettings | None" = None  # of a router that runs both
 
     @classmethod
     def of(cls, **values: Any) -> Self:
@@ -240,3 +241,14 @@ class RipSettings(ForwardingSettings):
         """An offer of one of these could only be our own coming back."""
         links = (self, *self._by_interface.values())
         return frozenset(summary for link in links for summary in link.summarise)
+
+
+@dataclass(frozen=True)
+class RipngSettings(RipSettings):
+    lacks = (
+        "keys", "password", "send", "receive", "neighbours", "auto_summary",
+        "arp_timeout", "index_bits", "invalidate", "offload",
+    )  # fmt: skip
+
+    protocol: str = "ripng"
+    port: int = 521
