@@ -35,7 +35,7 @@ class RipFilter:
             return self._pass_over(
                 frame, f"of link type {frame.link_type}, which riplab cannot read"
             )
-        start, vlans = link_layers.find_innermost_ipv4(data, frame.link_type) or (len(data), "")
+        start, vlans = link_layers.find_innermost_ip(data, frame.link_type) or (len(data), "")
         if len(data) < start + _IP.size or data[start] >> 4 != 4:
             is_ripng = (at := data.find(_RIPNG_PORTS, 40, 80)) > 0 and data[at - 40] >> 4 == 6
             return self._pass_over(frame, "of RIPng, which is not read") if is_ripng else None

@@ -1,0 +1,35 @@
+"""Reads RIPng's entries (RFC 2080 section 2.1)."""
+
+import struct
+from functools import lru_cache
+from ipaddress import IPv6Network
+
+PORT = 521
+NEXT_HOP = 0xFF  # in place of a metric
+ENTRY = struct.Struct("!16sHBB")  # prefix, tag, length and metric
+
+
+def whole_entries(payload: bytes) -> bytes:
+    return payload[4 : len(payload) - (len(payload) - 4) % ENTRY.size]
+
+
+@lru_cache(maxsize=16384)
+def entries(payload: bytes) -> tuple[tuple[str, int], ...]:
+    """Each valid route, as (prefix, metric). A metric may pass 16, since infinity is a setting."""
+    return tuple(
+        [
+            (prefix, metric)
+            for address, _, length, metric in ENTRY.iter_unpack(whole_entries(payload))
+            if 0 < metric < NEXT_HOP and (prefix := routable(address, length))
+        ]
+    )
+
+
+@lru_cache(maxsize=65536)
+def routable(address: bytes, length: int) -> str | None:
+    """The text of a prefix, unless a router must ignore it (RFC 2080 section 2.4.2)."""
+    if length > 128:
+        return None
+    network = IPv6Network((address, length), strict=False)
+    first = network.network_address
+    return None if first.is_multicast or first.is_link_local else str(network)
