@@ -43,11 +43,14 @@ def routes_in(send):
 class Bench:
     """Regular updates fall at 30, 60, ... unless the settings say otherwise."""
 
+    read = staticmethod(routes_in)
+
     def __init__(self, links=LINKS, seed=0, **settings):
-        self.core = RipCore(
-            RipSettings(**{"jitter": 0, "update_offset": 30, **settings}), Random(seed), 0
-        )
-        self.now = 0
+        settings = RipSettings(**{"jitter": 0, "update_offset": 30, **settings})
+        self.start(RipCore(settings, Random(seed), 0), links)
+
+    def start(self, core, links):
+        self.core, self.now = core, 0
         self.sent, self.changes, self.ignored = [], [], []
         self.routes, self.problems = {}, []
         self.plug(*links)
@@ -79,13 +82,13 @@ class Bench:
 
     def updates(self, link, since=0):
         return [
-            (t, routes_in(send))
+            (t, self.read(send))
             for t, send in self.sent
             if send.interface == link and t >= since and send.payloads[0][0] == 2
         ]
 
     def announces(self, link):
-        return next((routes_in(s) for s in self.core.announce(self.now) if s.interface == link), {})
+        return next((self.read(s) for s in self.core.announce(self.now) if s.interface == link), {})
 
     def take(self, outputs):
         for output in outputs:

@@ -130,8 +130,9 @@ class TableRow(NamedTuple):
 class Core(Protocol):
     """It is made from its settings, a `Random` and the time.
 
-    For `lose`, its class has `is_update(payload, to_everyone)`, and `has_more(payload)` if one
-    update can take several messages.
+    For `lose`, its class has `is_update(payload, to_everyone)`, and `has_more(payload, mtu)` if one
+    update can take several messages. One that routes IPv6 has an IPv6 multicast group, and its
+    `receive` takes the hop limit last. One that runs a core for each family lists them as `stacks`.
     """
 
     port: int

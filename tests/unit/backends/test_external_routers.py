@@ -33,8 +33,8 @@ def test_a_router_that_fills_a_zero_field_fails_the_payload_comparison(monkeypat
     assert two_of_ours()["passed"]
     request = sending.request
 
-    def broken(settings, out):
-        sends = request(settings, out)
+    def broken(table, out):
+        sends = request(table, out)
         return [
             s._replace(payloads=[b"\1\1\0\1" + s.payloads[0][4:]]) if out.address % 2 else s
             for s in sends

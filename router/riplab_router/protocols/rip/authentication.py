@@ -21,7 +21,7 @@ _DIGEST_BYTES = {"md5": 16, "sha1": 20, "sha256": 32, "sha384": 48, "sha512": 64
 _LARGEST_MESSAGE = 512
 
 
-def routes_per_message(keys: Sequence[Key]) -> int:
+def routes_per_message(keys: Sequence[Key], mtu: int = 1500) -> int:
     """OUT-2: what fits in 512 bytes under each of the keys."""
     if not keys:
         return MAX_ENTRIES

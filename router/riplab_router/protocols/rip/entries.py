@@ -1,6 +1,6 @@
-"""Which entries of a response are valid, and what destination each names.
+"""Which entries of RIP are valid, and what destination each names.
 
-Both public functions raise PacketError for an entry to skip.
+For a response, an entry to skip raises PacketError.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,17 @@ from riplab_router.core import Interface
 from riplab_router.ip import Prefix, dotted, netmask
 from riplab_router.protocols.rip.classful import infer_prefix, interface_in, natural_network
 from riplab_router.protocols.rip.packet import FAMILY_IP, Entry, PacketError
+
+
+def asked_destination(
+    entry: Entry, interfaces: Sequence[Interface], has_subnet_zero: bool
+) -> Prefix | None:
+    """Of an entry in a request."""
+    if entry.family != FAMILY_IP:
+        return None
+    if entry.mask:
+        return Prefix(entry.address, entry.mask.bit_count())
+    return infer_prefix(entry.address, interfaces, has_subnet_zero)
 
 
 @lru_cache(maxsize=16384)

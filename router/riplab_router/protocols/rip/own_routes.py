@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from riplab_router.core import Interface
-from riplab_router.ip import Prefix
+from riplab_router.ip import Prefix, is_link_local
 from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Path, Route
 from riplab_router.settings import RIP_DISTANCE, StaticRoute
@@ -33,11 +33,16 @@ def best_own_routes(settings: RipSettings, interfaces: Sequence[Interface]) -> d
         route = own.route
         known = best.setdefault(route.prefix, own)
         if own.distance == known.distance and route.next_hop and known.route.next_hop:
-            if all(route.next_hop != path.next_hop for path in known.route.paths()):
+            if not any(_is_same_hop(route, path) for path in known.route.paths()):
                 known.route.others += (Path(route.interface, route.next_hop, 0, 0),)
         elif (own.distance, not own.is_announced) < (known.distance, not known.is_announced):
             best[route.prefix] = own
     return best
+
+
+def _is_same_hop(route: Route, path: Path) -> bool:
+    is_elsewhere = is_link_local(path.next_hop) and path.interface != route.interface
+    return route.next_hop == path.next_hop and not is_elsewhere
 
 
 def _candidates(settings: RipSettings, interfaces: Sequence[Interface]) -> Iterator[Own]:
@@ -50,6 +55,8 @@ def _candidates(settings: RipSettings, interfaces: Sequence[Interface]) -> Itera
             route.split_horizon = bool(out) and static.split_horizon and not static.third_party
             yield Own(route, static.distance, static.announce)
     for each in interfaces:
+        if is_link_local(each.address):
+            continue  # NG-5
         link = settings.on(each.name)
         metric = link.metric or settings.costs.get(each.name, 1)
         route = Route(each.prefix, metric, each.name, "connected", 0)

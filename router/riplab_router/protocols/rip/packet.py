@@ -1,4 +1,4 @@
-"""The wire format (RFC 1058 section 3.1, RFC 2453 section 4)."""
+"""RIP's wire format (RFC 1058 section 3.1, RFC 2453 section 4)."""
 
 import struct
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     family: int
     tag: int
     address: int
-    mask: int
+    mask: int  # in RIPng, the prefix length
     next_hop: int
     metric: int
 
@@ -51,6 +51,10 @@ def encode_entry(entry: Entry) -> bytes:
 
 
 WHOLE_TABLE = encode_entry(Entry(0, 0, 0, 0, 0, 16))  # RQ-3
+
+
+def asks_for_all(entry: Entry) -> bool:
+    return (entry.family, entry.metric) == (0, 16)
 
 
 def encode_route(
@@ -77,7 +81,7 @@ def is_update(payload: bytes, to_everyone: bool) -> bool:
     return to_everyone and payload[:1] == bytes([RESPONSE])
 
 
-def is_full(payload: bytes) -> bool:
+def is_full(payload: bytes, mtu: int = 1500) -> bool:
     """One update can take several messages, of which all but the last are full."""
     return len(payload) >= _FULL_MESSAGE
 

@@ -11,7 +11,6 @@ from riplab_router.core import Interface
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import updates
 from riplab_router.protocols.rip.classful import natural_network
-from riplab_router.protocols.rip.packet import encode_route
 from riplab_router.protocols.rip.table import Table
 
 
@@ -40,6 +39,7 @@ def _is_classful(prefix: Prefix) -> bool:
 class PlainUpdate:
     def __init__(self, table: Table, prefixes: Iterable[Prefix]) -> None:
         settings, routes, version = table.settings, table.routes, table.settings.version
+        encode_route = table.wire.encode_route
         self._forms = []
         for prefix in prefixes:
             route = routes[prefix]

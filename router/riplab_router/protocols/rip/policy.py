@@ -1,9 +1,8 @@
 """Filters, offsets and summaries."""
 
 from collections.abc import Iterable
-from ipaddress import IPv4Network
 
-from riplab_router.ip import DEFAULT, Prefix
+from riplab_router.ip import IPNetwork, Prefix
 from riplab_router.protocols.rip.settings import Filter, FilterRule, Offset, RipSettings
 
 
@@ -24,9 +23,9 @@ def _matches(prefix: Prefix, rule: FilterRule) -> bool:
     return not differs and rule.shortest <= prefix.length <= rule.longest
 
 
-def _is_listed(prefix: Prefix, networks: Iterable[IPv4Network]) -> bool:
+def _is_listed(prefix: Prefix, networks: Iterable[IPNetwork]) -> bool:
     listed = map(Prefix.of, networks)
-    return any(prefix == each if each == DEFAULT else each.covers(prefix) for each in listed)
+    return any(each.covers(prefix) if each.length else prefix == each for each in listed)
 
 
 def summary_of(prefix: Prefix, link: RipSettings) -> Prefix:

@@ -4,8 +4,7 @@ Most regular updates repeat the last one. If the same bytes left the same routes
 will again, and only restart the same timeouts. A test holds this equal to `responses`.
 """
 
-from riplab_router.ip import Prefix
-from riplab_router.protocols.rip.packet import MAX_ENTRIES
+from riplab_router.ip import Prefix, is_ipv6
 from riplab_router.protocols.rip.responses import Effect
 from riplab_router.protocols.rip.table import Table
 
@@ -17,6 +16,7 @@ Key = tuple[bytes, str, int, int]
 class Repeats:
     def __init__(self, table: Table) -> None:
         self._table = table
+        self._is_ipv6 = is_ipv6(table.wire.multicast_group)
         self._revision = table.revision
         self._effects: dict[Key, Effect] = {}
 
@@ -47,8 +47,12 @@ class Repeats:
         if table.touched is None:
             self._effects.clear()
         for prefix in table.touched or ():
-            # A message cannot be about a prefix unless its bytes hold the address.
-            address = prefix.address.to_bytes(4)
+            # A message cannot be about a prefix unless its bytes hold the address. In RIPng,
+            # bits beyond the length may be anything.
+            if self._is_ipv6:
+                address = prefix.address.to_bytes(16)[: prefix.length // 8]
+            else:
+                address = prefix.address.to_bytes(4)
             for key in [key for key in self._effects if address in key[0]]:
                 del self._effects[key]
         self._revision, table.touched = table.revision, set()
@@ -66,5 +70,6 @@ def steady_order(previous: list[Prefix], table: Table) -> list[Prefix]:
     for hole in reversed([at for at, prefix in enumerate(previous) if prefix not in routes]):
         order[hole] = order[-1]
         order.pop()
-    messages = (order[at : at + MAX_ENTRIES] for at in range(0, len(order), MAX_ENTRIES))
+    most = table.wire.usual_entries
+    messages = (order[at : at + most] for at in range(0, len(order), most))
     return [prefix for message in messages for prefix in sorted(message)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from riplab_router.core import Ignored, Interface, Output
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import multipath, policy, rules
-from riplab_router.protocols.rip.entries import destination_seen_from, stated_destination
+from riplab_router.protocols.rip.entries import destination_seen_from
 from riplab_router.protocols.rip.packet import Entry, Message, PacketError
 from riplab_router.protocols.rip.table import Path, Route, Table
 
@@ -68,11 +68,11 @@ class Response:
         largest_metric = max(16, settings.wire_infinity)
         imports = settings.on(self._link).imports
         refused, habits = self._table.refused, settings.habits
-        has_policy = imports or refused
+        has_policy, stated_destination = imports or refused, self._table.wire.stated_destination
         for entry in message.entries:
             try:
                 prefix = stated_destination(entry, version, largest_metric)
-                if prefix is None or prefix.length == 32:
+                if prefix is None or (prefix.length == 32 and prefix.bits == 32):
                     prefix = destination_seen_from(
                         entry, self._interfaces, habits.sends_subnet_zero
                     )
@@ -116,15 +116,15 @@ class Response:
         """RS-12, RS-13: a named next hop counts if it is another machine on the same subnet."""
         named, subnet = entry.next_hop, self._interfaces[0].prefix
         if not named or not subnet.holds(named):
-            return self._speaker
+            return int(self._speaker)
         is_host = subnet.broadcast is None or subnet.address < named < subnet.broadcast
-        return named if is_host and not self._is_ours(named) else self._speaker
+        return named if is_host and not self._is_ours(named) else int(self._speaker)
 
     def _is_ours(self, address: int) -> bool:
         return any(address == each.address for each in self._interfaces)
 
     def _ignore(self, rule: str, reason: str) -> None:
-        self._effect.outputs.append(Ignored(self._link, self._speaker, rule, reason))
+        self._effect.outputs.append(Ignored(self._link, int(self._speaker), rule, reason))
 
 
 def _is_covered(host: Prefix, metric: int, table: Table) -> bool:

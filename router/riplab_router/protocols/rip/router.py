@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from ipaddress import IPv4Network
 from random import Random
 
 from riplab_router.core import Activity, Ignored, Interface, Output, Send, TableRow
-from riplab_router.ip import Prefix
+from riplab_router.ip import IPNetwork, Prefix
 from riplab_router.protocols.rip import authentication, packet, sending
 from riplab_router.protocols.rip.local import Local
-from riplab_router.protocols.rip.packet import REQUEST, PacketError
+from riplab_router.protocols.rip.packet import REQUEST, Message, PacketError
 from riplab_router.protocols.rip.repeats import Repeats, steady_order
 from riplab_router.protocols.rip.responses import Response
 from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
+from riplab_router.protocols.rip.wire import RIP
 from riplab_router.protocols.rip.withdrawals import Withdrawals
 from riplab_router.schedule import Schedule
 
@@ -24,12 +24,11 @@ _SHUTDOWN_UPDATES = 4  # OUT-10
 
 
 class RipCore:
-    port = packet.PORT
-    multicast_group = packet.MULTICAST_GROUP
+    wire, port, multicast_group = RIP, RIP.port, RIP.multicast_group
     is_update, has_more = staticmethod(packet.is_update), staticmethod(packet.is_full)
 
     @staticmethod
-    def query(version: int, prefixes: Sequence[IPv4Network]) -> bytes:
+    def query(version: int, prefixes: Sequence[IPNetwork]) -> bytes:
         """A request for these routes or, given none, for the whole table."""
         entries = [packet.encode_route(version, Prefix.of(each), 16) for each in prefixes]
         return packet.encode(REQUEST, version, entries or [packet.WHOLE_TABLE])[0]
@@ -43,7 +42,7 @@ class RipCore:
         sequence_rate: float = 1.0,
     ) -> None:
         """Authenticated messages are numbered from `first_sequence`, so many to a second."""
-        self.table = Table(settings)
+        self.table = Table(settings, self.wire)
         self._local = Local(self.table)
         self._schedule = Schedule(settings, random, now)
         self._repeats, self._withdrawals = Repeats(self.table), Withdrawals(self.table)
@@ -70,7 +69,7 @@ class RipCore:
         return due
 
     def set_interfaces(self, interfaces: Sequence[Interface], now: float) -> Sequence[Output]:
-        self._connected, interfaces = interfaces, [each for each in interfaces if each.is_listed]
+        self._connected, interfaces = interfaces, self._speaking(interfaces)
         due = now + _REQUEST_DELAY if self._started else now
         self._requests_due = {
             each: self._requests_due.get(each, due)
@@ -97,21 +96,21 @@ class RipCore:
             if not link.rip:
                 raise PacketError("rip", "RIP does not run on this interface")
             interfaces = self._arrival_first(interface, source)
-            if port == packet.PORT:
-                _check_neighbour(interfaces, source)
-            message = packet.decode(self._verified(payload, link, source, port, now))
+            if port == self.port:
+                self._check_neighbour(interfaces, source)
+            message = table.wire.decode(self._verified(payload, link, source, port, now))
             if min(message.version, 2) not in link.received_versions:
                 raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
-                if port == packet.PORT and self._schedule.awaits_first_update(link):
+                if port == self.port and self._schedule.awaits_first_update(link):
                     raise PacketError("phase", "this router first speaks at its update offset")
-                answer = sending.answer(table, message, interfaces, source, port, destination)
+                answer = self._answer(message, interfaces, source, port, destination)
                 return self._signer.signed(answer, link, now) if link.keys else answer
-            if port != packet.PORT:
-                raise PacketError("IN-5", f"a response from port {port}, not {packet.PORT}")
+            if port != self.port:
+                raise PacketError("IN-5", f"a response from port {port}, not {self.port}")
         except PacketError as error:
             return [Ignored(interface, source, error.rule, str(error))]
-        effect = Response(table, source, interfaces, now).apply(message)
+        effect = Response(table, self._speaker(source, interface), interfaces, now).apply(message)
         if not link.keys:
             self._repeats.remember(key, effect)
         return self._local.select(effect.outputs, now)
@@ -127,7 +126,7 @@ class RipCore:
             return outputs
         for due in [each for each, time in self._requests_due.items() if time <= now]:
             del self._requests_due[due]
-            outputs += self._signed(sending.request(table.settings, due), now)
+            outputs += self._signed(sending.request(table, due), now)
         if schedule.regular_due <= now:
             outputs += self.announce(now)  # TM-1; and TR-4, since it clears the flags
             schedule.sent_regular(table.settings, now)
@@ -170,6 +169,30 @@ class RipCore:
         self._schedule.quiet_until = now + self._schedule.wait(2, 4)
         return self.announce(now)
 
+    def _speaking(self, interfaces: Sequence[Interface]) -> list[Interface]:
+        """The addresses that updates are sent from (OUT-3)."""
+        return [each for each in interfaces if each.is_listed]
+
+    def _speaker(self, source: int, interface: str) -> int:
+        """What tells one neighbour from another."""
+        return source
+
+    def _check_neighbour(self, interfaces: Sequence[Interface], source: int) -> None:
+        if not interfaces[0].prefix.holds(source):
+            raise PacketError("IN-6", "the sender is not on the network that the packet came from")
+        for each in interfaces:
+            if source == each.address:
+                raise PacketError("IN-6", "the sender is this router")
+
+    def _answer(
+        self, asked: Message, interfaces: Sequence[Interface], source: int, port: int, asked_at: int
+    ) -> list[Send]:
+        arrival = interfaces[0]
+        payloads = sending.answer(self.table, asked, interfaces, port, arrival.mtu)
+        out = arrival.name if arrival.prefix.holds(source) else None
+        own = asked_at if any(asked_at == each.address for each in interfaces) else arrival.address
+        return [Send(out, own, source, port, payloads)] if payloads else []  # RQ-7
+
     def _arrival_first(self, name: str, source: int) -> tuple[Interface, ...]:
         """The interfaces, led by the address of link `name` that shares a subnet with `source`."""
         first_on_link = None
@@ -202,11 +225,3 @@ class RipCore:
             link = self.table.settings.on(send.interface or "")
             outputs += self._signer.signed([send], link, now) if link.keys else [send]
         return outputs
-
-
-def _check_neighbour(interfaces: Sequence[Interface], source: int) -> None:
-    if not interfaces[0].prefix.holds(source):
-        raise PacketError("IN-6", "the sender is not on the network that the packet came from")
-    for each in interfaces:
-        if source == each.address:
-            raise PacketError("IN-6", "the sender is this router")

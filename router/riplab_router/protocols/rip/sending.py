@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 
 from riplab_router.core import Interface, Output, Problem, Send
 from riplab_router.ip import ALL_ONES, Prefix
-from riplab_router.protocols.rip import authentication, packet, updates
+from riplab_router.protocols.rip import authentication, updates
 from riplab_router.protocols.rip.packet import REQUEST, RESPONSE, Message, PacketError
 from riplab_router.protocols.rip.plain_updates import PlainUpdate, is_plain
 from riplab_router.protocols.rip.settings import Key, RipSettings, SendMode
 from riplab_router.protocols.rip.table import Table
+from riplab_router.protocols.rip.wire import Wire
 from riplab_router.protocols.rip.withdrawals import Withdrawals
 
 
@@ -30,72 +31,63 @@ def update(
             entries = updates.update_entries(table, prefixes, mode, out, interfaces)
         if withdrawals:
             entries += withdrawals.entries(out, interfaces)
-        sends += _to_neighbours(settings, out, mode, RESPONSE, entries)
+        sends += _to_neighbours(table, out, mode, RESPONSE, entries)
     return sends
 
 
-def request(settings: RipSettings, out: Interface) -> list[Send]:
+def request(table: Table, out: Interface) -> list[Send]:
     """RQ-1."""
-    mode = settings.send_mode(out.name)
-    return (
-        [] if mode == "none" else _to_neighbours(settings, out, mode, REQUEST, [packet.WHOLE_TABLE])
-    )
+    mode, entries = table.settings.send_mode(out.name), [table.wire.whole_table]
+    return [] if mode == "none" else _to_neighbours(table, out, mode, REQUEST, entries)
 
 
 def answer(
-    table: Table,
-    asked: Message,
-    interfaces: Sequence[Interface],
-    source: int,
-    port: int,
-    asked_at: int,
-) -> list[Send]:
+    table: Table, asked: Message, interfaces: Sequence[Interface], port: int, mtu: int
+) -> list[bytes]:
     """`interfaces` starts with the one that the request came in on."""
     settings, arrival = table.settings, interfaces[0]
     if not asked.entries:
         raise PacketError("RQ-2", "the request has no entries")
-    mode = _answer_mode(settings, arrival.name, asked.version, port)
-    first = asked.entries[0]
-    if len(asked.entries) == 1 and (first.family, first.metric) == (0, 16):  # RQ-3, RQ-4
+    mode = _answer_mode(settings, arrival.name, asked.version, port == table.wire.port)
+    if len(asked.entries) == 1 and table.wire.asks_for_all(asked.entries[0]):  # RQ-3, RQ-4
         entries = updates.update_entries(table, sorted(table.routes), mode, arrival, interfaces)
     else:
         entries = updates.specific_answer(table, asked.entries, interfaces)
-    out = arrival.name if arrival.prefix.holds(source) else None
-    own = asked_at if any(asked_at == each.address for each in interfaces) else arrival.address
-    payloads = _encode(settings.on(arrival.name), RESPONSE, mode, entries)
-    return [Send(out, own, source, port, payloads)] if entries else []  # RQ-7
+    return _encode(table.wire, settings.on(arrival.name), mtu, RESPONSE, mode, entries)
 
 
-def _answer_mode(settings: RipSettings, interface: str, version: int, port: int) -> SendMode:
+def _answer_mode(settings: RipSettings, interface: str, version: int, is_router: bool) -> SendMode:
     usual = settings.sends(interface)
-    if usual == "none" and port == packet.PORT:
+    if usual == "none" and is_router:
         raise PacketError("RQ-8", "a router's request on a passive interface")
     if version > 1:
-        return usual if port == packet.PORT else "v2"
+        return usual if is_router else "v2"
     if usual == "v2" or (usual == "none" and settings.version == 2):
         raise PacketError("RQ-9", "a version 1 request, and this router sends only version 2")
     return "v1"
 
 
 def _to_neighbours(
-    settings: RipSettings, out: Interface, mode: SendMode, command: int, entries: Sequence[bytes]
+    table: Table, out: Interface, mode: SendMode, command: int, entries: Sequence[bytes]
 ) -> list[Send]:
     """OUT-1, OUT-3. A passive interface sends to listed neighbours alone, as Cisco's does."""
-    link = settings.on(out.name)
-    broadcast = None if link.habits.broadcasts_to_all_ones else out.prefix.broadcast
-    everyone = packet.MULTICAST_GROUP if mode == "v2" else broadcast or ALL_ONES
+    settings, wire = table.settings, table.wire
+    link, everyone = settings.on(out.name), wire.multicast_group
+    if mode != "v2":
+        broadcast = None if link.habits.broadcasts_to_all_ones else out.prefix.broadcast
+        everyone = broadcast or ALL_ONES
     listed = list(filter(out.prefix.holds, map(int, link.neighbours))) if link.neighbours else None
     if not entries or (out.name in settings.passive and not listed):
         return []
-    payloads = _encode(link, command, mode, entries)
-    return [Send(out.name, out.address, to, packet.PORT, payloads) for to in listed or [everyone]]
+    payloads = _encode(wire, link, out.mtu, command, mode, entries)
+    return [Send(out.name, out.address, to, wire.port, payloads) for to in listed or [everyone]]
 
 
 def _encode(
-    link: RipSettings, command: int, mode: SendMode, entries: Sequence[bytes]
+    wire: Wire, link: RipSettings, mtu: int, command: int, mode: SendMode, entries: Sequence[bytes]
 ) -> list[bytes]:
-    most = authentication.routes_per_message(link.keys)
-    return packet.encode(command, 1 if mode == "v1" else 2, entries, most)
+    most = wire.entries_per_message(link.keys, mtu)
+    return wire.encode(command, 1 if mode == "v1" else 2, entries, most)
 
 
 class Signer:

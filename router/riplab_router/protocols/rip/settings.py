@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, ip_address
 from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args
 
+from riplab_router.ip import is_link_local
 from riplab_router.options import Option, setting
 from riplab_router.settings import ForwardingSettings, SettingsError, StaticRoute
 
@@ -32,13 +33,15 @@ class FilterRule:
     wildcard: int = 0xFFFFFFFF
     shortest: int = 0
     longest: int = 32
+    bits: int = 32  # 128 for IPv6, where the wildcard and the lengths are that long too
 
     def __str__(self) -> str:
-        length, address = 32 - self.wildcard.bit_length(), IPv4Address(self.address)
+        family = IPv4Address if self.bits == 32 else IPv6Address
+        length, address = self.bits - self.wildcard.bit_length(), family(self.address)
         lengths = (self.shortest, self.longest)
         if self.wildcard & (self.wildcard + 1) or length > self.shortest:
-            subject, implied = f"{address} {IPv4Address(self.wildcard)}", (0, 32)
-        elif not length and lengths == (0, 32):
+            subject, implied = f"{address} {family(self.wildcard)}", (0, self.bits)
+        elif not length and lengths == (0, self.bits):
             subject, implied = "any", lengths
         else:
             subject, implied = f"{address}/{length}", (length, length)
@@ -48,7 +51,7 @@ class FilterRule:
 
 @dataclass(frozen=True)
 class Filter:
-    """A prefix stands for all within it, except 0.0.0.0/0, which is the default route alone."""
+    """A prefix stands for all within it, except the default route, which is only itself."""
 
     allow: tuple[IPv4Network, ...] = ()  # none: everything
     deny: tuple[IPv4Network, ...] = ()
@@ -112,11 +115,19 @@ PROFILES = {
         {"split_horizon": "simple"},
     ),
 }
+RIPNG_PROFILES = {
+    "rfc": Profile(),
+    "cisco": Profile(
+        Habits(), 0.15, {"jitter_lengthens": False, "split_horizon": "simple", "paths": 16}
+    ),
+    "frr": Profile(Habits(relays_unused_routes=True), 0.5, {"split_horizon": "simple"}),
+}
 
 
 @dataclass(frozen=True)
 class RipSettings(ForwardingSettings):
     takes = ("command", "split_horizon", "triggered_updates", "infinity", "paths", "max_routes")
+    profiles: ClassVar = PROFILES
     shorthands: ClassVar = {
         "password": Option("password", "One plain-text key.", None, per_interface=True)
     }
@@ -194,9 +205,9 @@ class RipSettings(ForwardingSettings):
     @classmethod
     def of(cls, **values: Any) -> Self:
         """What is not given comes from the profile. A real daemon has its habits under any."""
-        habits, jitter_share, defaults = PROFILES[values.get("profile", cls.profile)]
+        habits, jitter_share, defaults = cls.profiles[values.get("profile", cls.profile)]
         if (implementation := values.get("implementation", "riplab")) != "riplab":
-            habits = PROFILES.get(implementation, Profile()).habits
+            habits = cls.profiles.get(implementation, Profile()).habits
         if jitter_share:
             values.setdefault("jitter", jitter_share * values.get("update", cls.update))
         return super().of(habits=habits, **{**defaults, **values})
@@ -250,5 +261,30 @@ class RipngSettings(RipSettings):
         "arp_timeout", "index_bits", "invalidate", "offload",
     )  # fmt: skip
 
+    profiles: ClassVar = RIPNG_PROFILES
+
     protocol: str = "ripng"
     port: int = 521
+
+    def __post_init__(self) -> None:
+        # Whatever a topology says for RIP, RIPng has prefix lengths and multicast.
+        object.__setattr__(self, "version", 2)
+        super().__post_init__()
+        if max(self.infinity, self.wire_infinity) >= 0xFF:
+            message = "RIPng's metric is one byte, and 255 marks a next hop, so infinity is at most"
+            raise SettingsError(f"{message} 254", "infinity")
+        for route in self.static:
+            if is_link_local(int(route.via)) and not route.network:
+                message = f"the static route to {route.to} has a link-local next hop"
+                raise SettingsError(f"{message}, so it must name its network", "static")
+        announced = {
+            "static": [route.to for route in self.static],
+            "originate": self.originate,
+            "summarise": self.summarise,
+        }
+        for key, prefixes in announced.items():
+            for prefix in prefixes:
+                first = ip_address(prefix.network_address)
+                if first.version != 6 or first.is_link_local or first.is_multicast:
+                    message = f"RIPng cannot announce {prefix}, which is not a routed IPv6 prefix"
+                    raise SettingsError(message, key, "interfaces")

@@ -7,6 +7,7 @@ from typing import Literal
 from riplab_router.core import Activity, RouteChange, TableRow
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip.settings import RipSettings
+from riplab_router.protocols.rip.wire import RIP, Wire
 
 _MOST_TOUCHED = 8
 
@@ -69,8 +70,8 @@ class Route:
 
 
 class Table:
-    def __init__(self, settings: RipSettings) -> None:
-        self.settings = settings
+    def __init__(self, settings: RipSettings, wire: Wire = RIP) -> None:
+        self.settings, self.wire = settings, wire
         self.routes: dict[Prefix, Route] = {}
         self.refused: set[Prefix] = set()  # no offer of these is taken
         self.flagged: set[Prefix] = set()

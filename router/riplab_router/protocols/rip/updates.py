@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 
 from riplab_router.core import Interface
-from riplab_router.ip import Prefix
+from riplab_router.ip import Prefix, is_link_local
 from riplab_router.protocols.rip import policy
-from riplab_router.protocols.rip.classful import as_version_1, at_border, infer_prefix
-from riplab_router.protocols.rip.packet import FAMILY_IP, Entry, encode_entry, encode_route
+from riplab_router.protocols.rip.classful import as_version_1, at_border
+from riplab_router.protocols.rip.packet import Entry
 from riplab_router.protocols.rip.settings import RipSettings, SendMode
 from riplab_router.protocols.rip.table import Route, Table
 
@@ -33,7 +33,7 @@ def update_entries(
     """The entries that announce `prefixes` on one interface."""
     offers, advertised_as = offers_on(table, mode, out, interfaces)
     wanted = dict.fromkeys(advertised_as[prefix] for prefix in prefixes if prefix in advertised_as)
-    version = 1 if mode == "v1" else 2
+    version, encode_route = 1 if mode == "v1" else 2, table.wire.encode_route
     return [encode_route(version, prefix, *offers[prefix]) for prefix in wanted]
 
 
@@ -61,7 +61,7 @@ def offers_on(
             metric += policy.offset_of(advertised, link.offset_out)
         if metric >= link.infinity:
             metric = link.wire_infinity
-        names_hop = route.third_party and out.prefix.holds(route.next_hop)  # OUT-8
+        names_hop = route.third_party and _is_next_hop_on(route, out)
         offer = (
             (metric, route.tag, route.next_hop * names_hop)
             if advertised == prefix
@@ -72,19 +72,20 @@ def offers_on(
     return offers, advertised_as
 
 
+def _is_next_hop_on(route: Route, out: Interface) -> bool:
+    """OUT-8. RIPng speaks from a link-local address, and so names only such hops (NG-6)."""
+    is_elsewhere = is_link_local(route.next_hop) and route.interface != out.name
+    return out.prefix.holds(route.next_hop) and not is_elsewhere
+
+
 def specific_answer(
     table: Table, asked: Sequence[Entry], interfaces: Sequence[Interface]
 ) -> list[bytes]:
     """RQ-5, RQ-6: the same entries with our metrics, and no split horizon."""
-    answer = []
+    answer, wire = [], table.wire
     for entry in asked:
-        if entry.mask:
-            prefix = Prefix(entry.address, entry.mask.bit_count())
-        else:
-            prefix = infer_prefix(
-                entry.address, interfaces, table.settings.habits.sends_subnet_zero
-            )
-        route = table.routes.get(prefix) if entry.family == FAMILY_IP else None
+        prefix = wire.asked_destination(entry, interfaces, table.settings.habits.sends_subnet_zero)
+        route = table.routes.get(prefix) if prefix else None
         metric = route.metric if route and route.usable else table.settings.wire_infinity
-        answer.append(encode_entry(entry._replace(metric=metric)))
+        answer.append(wire.encode_entry(entry._replace(metric=metric)))
     return answer

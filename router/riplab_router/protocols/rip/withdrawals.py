@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
-from riplab_router.protocols.rip.packet import encode_route
 from riplab_router.protocols.rip.settings import RipSettings
 from riplab_router.protocols.rip.table import Table
 from riplab_router.protocols.rip.updates import Offer, offers_on
@@ -46,7 +45,7 @@ class Withdrawals:
         settings, (offered, _) = self._table.settings, self._offers(out, interfaces)
         version = 1 if settings.send_mode(out.name) == "v1" else 2
         return [
-            encode_route(version, prefix, settings.wire_infinity)
+            self._table.wire.encode_route(version, prefix, settings.wire_infinity)
             for prefix in withdrawn
             if prefix not in offered
         ]
