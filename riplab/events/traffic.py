@@ -147,7 +147,9 @@ class Trace(Echoes):
             del echoes[next((n + 1 for n, e in enumerate(echoes) if e.answered), len(echoes)) :]
             path = [topology.name_of(e.answered_by) if e.answered_by else "*" for e in echoes]
             frames = [each.frame for each in echoes]
-            found.append({**probes.heading(t, event), "path": path, "frames": frames})
+            crossed = sorted(set().union(*(each.segments for each in echoes)))
+            way = {"address": str(event.target), "path": path, "segments": crossed}
+            found.append({**probes.heading(t, event), **way, "frames": frames})
         return found
 
     def answer(self, outcome: Outcome) -> Any:

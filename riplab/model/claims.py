@@ -46,6 +46,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "route": ("router", "to"),
     "metric": ("router", "to"),
     "table": ("router",),
+    "table_size": ("router",),
     "distances": ("to",),
     "paths": ("to",),
     "offers": ("router", "to"),

@@ -27,9 +27,10 @@ def write_index(
     """In the thesis's folder, its findings come first."""
     experiments: dict[str, list[dict[str, Any]]] = {}
     for folder, result in results.items():
-        plots = {stem: plot.description for stem, plot in plots_of(result).items()}
+        plots = plots_of(result)
+        shown = {"plots": plots, "leads": [stem for stem, plot in plots.items() if plot.leads]}
         extras = {"folder": folder.relative_to(out).as_posix(), "label": label_of(result)}
-        experiments.setdefault(result["name"], []).append(result | extras | {"plots": plots})
+        experiments.setdefault(result["name"], []).append(result | extras | shown)
     comparisons = {}
     for name, runs in experiments.items():
         if whole := [run for run in runs if run["complete"] and has_traffic(run)]:

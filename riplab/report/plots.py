@@ -5,16 +5,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from riplab.analysis.result import Result
-from riplab.report import bridge_plots, run_plots, switch_plots
+from riplab.report import bridge_plots, path_plots, run_plots, switch_plots
 
 
 class Plot(NamedTuple):
     description: str
     applies: Callable[[Result], object]
     draw: Callable[[Result, Path], None]
+    leads: bool = False  # it shows the point of the run, so the report opens with it
 
 
 _PLOTS = {
+    "paths": Plot(
+        "The path of each trace", path_plots.has_paths, path_plots.draw_paths, leads=True
+    ),
     "metrics": Plot(
         "Advertised metrics against time", run_plots.has_metrics, run_plots.draw_metrics
     ),

@@ -91,6 +91,12 @@ class Scenario:
         _place_graph(self)
         return self
 
+    def positions(self, places: Mapping[str, Sequence[float]]) -> Self:
+        """Say where pictures draw nodes and LANs. `places` has each name with its x and y."""
+        self._document.setdefault("positions", {}).update(places)
+        self._places.note(("positions",), _caller())
+        return self
+
     def configure(self, router: str | None = None, /, **settings: Any) -> Self:
         """Change the `settings` that one `router` starts with, or that every router does."""
         routers = self._document["routers"]

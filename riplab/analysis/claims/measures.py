@@ -39,7 +39,7 @@ def measure(timeline: Timeline, claim: Claim) -> Measured:
         if not own or claim.round > len(own):
             return Measured(None, [])
         claim = replace(claim, step=own[claim.round - 1] if claim.round else None)
-    reads_routes = claim.measure in ("route", "metric", "table", "route_found_s")
+    reads_routes = claim.measure in ("route", "metric", "table", "table_size", "route_found_s")
     if reads_routes and not timeline.run.plan.topology.shows_routes(claim.router):
         return Measured(None, [])
     if claim.measure in JOURNEY_FIGURES:
@@ -124,6 +124,9 @@ class RoutingMeasures(PhaseMeasures):
     def table(self) -> dict[str, str]:
         names = self._topology.network_names
         return {names.get(prefix, prefix): route_text(row) for prefix, row in self._table().items()}
+
+    def table_size(self) -> int:
+        return len(self._table())
 
     def distances(self) -> dict[str, int | str | None]:
         rows = {
