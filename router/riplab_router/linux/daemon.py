@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 
 from riplab_router.clock import Clock
 from riplab_router.core import Core, Interface, Output, Problem, RouteChange, Send
-from riplab_router.ip import dotted
+from riplab_router.ip import dotted, is_ipv6
 from riplab_router.linux import netlink
 from riplab_router.linux.forwarding import Forwarding
 from riplab_router.linux.links import Links, NameFor, spare_addresses
-from riplab_router.linux.udp import UdpPort
+from riplab_router.linux.udp import UdpPort, UdpPort6
 from riplab_router.log import RouterLog
 
 # Timers get their turn after this many packets, however fast a neighbour sends.
@@ -20,6 +20,11 @@ _NOTIFICATIONS_PER_TURN = 1024
 # In wall seconds. `ip route flush` goes on until it finds nothing, so it must be let finish.
 _REPAIR_DELAY_S = 0.2
 _CARRIER_WITHIN_S = 1.5  # the kernel reports on links at least once a second
+_PORTS = {netlink.IPV4: UdpPort, netlink.IPV6: UdpPort6}
+_GROUPS = {
+    netlink.IPV4: netlink.ADDRESS_GROUP | netlink.ROUTE_GROUP,
+    netlink.IPV6: netlink.ADDRESS6_GROUP | netlink.ROUTE6_GROUP,
+}
 
 
 class Daemon:
@@ -31,14 +36,18 @@ class Daemon:
         # The most that a timer or a packet has waited for its work to be done, in protocol time.
         self.worst_lag = 0.0
         self._clock, self._log, self._on_host = clock, log, on_host
+        self._ports: dict[int, UdpPort] = {}  # by family
+        for each in getattr(core, "stacks", (core,)):
+            family = netlink.IPV6 if is_ipv6(each.multicast_group) else netlink.IPV4
+            self._ports[family] = _PORTS[family](each.port, each.multicast_group)
+        families = tuple(self._ports)
         self._notifications = netlink.Netlink(
-            netlink.LINK_GROUP | netlink.ADDRESS_GROUP | netlink.ROUTE_GROUP
+            netlink.LINK_GROUP | sum(map(_GROUPS.__getitem__, families))
         )
         self._kernel = netlink.Netlink()
         self._notifications.ignore_sender(self._kernel.port)
-        self._forwarding = Forwarding(self._kernel)
-        self._udp = UdpPort(core.port, core.multicast_group)
-        self._links = Links(name_for)
+        self._forwarding = Forwarding(self._kernel, families, is_shared=on_host)
+        self._links = Links(name_for, families)
         self._interfaces: list[Interface] | None = None
         self._names: dict[int, str] = {}
         self._indexes: dict[str, int] = {}
@@ -63,7 +72,8 @@ class Daemon:
         self.perform(self.core.tick(self._clock.now()))  # it asks before it answers anyone
         self.worst_lag = self._clock.now() - booted
         # select() has a timeout in microseconds; poll's milliseconds are coarse at high speed.
-        sources = [self._notifications.fileno(), self._udp.fileno(), *self._watched]
+        ports = [(udp.fileno(), udp) for udp in self._ports.values()]
+        sources = [self._notifications.fileno(), *dict(ports), *self._watched]
         while not (self._hurried or (self._retiring and self.core.deadline == math.inf)):
             due = max(min(self.core.deadline, self._repair_due), self._clock.now())
             wait = None if due == math.inf else self._clock.wall_seconds_until(due)
@@ -73,8 +83,9 @@ class Daemon:
                 self._follow_kernel()
             if self._repair_due <= woken:
                 self._read_kernel(self._clock.now())
-            if sources[1] in ready:
-                woken = min(woken, self._receive())
+            for descriptor, udp in ports:
+                if descriptor in ready:
+                    woken = min(woken, self._receive(udp))
             for descriptor in self._watched.keys() & ready:
                 self._watched[descriptor]()
             if self.core.deadline <= (now := self._clock.now()):
@@ -96,22 +107,26 @@ class Daemon:
     def _send(self, send: Send) -> None:
         if send.port == self.core.port and (send.interface, send.source) in self._spare:
             return
+        udp = self._ports[netlink.IPV6 if is_ipv6(send.source) else netlink.IPV4]
         try:
-            self._udp.send(send, self._indexes.get(send.interface or "", 0))
+            udp.send(send, self._indexes.get(send.interface or "", 0))
         except OSError as error:
             self._report([f"could not send to {dotted(send.destination)}: {error.strerror}"])
 
-    def _receive(self) -> float:
+    def _receive(self, udp: UdpPort) -> float:
         """Returns when the first of the packets arrived."""
         outputs: list[Output] = []
         now = first = self._clock.now()
-        for datagram in self._udp.pending(_PACKETS_PER_TURN):
-            payload, ifindex, source, port, destination, waited = datagram
+        receive: Callable[..., Sequence[Output]] = self.core.receive
+        for datagram in udp.pending(_PACKETS_PER_TURN):
+            payload, ifindex, source, port, destination, waited, hop_limit = datagram
             first = min(first, self._clock.now() - waited * self._clock.speed)
-            is_own_broadcast = port == self.core.port and source in self._own_addresses
-            if ifindex in self._names and not is_own_broadcast:
-                name = self._names[ifindex]
-                outputs += self.core.receive(payload, name, source, port, destination, now)
+            if (name := self._names.get(ifindex)) is None:
+                continue
+            if udp.bits == 128:
+                outputs += receive(payload, name, source, port, destination, now, hop_limit)
+            elif port != self.core.port or source not in self._own_addresses:  # not our broadcast
+                outputs += receive(payload, name, source, port, destination, now)
         self.perform(outputs)
         return first
 
@@ -174,8 +189,9 @@ class Daemon:
         self._names = self._links.names_by_index()
         self._indexes = {name: ifindex for ifindex, name in self._names.items()}
         self._indexes[""] = 0  # a discard route's path names no interface
-        for ifindex, error in self._udp.listen_on(self._links.with_address()).items():
-            self._report([f"cannot hear multicast on {self._names[ifindex]}: {error}"])
+        for udp in self._ports.values():
+            for ifindex, error in udp.listen_on(self._links.with_address(udp.bits)).items():
+                self._report([f"cannot hear multicast on {self._names[ifindex]}: {error}"])
         interfaces = self._links.working()
         if self._on_host:
             # Their networks win over offers, and may hold a static route's next hop.

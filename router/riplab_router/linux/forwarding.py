@@ -3,17 +3,18 @@
 The kernel keeps a list of routes for each prefix and priority, and uses the first. Its "replace"
 overwrites that first route, whoever owns it, so it is never used here. A route is appended to the
 list, and deleted by its protocol and next hops. Whoever shares a list with us thus goes first.
+IPv6 differs, as `ipv6_routes` says.
 """
 
 import errno
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
 
 from riplab_router.core import RouteChange
-from riplab_router.ip import Prefix
-from riplab_router.linux import netlink
+from riplab_router.ip import Prefix, Prefix6
+from riplab_router.linux import ipv6_routes, netlink
 from riplab_router.linux.netlink import PROTOCOL_RIP, KernelRoute
 from riplab_router.settings import RIP_DISTANCE
 
@@ -21,7 +22,12 @@ from riplab_router.settings import RIP_DISTANCE
 class Forwarding:
     """Its methods return what the operator should know, in words."""
 
-    def __init__(self, kernel: netlink.Netlink) -> None:
+    def __init__(
+        self, kernel: netlink.Netlink, families: Collection[int], *, is_shared: bool
+    ) -> None:
+        """`is_shared`: others may add routes of our priority."""
+        self._families = families
+        self._change_ipv6 = ipv6_routes.hop_by_hop if is_shared else ipv6_routes.at_once
         self._kernel, self._priority = kernel, RIP_DISTANCE  # `ip route` calls it the metric
         self._installed: dict[Prefix, KernelRoute] = {}
         self._has_swept = self._was_refused = False
@@ -34,10 +40,14 @@ class Forwarding:
             if hops:
                 new = KernelRoute(change.prefix, hops, self._priority, PROTOCOL_RIP)
                 self._installed[change.prefix] = new
-                if old is None:
+                if type(change.prefix) is Prefix6:
+                    requests += self._change_ipv6(old, new)
+                elif old is None:
                     requests.append(netlink.append_route(new))
                 elif new != old:
                     requests += _succession(old, new)
+            elif type(change.prefix) is Prefix6:
+                requests += self._change_ipv6(old, None)
             elif old:
                 requests.append(netlink.delete_own_route(old))
         return self._execute(requests)
@@ -48,7 +58,7 @@ class Forwarding:
         self._priority, requests = priority, []
         for prefix, old in self._installed.items():
             new = self._installed[prefix] = old._replace(priority=priority)
-            requests += _succession(old, new)
+            requests += (self._change_ipv6 if prefix.bits == 128 else _succession)(old, new)
         return self._execute(requests)
 
     def is_disturbed_by(self, message: netlink.Message) -> bool:
@@ -58,6 +68,8 @@ class Forwarding:
             return False
         ours = self._installed.get(route.prefix)
         if message.kind == netlink.DELETE_ROUTE:
+            if ours and ours.prefix.bits == 128 and route.priority == ours.priority:
+                return not set(route.hops).isdisjoint(ours.hops)
             return route == ours
         # NetworkManager adds a network's route after its address, so a next hop may be early.
         may_reach_more = self._was_refused and not route.hops
@@ -66,7 +78,8 @@ class Forwarding:
     def synchronise(self) -> list[str]:
         """Put back what is missing, behind anyone else's. Raises OSError if the dump fails."""
         dumped = (
-            netlink.read_any_route(each.body) for each in self._kernel.dump(netlink.GET_ROUTE)
+            netlink.read_any_route(each.body)
+            for each in self._kernel.dump(netlink.GET_ROUTE, self._families)
         )
         present = list(filter(None, dumped))
         problems = [] if self._has_swept else self._sweep(present)
@@ -74,9 +87,15 @@ class Forwarding:
         for route in present:
             if route.priority == self._priority:
                 lists[route.prefix].append(route)
-        requests, missing = [], []
+        requests: list[bytes] = []
+        missing = []
         for prefix, ours in self._installed.items():
-            if ours not in lists[prefix]:
+            if prefix.bits == 128:
+                there = {hop for route in lists[prefix] for hop in route.hops}
+                lost = [each for each in ipv6_routes.parts([ours]) if each.hops[0] not in there]
+                requests += map(netlink.append_route, lost)
+                missing += [prefix] if lost else []
+            elif ours not in lists[prefix]:
                 requests.append(netlink.append_route(ours))
                 missing += [] if lists[prefix] else [prefix]
             elif lists[prefix][-1] != ours:
@@ -96,8 +115,17 @@ class Forwarding:
         This happens once. What appears later is someone else's, however like ours it looks.
         """
         self._has_swept, problems = True, []
+        ours = set(_as_kept(self._installed.values()))
         rip = [each for each in present if each.protocol == PROTOCOL_RIP and each.hops]
-        strange = [each for each in rip if each != self._installed.get(each.prefix)]
+        strange = [each for each in _as_kept(rip) if each not in ours]
+        # An IPv6 next hop that has joined another's route is listed under that one's protocol.
+        joined = ipv6_routes.parts(
+            each._replace(protocol=PROTOCOL_RIP)
+            for each in present
+            if each.prefix.bits == 128 and each.priority == self._priority and len(each.hops) > 1
+            if each.protocol != PROTOCOL_RIP
+        )
+        problems += self._execute([netlink.delete_own_route(e) for e in joined if e not in ours])
         if left := [each for each in strange if each.priority == self._priority]:
             problems += self._execute([netlink.delete_own_route(each) for each in left])
             problems.append(f"removed what an earlier run left: {_some([r.prefix for r in left])}")
@@ -123,6 +151,11 @@ def may_change_routes() -> bool:
         return errno.EPERM not in kernel.execute([netlink.delete_own_route(impossible)])
 
 
+def _as_kept(routes: Iterable[KernelRoute]) -> Iterator[KernelRoute]:
+    for route in routes:
+        yield from ipv6_routes.parts([route]) if route.prefix.bits == 128 else [route]
+
+
 def _succession(old: KernelRoute, new: KernelRoute) -> list[bytes]:
     """The new route goes in first, so that no packet finds a gap."""
     requests = [netlink.append_route(new), netlink.delete_own_route(old)]
@@ -132,5 +165,6 @@ def _succession(old: KernelRoute, new: KernelRoute) -> list[bytes]:
 
 
 def _some(prefixes: list[Prefix], most: int = 10) -> str:
+    prefixes = list(dict.fromkeys(prefixes))
     more = f" and {len(prefixes) - most} more" if len(prefixes) > most else ""
     return ", ".join(map(str, prefixes[:most])) + more

@@ -1,10 +1,10 @@
 """Follows the links and addresses of the devices."""
 
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from riplab_router.core import Interface
-from riplab_router.ip import Prefix, is_unicast
+from riplab_router.ip import LINK_LOCAL, Prefix, is_ipv6, is_link_local, is_unicast
 from riplab_router.linux import netlink
 
 # The name that the core knows a device by, or None if the router is not to use it.
@@ -14,8 +14,9 @@ _LOOPBACK = Prefix(127 << 24, 8)
 
 
 class Links:
-    def __init__(self, name_for: NameFor) -> None:
-        self._name_for = name_for
+    def __init__(self, name_for: NameFor, families: Collection[int] = (netlink.IPV4,)) -> None:
+        self._name_for, self._families = name_for, families
+        self._mtus: dict[int, int] = {}  # only IPv6 sizes its messages by them
         self._links: dict[int, netlink.Link] = {}  # the router's, by the names that it uses
         self._other_links: dict[int, netlink.Link] = {}
         # The scope of each address in its network. A primary one comes before its secondaries.
@@ -23,8 +24,8 @@ class Links:
 
     def load(self, kernel: netlink.Netlink) -> None:
         """Raises OSError if a dump fails, and then nothing has changed."""
-        messages = kernel.dump(netlink.GET_LINK) + kernel.dump(netlink.GET_ADDRESS)
-        self._links, self._other_links, self._addresses = {}, {}, {}
+        messages = kernel.dump(netlink.GET_LINK) + kernel.dump(netlink.GET_ADDRESS, self._families)
+        self._links, self._other_links, self._addresses, self._mtus = {}, {}, {}, {}
         for message in messages:
             self.follow(message)
 
@@ -33,13 +34,19 @@ class Links:
         # A bridge reports on its ports with the same messages, under its own address family.
         if message.kind in (netlink.NEW_LINK, netlink.DELETE_LINK):
             if message.body[0] == socket.AF_UNSPEC:
-                return self._follow_link(netlink.read_link(message.body), message.kind)
+                link = netlink.read_link(message.body)
+                self._mtus.pop(link.ifindex, None)
+                if netlink.IPV6 in self._families and message.kind == netlink.NEW_LINK:
+                    self._mtus[link.ifindex] = netlink.read_mtu(message.body)
+                return self._follow_link(link, message.kind)
         elif message.kind in (netlink.NEW_ADDRESS, netlink.DELETE_ADDRESS):
             own, network = netlink.read_address(message.body), netlink.read_network(message.body)
             scope = netlink.read_scope(message.body)
-            if message.kind == netlink.DELETE_ADDRESS:
+            if message.kind == netlink.DELETE_ADDRESS or not netlink.is_proven(message.body):
                 return self._addresses.pop((own, network), None) is not None
-            if _is_routable(own.address, scope):
+            # A sit device has IPv6 addresses that fit 32 bits, and would pass for IPv4.
+            is_plain = is_ipv6(own.address) == (message.body[0] == netlink.IPV6)
+            if is_plain and _is_routable(own.address, scope):
                 self._addresses[own, network] = scope
         return False
 
@@ -53,15 +60,22 @@ class Links:
     def with_carrier(self) -> set[str]:
         return {link.name for link in self._links.values() if link.working}
 
-    def with_address(self) -> set[int]:
-        return {own.ifindex for own, _ in self._addresses} & self._links.keys()
+    def with_address(self, bits: int) -> set[int]:
+        indexes = {own.ifindex for own, network in self._addresses if network.bits == bits}
+        return indexes & self._links.keys()
 
     def working(self) -> list[Interface]:
-        """The listed ones first. A link-local address is never listed: it may not be routed to."""
+        """The listed ones first. IPv4's link-local ones never are: they may not be routed to."""
         interfaces = []
         for (own, network), scope in self._addresses.items():
             link = self._links.get(own.ifindex) or self._other_links.get(own.ifindex)
-            if link and link.working:
+            if not (link and link.working):
+                continue
+            if is_ipv6(own.address):
+                prefix = LINK_LOCAL if is_link_local(own.address) else network
+                is_listed, mtu = own.ifindex in self._links, self._mtus[own.ifindex]
+                interfaces.append(Interface(link.name, own.address, prefix, is_listed, mtu))
+            else:
                 is_listed = own.ifindex in self._links and scope < netlink.LINK_SCOPE
                 interfaces.append(Interface(link.name, own.address, network, is_listed))
         return sorted(interfaces, key=lambda each: not each.is_listed)
@@ -77,10 +91,11 @@ class Links:
 
 
 def spare_addresses(interfaces: Sequence[Interface]) -> set[tuple[str | None, int]]:
-    """A subnet's secondary addresses, and a /32 beside a subnet, as VRRP adds them.
+    """An IPv4 subnet's secondary addresses, and a /32 beside a subnet, as VRRP adds them.
 
     Updates from one of these would make the neighbours see a second router.
     """
+    interfaces = [each for each in interfaces if not is_ipv6(each.address)]
     speakers: dict[tuple[str, Prefix], int] = {}
     for each in interfaces:
         if each.is_listed and each.prefix != (each.address, 32):

@@ -10,17 +10,20 @@ import itertools
 import os
 import socket
 import struct
-from collections.abc import Iterator
+import sys
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from riplab_router.ip import Prefix
+from riplab_router.ip import Prefix, Prefix6, is_ipv6, packed
 
 NEW_LINK, DELETE_LINK, GET_LINK = 16, 17, 18
 NEW_ADDRESS, DELETE_ADDRESS, GET_ADDRESS = 20, 21, 22
 NEW_ROUTE, DELETE_ROUTE, GET_ROUTE = 24, 25, 26
 _NEW_NEIGHBOUR, _DELETE_NEIGHBOUR, _PERMANENT = 28, 29, 0x80
 LINK_GROUP, ADDRESS_GROUP, ROUTE_GROUP = 0x01, 0x10, 0x40
+ADDRESS6_GROUP, ROUTE6_GROUP = 0x100, 0x400
+IPV4, IPV6 = 2, 10  # as Linux numbers them
 PROTOCOL_RIP = 189
 MAIN_TABLE = 254
 DISCARD_HOPS = ((0, 0),)
@@ -31,10 +34,11 @@ _REQUEST, _DUMP, _CREATE_OR_REPLACE, _CREATE_LAST = 0x001, 0x300, 0x500, 0xC00
 _DUMP_INTERRUPTED, _DUMP_ATTEMPTS = 0x10, 10
 _CLONED = 0x200
 _UP_WITH_CARRIER = 0x10041  # IFF_UP, IFF_RUNNING and IFF_LOWER_UP
-_IPV4, _ANY_SCOPE = 2, 255
+_ANY_SCOPE, _LOOPBACK_INDEX = 255, 1
+_TENTATIVE_OR_DUPLICATE = 0x48  # IFA_F_TENTATIVE and IFA_F_DADFAILED
 _ANY_TYPE, _UNICAST, _BLACKHOLE, _UNREACHABLE, _PROHIBIT = 0, 1, 6, 7, 8
 _DISCARDS = (_BLACKHOLE, _UNREACHABLE, _PROHIBIT)
-_LINK_NAME, _PEER_ADDRESS, _LOCAL_ADDRESS = 3, 1, 2
+_LINK_NAME, _LINK_MTU, _PEER_ADDRESS, _LOCAL_ADDRESS = 3, 4, 1, 2
 _DESTINATION, _OUT_INTERFACE, _GATEWAY, _PRIORITY, _MULTIPATH = 1, 4, 5, 6, 9
 _BATCH_BYTES = 32768
 
@@ -44,10 +48,8 @@ _ADDRESS = struct.Struct("=BBBBi")
 _ROUTE = struct.Struct("=BBBBBBBBI")
 _ATTRIBUTE = struct.Struct("=HH")
 _HOP = struct.Struct("=HBBi")
-# A whole request but for its next hops: the header, the route, its destination and its priority.
+# A whole IPv4 request but for its next hops: the header, the route, its destination and priority.
 _ROUTE_REQUEST = struct.Struct("=IHHIIBBBBBBBBIHH4sHHI")
-_ONE_HOP = struct.Struct("=HH4sHHI")
-_HOP_OF_MANY = struct.Struct("=HBBiHH4s")
 
 
 KEEP, DROP = (0x06, 0, 0, 0xFFFFFFFF), (0x06, 0, 0, 0)
@@ -128,9 +130,9 @@ class Netlink:
                 if error.errno != errno.ENOBUFS:
                     return
 
-    def dump(self, kind: int) -> list[Message]:
+    def dump(self, kind: int, families: Collection[int] = (IPV4,)) -> list[Message]:
         """All that the kernel has of a kind. Raises OSError rather than return a part."""
-        family = socket.AF_UNSPEC if kind == GET_LINK else socket.AF_INET
+        family = socket.AF_UNSPEC if kind == GET_LINK or len(families) > 1 else min(families)
         for _ in range(_DUMP_ATTEMPTS):
             self._socket.send(request(kind, _DUMP, bytes([family]) + bytes(15)))
             found: list[Message] = []
@@ -140,11 +142,13 @@ class Netlink:
                 raise OSError(error, os.strerror(error))
             # A change in mid-dump may have made the kernel skip something else.
             if not any(message.flags & _DUMP_INTERRUPTED for message in found):
-                return found[:-1]
+                # Asked for a family that it lacks, the kernel sends all that it has.
+                return [m for m in found[:-1] if kind == GET_LINK or m.body[0] in families]
         raise OSError(errno.EBUSY, "it keeps changing")
 
-    def routes(self) -> list[KernelRoute]:
-        return [route for each in self.dump(GET_ROUTE) if (route := read_route(each.body))]
+    def routes(self, families: Collection[int] = (IPV4, IPV6)) -> list[KernelRoute]:
+        dumped = self.dump(GET_ROUTE, families)
+        return [route for each in dumped if (route := read_route(each.body))]
 
     def execute(self, requests: list[bytes]) -> list[int]:
         """Send requests in batches, and return the errno of each that failed."""
@@ -169,22 +173,33 @@ def read_link(body: bytes) -> Link:
     return Link(ifindex, name.decode(errors="replace"), working)
 
 
+def read_mtu(link_body: bytes) -> int:
+    return int.from_bytes(_attributes(link_body, _LINK.size).get(_LINK_MTU, b""), sys.byteorder)
+
+
 def read_address(body: bytes) -> Address:
-    _, length, _, _, ifindex = _ADDRESS.unpack_from(body)
-    local = _attributes(body, _ADDRESS.size).get(_LOCAL_ADDRESS, b"")
+    family, length, _, _, ifindex = _ADDRESS.unpack_from(body)
+    found = _attributes(body, _ADDRESS.size)
+    # IPv6 states a local address only where there is a peer.
+    local = found.get(_LOCAL_ADDRESS, found.get(_PEER_ADDRESS, b"") if family == IPV6 else b"")
     return Address(ifindex, int.from_bytes(local), length)
 
 
 def read_network(body: bytes) -> Prefix:
     """What an address connects to. That of `A peer B` is B's network, which need not hold A."""
-    _, length, _, _, _ = _ADDRESS.unpack_from(body)
+    family, length, _, _, _ = _ADDRESS.unpack_from(body)
     found = _attributes(body, _ADDRESS.size)
     peer = found.get(_PEER_ADDRESS) or found.get(_LOCAL_ADDRESS, b"")
-    return Prefix.around(int.from_bytes(peer), length)
+    return (Prefix6 if family == IPV6 else Prefix).around(int.from_bytes(peer), length)
 
 
 def read_scope(address_body: bytes) -> int:
     return int(_ADDRESS.unpack_from(address_body)[3])
+
+
+def is_proven(address_body: bytes) -> bool:
+    """An IPv6 address is not to be used until duplicate address detection has passed it."""
+    return address_body[0] != IPV6 or not address_body[2] & _TENTATIVE_OR_DUPLICATE
 
 
 def read_route(body: bytes) -> KernelRoute | None:
@@ -195,8 +210,8 @@ def read_route(body: bytes) -> KernelRoute | None:
 
 def read_any_route(body: bytes) -> KernelRoute | None:
     """Also of a type such as `throw` or `local`. None for another table, or the kernel's cache."""
-    _, length, _, _, table, protocol, _, kind, flags = _ROUTE.unpack_from(body)
-    if table != MAIN_TABLE or flags & _CLONED:
+    family, length, source_length, _, table, protocol, _, kind, flags = _ROUTE.unpack_from(body)
+    if table != MAIN_TABLE or flags & _CLONED or source_length:
         return None
     found = _attributes(body, _ROUTE.size)
     hops = _read_hops(found.get(_MULTIPATH, b""))
@@ -204,7 +219,9 @@ def read_any_route(body: bytes) -> KernelRoute | None:
         ifindex = struct.unpack("=I", found.get(_OUT_INTERFACE, bytes(4)))[0]
         hops.append((int.from_bytes(found[_GATEWAY]), ifindex))
     return KernelRoute(
-        Prefix(int.from_bytes(found.get(_DESTINATION, b"")), length),
+        (Prefix6 if family == IPV6 else Prefix)(
+            int.from_bytes(found.get(_DESTINATION, b"")), length
+        ),
         DISCARD_HOPS if kind in _DISCARDS else tuple(hops),
         struct.unpack("=I", found.get(_PRIORITY, bytes(4)))[0],
         protocol,
@@ -221,6 +238,23 @@ def _read_hops(data: bytes) -> list[tuple[int, int]]:
     return hops
 
 
+def hops_left(
+    known: tuple[tuple[int, int], ...], deleted: KernelRoute
+) -> tuple[tuple[int, int], ...]:
+    """Of the route last announced at a priority, after the news that `deleted` has gone from it.
+
+    IPv6 may lose one next hop of several. In IPv4, a route that differs is an older one.
+    """
+    if deleted.prefix.bits == 128:
+        return tuple(hop for hop in known if hop not in deleted.hops)
+    return () if known == deleted.hops else known
+
+
+def replace_route(route: KernelRoute) -> bytes:
+    """It overwrites another of its prefix and priority, whoever owns that."""
+    return _route_request(NEW_ROUTE, _CREATE_OR_REPLACE, 0, _BLACKHOLE, route)
+
+
 def append_route(route: KernelRoute) -> bytes:
     """It goes behind any others of its prefix and priority."""
     return _route_request(NEW_ROUTE, _CREATE_LAST, 0, _BLACKHOLE, route)
@@ -233,6 +267,8 @@ def delete_own_route(route: KernelRoute) -> bytes:
 
 def delete_route(route: KernelRoute) -> bytes:
     """For one that was read, and so may have any scope, and discard in any way."""
+    if route.prefix.bits == 128 and len(route.hops) > 1:
+        route = route._replace(hops=())  # or they would go one at a time
     return _route_request(DELETE_ROUTE, 0, _ANY_SCOPE, _ANY_TYPE, route)
 
 
@@ -246,16 +282,24 @@ def delete_neighbour(ifindex: int, address: int) -> bytes:
 
 
 def _neighbour(ifindex: int, address: int) -> bytes:
-    return struct.pack("=B3xiH2xHH4s", _IPV4, ifindex, _PERMANENT, 8, 1, address.to_bytes(4))
+    family = IPV6 if is_ipv6(address) else IPV4
+    head = struct.pack("=B3xiH2x", family, ifindex, _PERMANENT)
+    return head + _attribute(_DESTINATION, packed(address))
 
 
 def _route_request(kind: int, flags: int, scope: int, discard: int, route: KernelRoute) -> bytes:
     """`discard` is the route's type if it is a discard route."""
     (address, length), via, priority, protocol = route
     route_type, hops = (discard, b"") if via == DISCARD_HOPS else (_UNICAST, _write_hops(via))
+    if type(route.prefix) is Prefix6:
+        if via == DISCARD_HOPS:  # a deletion ignores the type, so only its device marks it
+            hops = _number_attribute(_OUT_INTERFACE, _LOOPBACK_INDEX)
+        body = _ROUTE.pack(IPV6, length, 0, 0, MAIN_TABLE, protocol, scope, route_type, 0)
+        body += _attribute(_DESTINATION, address.to_bytes(16))
+        return request(kind, flags, body + _number_attribute(_PRIORITY, priority) + hops)
     return _ROUTE_REQUEST.pack(
         _ROUTE_REQUEST.size + len(hops), kind, _REQUEST | flags, 0, 0,
-        _IPV4, length, 0, 0, MAIN_TABLE, protocol, scope, route_type, 0,
+        IPV4, length, 0, 0, MAIN_TABLE, protocol, scope, route_type, 0,
         8, _DESTINATION, address.to_bytes(4),
         8, _PRIORITY, priority,
     ) + hops  # fmt: skip
@@ -264,9 +308,22 @@ def _route_request(kind: int, flags: int, scope: int, discard: int, route: Kerne
 @lru_cache(maxsize=1024)
 def _write_hops(hops: tuple[tuple[int, int], ...]) -> bytes:
     if len(hops) == 1:
-        return _ONE_HOP.pack(8, _GATEWAY, hops[0][0].to_bytes(4), 8, _OUT_INTERFACE, hops[0][1])
-    many = (_HOP_OF_MANY.pack(16, 0, 0, index, 8, _GATEWAY, hop.to_bytes(4)) for hop, index in hops)
-    return _ATTRIBUTE.pack(4 + 16 * len(hops), _MULTIPATH) + b"".join(many)
+        ((hop, ifindex),) = hops
+        return _attribute(_GATEWAY, packed(hop)) + _number_attribute(_OUT_INTERFACE, ifindex)
+    many = b""
+    for hop, ifindex in hops:
+        gateway = _attribute(_GATEWAY, packed(hop))
+        many += _HOP.pack(_HOP.size + len(gateway), 0, 0, ifindex) + gateway
+    return _attribute(_MULTIPATH, many) if hops else b""
+
+
+def _attribute(kind: int, value: bytes) -> bytes:
+    """The value's length is a multiple of four."""
+    return _ATTRIBUTE.pack(_ATTRIBUTE.size + len(value), kind) + value
+
+
+def _number_attribute(kind: int, value: int) -> bytes:
+    return _attribute(kind, value.to_bytes(4, sys.byteorder))
 
 
 def request(kind: int, flags: int, body: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""One UDP socket for all interfaces, so that packets are read in the order of their arrival."""
+"""A family has one UDP socket for all interfaces, so packets are read in the order of arrival."""
 
 import contextlib
 import errno
@@ -14,6 +14,8 @@ from riplab_router.linux.arrival import stamp_arrivals, wall_seconds_since
 
 _IP_PKTINFO, _SO_RCVBUFFORCE = 8, 33
 _PACKET_INFO = struct.Struct("=i4s4s")
+_PACKET_INFO6, _NUMBER = struct.Struct("=16si"), struct.Struct("=i")
+_HOP_LIMIT = 255  # NG-4
 _BUFFER_BYTES = 1 << 23
 # A default socket buffer holds about 160 full messages, so a long update pauses for its readers.
 _BURST, _PAUSE_S = 64, 0.005
@@ -26,21 +28,27 @@ class Datagram(NamedTuple):
     port: int
     destination: int
     waited: float  # wall seconds since the kernel received it
+    hop_limit: int = 0  # only IPv6 tells
 
 
 class UdpPort:
+    family, bits = socket.AF_INET, 32
+
     def __init__(self, port: int, multicast_group: int) -> None:
         self._port, self._group = port, multicast_group
         self._memberships: dict[int, socket.socket] = {}
-        self._socket = udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        udp.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        self._socket = udp = socket.socket(self.family, socket.SOCK_DGRAM)
         udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
         with contextlib.suppress(PermissionError):  # only real root may exceed rmem_max
             udp.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER_BYTES)
         stamp_arrivals(udp)
+        self._bind(udp)
+
+    def _bind(self, udp: socket.socket) -> None:
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         udp.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
         udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_LOOP, 0)
-        udp.bind(("0.0.0.0", port))
+        udp.bind(("0.0.0.0", self._port))
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -56,15 +64,18 @@ class UdpPort:
         for gone in self._memberships.keys() - ifindexes:
             self._memberships.pop(gone).close()
         for new in ifindexes - self._memberships.keys():
-            request = struct.pack("=4s4si", self._group.to_bytes(4), bytes(4), new)
             try:
-                with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as member:
-                    member.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+                with socket.socket(self.family, socket.SOCK_DGRAM) as member:
+                    self._join(member, new)
                     self._memberships[new] = socket.socket(fileno=member.detach())
             except OSError as error:
                 if error.errno != errno.ENODEV:  # the device has gone again, as netlink will say
                     failures[new] = error.strerror
         return failures
+
+    def _join(self, member: socket.socket, ifindex: int) -> None:
+        request = struct.pack("=4s4si", self._group.to_bytes(4), bytes(4), ifindex)
+        member.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
 
     def pending(self, most: int) -> Iterator[Datagram]:
         for _ in range(most):
@@ -82,11 +93,52 @@ class UdpPort:
 
     def send(self, send: Send, ifindex: int) -> None:
         info = _PACKET_INFO.pack(ifindex, send.source.to_bytes(4), bytes(4))
-        control = [(socket.IPPROTO_IP, _IP_PKTINFO, info)]
+        control: list[tuple[int, int, bytes]] = [(socket.IPPROTO_IP, _IP_PKTINFO, info)]
         if send.port == self._port:
             control.append((socket.IPPROTO_IP, socket.IP_TTL, struct.pack("=i", 1)))  # OUT-9
+        self._send_all(send, control)
+
+    def _send_all(self, send: Send, control: list[tuple[int, int, bytes]]) -> None:
         to = (dotted(send.destination), send.port)
         for count, payload in enumerate(send.payloads, 1):
             self._socket.sendmsg([payload], control, socket.MSG_DONTWAIT, to)
             if count % _BURST == 0:
                 time.sleep(_PAUSE_S)
+
+
+class UdpPort6(UdpPort):
+    family, bits = socket.AF_INET6, 128
+
+    def _bind(self, udp: socket.socket) -> None:
+        for option, value in (
+            (socket.IPV6_V6ONLY, 1),
+            (socket.IPV6_RECVPKTINFO, 1),
+            (socket.IPV6_RECVHOPLIMIT, 1),
+            (socket.IPV6_MULTICAST_LOOP, 0),
+            (socket.IPV6_MULTICAST_HOPS, _HOP_LIMIT),
+            (socket.IPV6_UNICAST_HOPS, _HOP_LIMIT),
+        ):
+            udp.setsockopt(socket.IPPROTO_IPV6, option, value)
+        udp.bind(("::", self._port))
+
+    def _join(self, member: socket.socket, ifindex: int) -> None:
+        request = _PACKET_INFO6.pack(self._group.to_bytes(16), ifindex)
+        member.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP, request)
+
+    def pending(self, most: int) -> Iterator[Datagram]:
+        for _ in range(most):
+            try:
+                payload, control, _, (source, port, _, _) = self._socket.recvmsg(
+                    65535, 128, socket.MSG_DONTWAIT
+                )
+            except BlockingIOError:
+                return
+            (_, _, stamp), (_, _, info), (_, _, hop_limit) = control
+            destination, ifindex = _PACKET_INFO6.unpack(info)
+            sender = int.from_bytes(socket.inet_pton(socket.AF_INET6, source))
+            to, waited = int.from_bytes(destination), wall_seconds_since(stamp)
+            yield Datagram(payload, ifindex, sender, port, to, waited, *_NUMBER.unpack(hop_limit))
+
+    def send(self, send: Send, ifindex: int) -> None:
+        info = _PACKET_INFO6.pack(send.source.to_bytes(16), ifindex)
+        self._send_all(send, [(socket.IPPROTO_IPV6, socket.IPV6_PKTINFO, info)])

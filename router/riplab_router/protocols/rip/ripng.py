@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from riplab_router.core import Ignored, Interface, Output, Send
-from riplab_router.ip import IPNetwork, Prefix, Prefix6, is_link_local, is_unicast
+from riplab_router.ip import IPNetwork, Prefix, Prefix6, is_ipv6, is_link_local, is_unicast
 from riplab_router.protocols.rip import packet6, sending
 from riplab_router.protocols.rip.packet import REQUEST, RESPONSE, Message, PacketError
 from riplab_router.protocols.rip.router import RipCore
@@ -78,7 +78,7 @@ class RipngCore(RipCore):
     def _arrival_first(self, name: str, source: int) -> tuple[Interface, ...]:
         """The designated address of link `name`, and then all that can be ours there."""
         designated = super()._arrival_first(name, source)[0]
-        ours = (e for e in self._connected if e.name == name or not is_link_local(e.address))
+        ours = (e for e in self._connected if e.name == name or not _may_recur(e.address))
         return (designated, *ours)
 
     def _check_neighbour(self, interfaces: Sequence[Interface], source: int) -> None:
@@ -96,7 +96,7 @@ class RipngCore(RipCore):
         self, asked: Message, interfaces: Sequence[Interface], source: int, port: int, asked_at: int
     ) -> list[Send]:
         """NG-2: a query by unicast may come from afar, so its answer has a global source."""
-        if not source or not is_unicast(source):
+        if not (is_ipv6(source) and is_unicast(source)):
             raise PacketError("RQ-7", "the request has no address to answer to")
         arrival, own = interfaces[0], interfaces[0].address
         if port != self.port and not _is_multicast(asked_at):
@@ -110,6 +110,14 @@ class RipngCore(RipCore):
         payloads = sending.answer(self.table, asked._replace(version=2), interfaces, port, mtu)
         out = arrival.name if is_near else None
         return [Send(out, own, source, port, payloads)] if payloads else []
+
+
+def _may_recur(address: int) -> bool:
+    """A short link-local address, such as fe80::1, may be a neighbour's on another link.
+
+    A long one is made from a MAC address or at random. Heard on another link, it is still ours.
+    """
+    return is_link_local(address) and not address >> 32 & 0xFFFFFFFF
 
 
 def _is_multicast(address: int) -> bool:
