@@ -3,7 +3,7 @@
 import itertools
 import json
 import sys
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, IPv6Address
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 def sniff(
     file: Annotated[
-        Path | None, typer.Argument(help="A capture to read. Default: listen on the network.")
+        Path | None,
+        typer.Argument(help="A capture or a run folder. Default: listen on the network."),
     ] = None,
     *,
     interfaces: Annotated[
@@ -31,10 +32,10 @@ def sniff(
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Show each RIP message on the wire, or in a capture, as it passes."""
+    """Show each RIP or RIPng message on the wire, or in a capture, as it passes."""
     printer = _Printer(count, as_json)
     if file:
-        _read(file, printer)
+        _read(_capture_in(file) if file.is_dir() else file, printer)
     else:
         _listen(interfaces, timeout, printer)
 
@@ -63,21 +64,41 @@ class _Printer:
         return not self._left
 
     def _text(self, number: int, t: float | None, datagram: "Datagram") -> str:
-        message = self._dissect.dissect(datagram.payload)
+        message = self._dissect.dissect(datagram.payload, datagram.is_ripng)
+        message["protocol"] = "ripng" if datagram.is_ripng else "rip"
+        if datagram.is_ripng:
+            message |= {"hop_limit": datagram.hop_limit, "ignored": datagram.fault}
         ends = {
-            "from": f"{IPv4Address(datagram.source)}:{datagram.source_port}",
-            "to": f"{IPv4Address(datagram.destination)}:{datagram.destination_port}",
+            "from": _endpoint(datagram.source, datagram.source_port, datagram.is_ripng),
+            "to": _endpoint(datagram.destination, datagram.destination_port, datagram.is_ripng),
         }
         where = "".join(filter(str.isprintable, datagram.interface))
         if self._as_json:
             return json.dumps({"frame": number, "t": t, "interface": where, **ends, **message})
-        kind = f"RIPv{message['version']} {message['command']}"
+        name = "RIPng" if datagram.is_ripng else f"RIPv{message['version']}"
+        kind = f"{name} {message['command']}"
+        if fault := datagram.fault:
+            kind += f" (routers ignore it: {fault})"
         entries = (
             self._dissect.entry_text(each, message["command"]) for each in message["entries"]
         )
         when = "(no time)" if t is None else f"{t:.3f} s"
         heading = f"#{number} {when} {where} {ends['from']} > {ends['to']} {kind}"
         return "\n    ".join([heading, *entries])
+
+
+def _endpoint(address: int, port: int, is_ipv6: bool) -> str:
+    return f"[{IPv6Address(address)}]:{port}" if is_ipv6 else f"{IPv4Address(address)}:{port}"
+
+
+def _capture_in(folder: Path) -> Path:
+    from riplab.runfolder.layout import CAPTURE
+    from riplab.runfolder.reading import find_runs
+
+    first, *others = find_runs(folder)
+    if others:
+        raise BadInputError(f"{folder} holds {len(others) + 1} runs; name one, such as {first}")
+    return first / CAPTURE
 
 
 def _read(file: Path, printer: _Printer) -> None:

@@ -84,10 +84,11 @@ def draw_metrics(result: Result, path: Path) -> None:
     named = [router for router in routers if router in busiest[: len(style.COLOURS)]]
     verb = PROTOCOLS[result.get("protocol", DEFAULT_PROTOCOL)].metric_verb
     noun = "distance" if is_graph else "metric"
-    title = f"The {noun} that each router {verb} for {style.shorten(name, 24)}"
-    with style.plot(
-        path, title, style.subtitle(result), 4.5, right=1.45 if result["phases"] else 1.9
-    ) as axes:
+    shorten = style.shorten_address if ":" in name else style.shorten
+    title = f"The {noun} that each router {verb} for {shorten(name, 24)}"
+    is_long = any(":" in router and len(router) > 15 for router in named)  # as in RIPng's captures
+    right = 1.45 if result["phases"] else 2.9 if is_long else 1.9
+    with style.plot(path, title, style.subtitle(result), 4.5, right=right) as axes:
         legend: dict[Artist, str] = {}
         for index, router in enumerate(named):
             # A small offset keeps routers with the same metric apart.
@@ -103,7 +104,9 @@ def draw_metrics(result: Result, path: Path) -> None:
                 markevery=slice(0, -1),
                 linewidth=1.8,
             )
-            legend[line] = style.shorten(router, 15)
+            legend[line] = (
+                style.shorten_address(router, 28) if is_long else style.shorten(router, 15)
+            )
         if others := [_corners(series[router], end) for router in routers if router not in named]:
             rest = LineCollection(others, colors=style.FAINT, linewidths=1, zorder=1)
             legend[axes.add_collection(rest)] = f"{len(others)} more"

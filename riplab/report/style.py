@@ -82,5 +82,10 @@ def subtitle(result: Result) -> str:
     return f"{partial}{result['name']}{variant} ({where}, seed {result['seed']})"
 
 
+def shorten_address(text: str, most: int) -> str:
+    """Keeps the end too, which is where IPv6 addresses differ."""
+    return text if len(text) <= most else text[:9] + "…" + text[10 - most :]
+
+
 def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"

@@ -33,3 +33,24 @@ def routable(address: bytes, length: int) -> str | None:
     network = IPv6Network((address, length), strict=False)
     first = network.network_address
     return None if first.is_multicast or first.is_link_local else str(network)
+
+
+def entry_fault(address: bytes, length: int, metric: int) -> str | None:
+    """Why a router whose infinity is 16 ignores a route."""
+    if length > 128:
+        return "its length is over 128"
+    if not routable(address, length):
+        return "its prefix is multicast or link-local"
+    return None if 1 <= metric <= 16 else "its metric is not 1 to 16"
+
+
+@lru_cache(maxsize=16384)
+def has_faulty_entry(payload: bytes) -> bool:
+    return any(
+        metric != NEXT_HOP and entry_fault(address, length, metric)
+        for address, _, length, metric in ENTRY.iter_unpack(whole_entries(payload))
+    )
+
+
+def is_link_local(address: int) -> bool:
+    return address >> 118 == 0x3FA

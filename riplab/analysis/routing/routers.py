@@ -1,9 +1,8 @@
-"""What analysis knows of the routers in a capture: a lab's topology, or nothing at all."""
+"""What analysis knows of the routers in a capture, and what it knows from a lab's topology."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection
-from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
@@ -12,8 +11,6 @@ from riplab.analysis.routing.adjacency import classful, offset
 from riplab.model.links import Link
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
-
-_ANSWERED_WITHIN_S = 5.0
 
 
 class KnownRouters(ABC):
@@ -133,34 +130,3 @@ class LabRouters(KnownRouters):
 def _most_static_paths(settings: Any) -> int:
     ways = [(each.to, each.distance) for each in settings.static]
     return max(Counter(ways).values()) if ways else 1
-
-
-class UnknownRouters(KnownRouters):
-    """Each address is a router."""
-
-    def __init__(self) -> None:
-        self._asked: dict[int, float] = {}
-
-    def see_request(self, message: Message) -> None:
-        self._asked[message.source] = message.t
-
-    def sender(self, message: Message) -> str:
-        return _dotted(message.source)
-
-    def is_solicited(self, message: Message) -> bool:
-        """Unicast alone does not tell, since listed neighbours get their updates that way."""
-        asked = self._asked.get(message.destination)
-        return asked is not None and message.t - asked <= _ANSWERED_WITHIN_S
-
-    def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
-        """A directed broadcast gives RIPv1's subnet mask away. Failing that, /24 is usual."""
-        ones = (~message.destination & (message.destination + 1)).bit_length() - 1
-        is_directed = (
-            message.payload[1] == 1 and (message.source ^ message.destination) >> ones == 0
-        )
-        return entries_on(message, 32 - ones if is_directed and 2 <= ones < 8 else 24)
-
-
-@lru_cache(maxsize=4096)
-def _dotted(address: int) -> str:
-    return str(IPv4Address(address))

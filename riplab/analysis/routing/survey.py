@@ -1,4 +1,4 @@
-"""What RIP did in captures from anywhere, with no topology to go by."""
+"""What RIP and RIPng did in captures from anywhere, with no topology to go by."""
 
 import heapq
 from collections import Counter, defaultdict
@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from riplab.analysis.capture import ripng
 from riplab.analysis.capture.datagrams import RipFilter
 from riplab.analysis.capture.files import UNTIMED, Capture, Frame
-from riplab.analysis.capture.packets import REQUEST, RESPONSE, RIP_PORT, Message, bare
+from riplab.analysis.capture.packets import REQUEST, RESPONSE, Message, bare
 from riplab.analysis.routing.advertised import Advertised, Change
 from riplab.analysis.routing.counting import counts
 from riplab.analysis.routing.overhead import TrafficBins
-from riplab.analysis.routing.routers import UnknownRouters
+from riplab.analysis.routing.speakers import UnknownRouters
 from riplab.analysis.routing.uncertainty import WIDEST_JITTER
 from riplab.analysis.routing.update_timing import USUAL_PERIOD_S, Moment, UpdateTiming
 from riplab.analysis.routing.updates import Update, Updates
@@ -30,8 +31,8 @@ class _Merged:
         )
         self.ends: dict[int, float] = {}  # of each file
 
-    def messages(self) -> Iterator[tuple[int, Message]]:
-        """Each with the number of its file."""
+    def messages(self, known: UnknownRouters) -> Iterator[tuple[int, Message, bool]]:
+        """Each with the number of its file, and whether routers heed it."""
         first_ns = None
         for time_ns, file, frame in heapq.merge(*map(self._timed, range(len(self.captures)))):
             first_ns = time_ns if first_ns is None else first_ns
@@ -44,10 +45,15 @@ class _Merged:
             if len(payload) < 4 or payload[0] not in (REQUEST, RESPONSE) or not payload[1]:
                 self.filters[file].skip(frame, "on RIP's port that are no request or response")
                 continue
-            # Without masks, the sender's /24 has to stand for its network.
-            where = (frame.number, t, f"{found.interface} {found.source >> 8}", frame.length)
-            ends = (found.source, found.destination, found.source_port, found.destination_port)
-            yield file, Message(*where, *ends, *bare(payload))
+            if fault := found.fault:
+                self.filters[file].skip(frame, f"of RIPng that routers ignore: {fault}")
+            elif found.is_ripng and payload[0] == RESPONSE and ripng.has_faulty_entry(payload):
+                self.filters[file].skip(frame, "of RIPng with an entry that routers ignore")
+            network, source = known.place(found, file)
+            where = (frame.number, t, network, frame.length)
+            ends = (source, found.destination, found.source_port, found.destination_port)
+            content = (payload, "") if found.is_ripng else bare(payload)
+            yield file, Message(*where, *ends, *content), not fault
 
     def _timed(self, file: int) -> Iterator[tuple[int, int, Frame]]:
         for frame in self.captures[file]:
@@ -63,14 +69,19 @@ class _Survey:
         self._advertised, self._traffic = Advertised(self._known), TrafficBins()
         self._timings: dict[str, UpdateTiming] = {}
         self._read()
+        self._files = [each.path.name for each in self._merged.captures]
+        self._ripng_names = self._known.names(self._files)
+
+    def _name(self, key: str) -> str:
+        return self._ripng_names.get(key, key)
 
     def _read(self) -> None:
         updates, files = Updates(self._known), len(self._merged.captures)
-        for file, each in self._merged.messages():
+        for file, each, is_heeded in self._merged.messages(self._known):
             self._count(each)
             if not each.is_response:
                 self._known.see_request(each)
-            elif each.source_port == RIP_PORT == each.destination_port:
+            elif is_heeded and each.between_routers:
                 # The frame's number carries its file's along.
                 for update in updates.add(each._replace(frame=each.frame * files + file)):
                     self._add_update(update)
@@ -91,12 +102,14 @@ class _Survey:
         self._timings[update.router].add(update, Moment(update.messages[0].t, file, frame))
 
     def result(self) -> dict[str, Any]:
-        names, notes = [each.path.name for each in self._merged.captures], self._notes()
+        names, notes = self._files, self._notes()
         if not self._timings:
             raise BadInputError("; ".join(notes))
         period = max(each.period or USUAL_PERIOD_S for each in self._timings.values())
         changes = sorted(self._advertised.changes, key=lambda change: change.t)
         baseline = self._baseline(changes, period)
+        if self._ripng_names:
+            changes = [each._replace(router=self._name(each.router)) for each in changes]
         episodes = _episodes([i for i in range(len(changes)) if i not in baseline], changes, period)
         busiest = Counter(each.prefix for each in changes)
         busiest.update({changes[index].prefix: len(changes) for each in episodes for index in each})
@@ -114,7 +127,7 @@ class _Survey:
             "notes": notes,
             "infinity": self._known.infinity,
             "focus": max(busiest, key=lambda prefix: busiest[prefix], default="no destination"),
-            "routers": {name: self._about(name) for name in self._timings},
+            "routers": {self._name(key): self._about(key) for key in self._timings},
             "episodes": [_describe(each, changes) for each in episodes],
             "counting": list(_counting(episodes, changes, self._known.infinity)),
             "silences": self._silences(names),
@@ -131,12 +144,13 @@ class _Survey:
 
     def _notes(self) -> list[str]:
         files = zip(self._merged.filters, self._merged.captures, strict=True)
-        return [note for rip_filter, capture in files for note in rip_filter.warnings(capture)]
+        notes = [note for rip_filter, capture in files for note in rip_filter.warnings(capture)]
+        return [*notes, *self._known.clashes()]
 
     def _silences(self, files: list[str]) -> list[dict[str, Any]]:
         found = (
-            (since, name, prefix, length, has_ended)
-            for name, timing in self._timings.items()
+            (since, self._name(key), prefix, length, has_ended)
+            for key, timing in self._timings.items()
             for length, prefix, since, has_ended in timing.silences(self._merged.ends)
         )
         return [
@@ -160,14 +174,15 @@ class _Survey:
             seen.add((router, prefix))
         return baseline
 
-    def _about(self, name: str) -> dict[str, Any]:
-        timing = self._timings[name]
+    def _about(self, key: str) -> dict[str, Any]:
+        timing = self._timings[key]
         return {
+            "protocol": "ripng" if key in self._ripng_names else "rip",
             "versions": sorted({version for version, _ in timing.kinds}),
             "authentication": sorted({scheme for _, scheme in timing.kinds if scheme}),
             "messages": timing.messages,
             "update_period_s": timing.period,
-            "routes": self._advertised.held(name),
+            "routes": self._advertised.held(key),
         }
 
 
