@@ -292,10 +292,7 @@ class Timeline:
                     out_of_reach.setdefault(router, []).append(prefix)
         self.forwarding.rewire(t, should_reach)
         in_order = {name: out_of_reach[name] for name in expected if name in out_of_reach}
-        running = self._state.settings.keys() - self._state.stopped
-        owners = int(self._state.topology.routes_to_routers)  # a router is not in its own group
-        is_partitioned = any(group and len(running - group) > owners for group in groups.values())
-        self.phases.append(Phase(event, t, expected, in_order, is_partitioned))
+        self.phases.append(Phase(event, t, expected, in_order, self._forecast.is_partitioned))
         self.phases[-1].causes = causes(self._state, self._forecast.expected, in_order, ends_at)
 
     def _chosen_by(self, end: float) -> Chosen:
@@ -331,9 +328,12 @@ class Timeline:
             phase.tables, phase.expected, state, with_metrics=self.analyzer.shows_metrics
         )
         phase.differences = phase.differences or dead_ends(state, forwarding)
-        if phase.differences or phase.settled is False:
-            phase.not_judged = uncertainty.why_not_judged(state, phase.expected, phase.differences)
-            phase.not_judged = phase.not_judged or why_ambiguous(state)
+        for stack in state.stacks if phase.differences or phase.settled is False else ():
+            phase.not_judged = (
+                phase.not_judged
+                or uncertainty.why_not_judged(stack, phase.expected, phase.differences)
+                or why_ambiguous(stack)
+            )
         if phase.differences and phase.settled and self.run.plan.stepped and not phase.not_judged:
             phase.not_judged = uncertainty.why_rounds_fall_short(
                 state, has_loop=bool(forwarding.looping()), has_losses=self._may_lose(phase)

@@ -38,6 +38,7 @@ def analyse(run: Run, forecasts: Forecasts | None = None) -> Result:
         "speed": manifest.speed,
         "seed": manifest.seed,
         "protocol": run.plan.topology.protocol,
+        "protocols": [each.protocol for each in run.plan.topology.stacks],
         "timers": _timers(run),
         "implementations": sorted({r.implementation for r in run.plan.topology.routers.values()}),
         "complete": not timeline.problem,
@@ -127,7 +128,7 @@ def _resting_rate(timeline: Timeline, phase: Phase) -> float | None:
 
 def _timers(run: Run) -> dict[str, float]:
     """Those that all the routers share."""
-    routers = run.plan.topology.routers.values()
+    routers = [each for stack in run.plan.topology.stacks for each in stack.routers.values()]
     keys = _TIMERS + ("pace",) * hasattr(run.plan.topology.descriptor.settings, "pace")
     values = {key: {getattr(each, key, 0) for each in routers} for key in keys}
     return {key: min(each) for key, each in values.items() if len(each) == 1}

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from ipaddress import IPv4Address
+from ipaddress import ip_address
 from typing import Any, NamedTuple
 
 from riplab.events import Power
@@ -83,5 +83,5 @@ def _names(topology: Topology) -> dict[str, str]:
     for address, port in topology.port_at.items():
         is_first = topology.networks_of[port.node][0].name == port.network
         name = port.node if is_first else str(port)
-        names |= {str(IPv4Address(address)): name, topology.mac(port).hex(":"): name}
+        names |= {str(ip_address(address)): name, topology.mac(port).hex(":"): name}
     return names | {topology.switch_address(each).hex(":"): each for each in topology.switches}

@@ -5,13 +5,12 @@ from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.events import Echo, Echoes, Fetch, Lose
+from riplab.events import Echoes, Fetch, Lose
 from riplab.model.events import Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab_router.core import Activity, Core
 from riplab_router.settings import Settings
-from riplab_router.switching.ethernet import ipv4
 
 
 class OverloadError(RiplabError):
@@ -76,11 +75,3 @@ class Backend(Protocol):
 def make_core(router: str, topology: Topology, settings: Settings, seed: int, now: float) -> Core:
     core: Core = topology.descriptor.load("core")(settings, Random(f"{seed}/{router}"), now)
     return core
-
-
-def echo_request(echo: Echo, identifier: int) -> ipv4.Packet:
-    """Its source is left to the sender."""
-    rest = identifier.to_bytes(2) + (echo.sequence % 65536).to_bytes(2) + bytes(echo.size - 8)
-    message = ipv4.icmp_message(ipv4.ECHO_REQUEST, rest)
-    flags = 0 if echo.may_fragment else ipv4.DONT_FRAGMENT
-    return ipv4.Packet(0, echo.target, ipv4.ICMP, message, echo.ttl, flags)

@@ -178,7 +178,7 @@ class Driver:
         if any(each.confirmed_since <= arrived + 1 for each in activities):
             return False
         # Every router must have had its turn, for a better offer may be in any regular update.
-        silence = max((each.longest_silence for each in state.settings.values()), default=0)
+        silence = max((each.longest_silence for each in state.every_settings), default=0)
         if self._t < max(last_change + 2 * state.period, arrived + silence):
             return False
         is_delivered = self.backend.delivered_since() > last_change + _TRIGGERED_WITHIN_S
@@ -186,7 +186,7 @@ class Driver:
 
     def _may_expire(self, activities: list[Activity]) -> bool:
         """Whether updates have been lost, and the next may come too late for some route."""
-        routers = self.state.settings.values()
+        routers = self.state.every_settings
         if not routers or not any(each.loss for each in self._plan.topology.networks.values()):
             return False
         silence = max(each.longest_silence for each in routers)

@@ -1,29 +1,64 @@
 """Decides which of the frames that one port sends are lost, for both backends."""
 
 import math
+from functools import partial
 from random import Random
 
 from riplab.events import Lose
-from riplab.model.topology import Port, Topology
+from riplab.model.topology import Network, Port, Topology
 
 _PARTS_APART_S = 1.0
 _TOGETHER_S = 0.1
-_TO_PORT, _UDP_PAYLOAD = 36, 42
+_UDP = b"\x11"
 
 
 class Impairment:
+    """Each protocol's updates are counted, and lost, apart from the other's."""
+
     def __init__(self, port: Port, topology: Topology, seed: int) -> None:
+        network = topology.network_at(port)
+        self._protocols = {
+            stack.routing_port: _Losses(stack, network, f"{seed}/{port}{stack.suffix}")
+            for stack in topology.stacks
+        }
+        self._first = self._protocols[topology.routing_port]
+
+    def delivered_since(self, silent_since: float) -> float:
+        return min(each.delivered_since(silent_since) for each in self._protocols.values())
+
+    def lose(self, event: Lose) -> None:
+        for each in self._protocols.values():
+            each.lose(event)
+
+    def drops_frame(self, frame: bytes, now: float) -> bool:
+        udp = b""
+        if frame[12:15] == b"\x08\x00\x45" and frame[23:24] == _UDP:
+            udp = frame[34:]
+        elif frame[12:14] == b"\x86\xdd" and frame[20:21] == _UDP:
+            udp = frame[54:]
+        return self.drops(int.from_bytes(udp[2:4]), udp[8:], bool(frame[0] & 1), now)
+
+    def drops(self, to_port: int, payload: bytes, to_everyone: bool, now: float) -> bool:
+        """What is not UDP has the port 0."""
+        if to_port and (protocol := self._protocols.get(to_port)):
+            return protocol.drops(payload, to_everyone, now)
+        return self._first.drops(None, to_everyone, now)
+
+
+class _Losses:
+    def __init__(self, topology: Topology, network: Network, seed: str) -> None:
         core = topology.descriptor.load("core")
         self._is_update = getattr(core, "is_update", lambda *_: False)
         if update_test := getattr(core, "update_test", None):  # where its settings decide that
             self._is_update = update_test(next(iter(topology.routers.values())))
         self._has_more = getattr(core, "has_more", lambda _: False)
-        self._port = topology.routing_port.to_bytes(2)
+        if topology.ip_version == 6:  # whose messages are as long as the link allows
+            self._has_more = partial(core.has_more, mtu=network.mtu)
         self._updates_sent = 0
         self._doomed: set[int] = set()
-        self._loss = topology.network_at(port).loss
+        self._loss = network.loss
         # A stream for each kind of traffic, so that pings do not change which updates are lost.
-        self._draws = {kind: Random(f"{seed}/{port}/{kind}") for kind in (True, False)}
+        self._draws = {kind: Random(f"{seed}/{kind}") for kind in (True, False)}
         self._update_goes_on_until = -math.inf
         # By its place in an update: when each message last got through.
         self._delivered: dict[int, float] = {}
@@ -41,11 +76,6 @@ class Impairment:
     def lose(self, event: Lose) -> None:
         first = self._updates_sent + event.skip + 1
         self._doomed.update(range(first, first + event.updates))
-
-    def drops_frame(self, frame: bytes, now: float) -> bool:
-        is_udp = frame[12:15] == b"\x08\x00\x45" and frame[23:24] == b"\x11"
-        is_routing = is_udp and frame[_TO_PORT : _TO_PORT + 2] == self._port
-        return self.drops(frame[_UDP_PAYLOAD:] if is_routing else None, bool(frame[0] & 1), now)
 
     def drops(self, message: bytes | None, to_everyone: bool, now: float) -> bool:
         """`message` is the frame's payload, if that is for the routing protocol's port."""

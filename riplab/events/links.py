@@ -1,8 +1,9 @@
 """Events on links: failures, repairs, new costs and lost updates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from riplab.model.changes import changed
 from riplab.model.events import Event
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -89,8 +90,8 @@ class Cost(Event):
 
     def apply(self, state: NetworkState) -> None:
         for router in state.topology.networks[self.network].members.keys() & state.settings:
-            old = state.settings[router]
-            state.settings[router] = replace(old, costs={**old.costs, self.network: self.to})
+            costs = [{"costs": {self.network: self.to}} for _ in state.stacks]
+            state.settings[router] = changed(state, router, costs)
 
     def perform(self, lab: "Driver") -> None:
         lab.configure(lab.state.topology.networks[self.network].members)

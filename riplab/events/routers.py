@@ -1,6 +1,6 @@
 """Events on routers: crashes, new settings, and updates out of turn."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -56,7 +56,7 @@ class Reconfigure(Event):
     keys: ClassVar = {"router": Option("name", "Default: every router.", None)}
     takes_settings = True
 
-    changes: Mapping[str, Mapping[str, Any]]  # for each router, new values of its settings
+    changes: Mapping[str, Sequence[Mapping[str, Any]]]  # by router and stack: the new values
 
     @classmethod
     def resolve(cls, verb: str, written: Any, state: NetworkState) -> Self:
@@ -68,8 +68,13 @@ class Reconfigure(Event):
             raise ValueError("name a setting, as in `set: {router: r1, hold_down: 60}`")
         written.check_changeable(topology.descriptor)
         one = find("router", written.router, topology.routers) if written.router else None
-        changes = {
-            router: written.values(LabNames(router, topology, shared=one is None))
+        changes: dict[str, list[dict[str, Any]]] = {
+            router: [
+                written.values(LabNames(router, stack, one is None, topology))
+                if router in stack.routers
+                else {}
+                for stack in topology.stacks
+            ]
             for router in ([one] if one else topology.routers)
         }
         _require_ours(changes, state)
@@ -78,7 +83,7 @@ class Reconfigure(Event):
 
     def apply(self, state: NetworkState) -> None:
         """Raises SettingsError if that leaves a router's settings contradictory."""
-        state.settings |= {r: changed(state.settings[r], own) for r, own in self.changes.items()}
+        state.settings |= {r: changed(state, r, own) for r, own in self.changes.items()}
 
     def perform(self, lab: "Driver") -> None:
         lab.configure(self.changes)
@@ -93,11 +98,12 @@ class Reconfigure(Event):
     def _in_effect(self, state: NetworkState) -> list[object]:
         """The settings that it names, as they apply on each interface."""
         found: list[object] = []
-        for router, changes in self.changes.items():
-            named = set(changes).union(*changes.get("interfaces", {}).values())
-            for network in state.topology.networks_of[router]:
-                link = state.settings[router].on(network.name)
-                found += [getattr(link, key) for key in sorted(named - {"interfaces"})]
+        for router, by_stack in self.changes.items():
+            for stack, changes in zip(state.stacks, by_stack, strict=True):
+                named = set(changes).union(*changes.get("interfaces", {}).values())
+                for network in stack.topology.networks_of.get(router, ()):
+                    link = stack.settings[router].on(network.name)
+                    found += [getattr(link, key) for key in sorted(named - {"interfaces"})]
         return found
 
 

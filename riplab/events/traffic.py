@@ -4,9 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from ipaddress import IPv4Address
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+from riplab.model.addresses import IPAddress
 from riplab.model.events import Outcome, Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
@@ -169,7 +169,7 @@ class Poll(Echoes):
     }
     results = "polls"
 
-    targets: tuple[IPv4Address, ...]
+    targets: tuple[IPAddress, ...]
 
     @classmethod
     def resolve(cls, verb: str, written: Any, state: NetworkState) -> Self:

@@ -1,14 +1,24 @@
 """Lays new values over a router's settings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from riplab.model.state import NetworkState
 from riplab_router.settings import Settings
 
 
-def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+def changed(state: NetworkState, router: str, changes: Sequence[Mapping[str, Any]]) -> Settings:
+    """A router's settings, after the changes for each of the stacks."""
+    stacks = zip(state.stacks, changes, strict=True)
+    parts = [
+        _changed(e.settings[router], own) if router in e.settings else None for e, own in stacks
+    ]
+    return state.topology.descriptor.joined(parts)
+
+
+def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """All that is not named stays, except a jitter that no longer fits the period."""
     values = merged({"interfaces": settings.interfaces, "costs": settings.costs}, changes)
     if values.get("update", math.inf) <= settings.jitter:

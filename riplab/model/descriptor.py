@@ -1,11 +1,11 @@
 """All that the lab knows of a routing protocol. Code asks this, and never the protocol's name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from ipaddress import IPv4Network
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from riplab.model.addresses import IPNetwork
 from riplab.model.links import PLAIN_LINK, Habits, Link
 from riplab_router.settings import Settings
 
@@ -38,13 +38,16 @@ class ProtocolDescriptor:
     service = ""  # runs it on a host, for `riplab router`
     syllabus = ""  # the grader's checks
 
+    ip_version = 4  # of its routes
+    # Of one that stands for several, which a router runs at once: one for each IP version.
+    parts: ClassVar[tuple["ProtocolDescriptor", ...]] = ()
     routes_to_routers = False  # routes lead to routers, with one address each, and not to networks
     # Where an exercise can state the rules: whether a router keeps "routes" or "vectors".
     keeps = ""
     counts_hops = False  # so a network has no cost
     has_free_stubs = False  # a network with one router may cost 0
     takes_any_addresses = False  # nested or repeated prefixes, second addresses and wrong masks
-    needs_ipv6 = False
+    needs_ipv6 = False  # on routers' links, though its routes are IPv4
     fastest_speed: float = 30  # that Mininet can usually hold, on a small network
     # What refreshes a route: an "entry" in a regular update, or "any" message from its next hop.
     # With neither, the routers send hellos, and routes have no timers.
@@ -66,6 +69,16 @@ class ProtocolDescriptor:
         """None, if the protocol has no such part."""
         return resolve_name(name) if (name := getattr(self, part)) else None
 
+    def part_of(self, settings: Any) -> Settings:
+        """Its own settings, out of those of a router that runs it beside another protocol."""
+        own: Settings = settings
+        return own
+
+    def joined(self, parts: Sequence[Any]) -> Settings:
+        """The settings of a router, from those for each of `parts`. It may lack some."""
+        own: Settings = parts[0]
+        return own
+
     def completed(self, topology: "Topology") -> Mapping[str, Settings]:
         """The routers' settings, with what they must be told of the topology. Raises FaultError."""
         return topology.routers
@@ -80,7 +93,7 @@ class ProtocolDescriptor:
     def habits(self, settings: Any) -> Habits:
         return Habits(settings.infinity)
 
-    def summaries(self, settings: Any) -> set[IPv4Network]:
+    def summaries(self, settings: Any) -> set[IPNetwork]:
         """Those that a router makes, on any interface."""
         return set()
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from ipaddress import IPv4Address
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from riplab.model.addresses import IPAddress
 from riplab_router.options import Option
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class Probe(Event):
     results: ClassVar[str]  # the key of its outcomes in result.json
 
     source: str
-    target: IPv4Address
+    target: IPAddress
 
     @property
     def is_endless(self) -> bool:

@@ -1,7 +1,8 @@
 """What a router's settings mean on one of its networks, as plain data for analysis."""
 
-from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
+
+from riplab.model.addresses import IPAddress, IPNetwork
 
 
 class Match(NamedTuple):
@@ -14,8 +15,8 @@ class Match(NamedTuple):
 class Rule(NamedTuple):
     """A filter. With nothing to allow, all is allowed."""
 
-    allow: tuple[IPv4Network, ...]
-    deny: tuple[IPv4Network, ...]
+    allow: tuple[IPNetwork, ...]
+    deny: tuple[IPNetwork, ...]
     ordered: tuple[Match, ...] = ()
 
 
@@ -34,14 +35,14 @@ class Link(NamedTuple):
     sends: str  # v1, v2, v2-broadcast or none
     receives: str  # v1, v2, both or none
     is_passive: bool
-    neighbours: tuple[IPv4Address, ...]  # those on this network; with none, it sends to all
+    neighbours: tuple[IPAddress, ...]  # those on this network; with none, it sends to all
     keys: tuple[Key, ...]
-    summaries: tuple[IPv4Network, ...]
+    summaries: tuple[IPNetwork, ...]
     imports: Rule | None
     exports: Rule | None
     split_horizon: str = "poison"
     is_enabled: bool = True
-    unannounced: tuple[IPv4Network, ...] = ()  # of the router's subnets here
+    unannounced: tuple[IPNetwork, ...] = ()  # of the router's subnets here
     metric: int | None = None  # of those subnets, if it is not the cost
     auto_summary: bool = False
     offsets_in: tuple[Offset, ...] = ()
@@ -52,8 +53,8 @@ class Habits(NamedTuple):
     """What holds for a router on all its networks."""
 
     unusable_metric: int
-    originated: tuple[IPv4Network, ...] = ()
-    discarded: tuple[IPv4Network, ...] = ()  # its summaries, if they have discard routes
+    originated: tuple[IPNetwork, ...] = ()
+    discarded: tuple[IPNetwork, ...] = ()  # its summaries, if they have discard routes
     relays_unused_routes: bool = False
     ignores_own_next_hop: bool = False
     sends_subnet_zero: bool = False

@@ -1,8 +1,8 @@
 """What looks wrong in a network. It runs as it was written, and the notes say so."""
 
 from collections.abc import Iterator
-from ipaddress import IPv4Address
 
+from riplab.model.addresses import IPAddress
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network, Port, Topology
 
@@ -12,7 +12,7 @@ _MOST_OF_A_KIND = 4
 def slips(state: NetworkState) -> list[str]:
     found = []
     for kind in (_subnets, _repeats, _gateways, _next_hops, _shut_down, _one_ended):
-        notes = list(dict.fromkeys(kind(state)))
+        notes = list(dict.fromkeys(note for stack in state.stacks for note in kind(stack)))
         found += notes[:_MOST_OF_A_KIND]
         if more := len(notes[_MOST_OF_A_KIND:]):
             found[-1] += f" There {'is' if more == 1 else 'are'} {more} more of this kind."
@@ -56,13 +56,14 @@ def _gateways(state: NetworkState) -> Iterator[str]:
         elif not (
             gateway or host in topology.host_routes or state.settings.keys().isdisjoint(members)
         ):
-            yield f"{host} has no gateway, so it reaches only its own subnet."
+            kind = "IPv6 gateway" if topology.suffix else "gateway"
+            yield f"{host} has no {kind}, so it reaches only its own subnet."
 
 
 def _next_hops(state: NetworkState) -> Iterator[str]:
     topology = state.topology
     static = {router: settings.static for router, settings in state.settings.items()}
-    absent: dict[IPv4Address, list[str]] = {}
+    absent: dict[IPAddress, list[str]] = {}
     for node, routes in {**static, **topology.host_routes}.items():
         for via in dict.fromkeys(route.via for route in routes):
             if int(via) and not _owner(topology, node, via):
@@ -71,13 +72,13 @@ def _next_hops(state: NetworkState) -> Iterator[str]:
         yield f"Static routes of {', '.join(nodes[:8])} lead to {via}, which is no node of the lab."
 
 
-def _why_no_router(topology: Topology, node: str, address: IPv4Address) -> str:
+def _why_no_router(topology: Topology, node: str, address: IPAddress) -> str:
     if not (owner := _owner(topology, node, address)):
         return "an address that nobody there has"
     return "" if owner in topology.routers else f"{owner}, which is no router"
 
 
-def _owner(topology: Topology, node: str, address: IPv4Address) -> str | None:
+def _owner(topology: Topology, node: str, address: IPAddress) -> str | None:
     network = topology.way_out(node, address)
     return network.owners.get(int(address)) if network else None
 

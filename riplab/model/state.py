@@ -1,9 +1,12 @@
 """What the events so far have made of a topology. Backends and analysis both follow it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import cast
 
 from riplab.model.links import Habits, Link
 from riplab.model.topology import Port, Topology
+from riplab_router.settings import Settings
 
 _PERIOD_WITHOUT_ROUTERS = 5
 
@@ -29,6 +32,20 @@ class NetworkState:
         own = (self.down, self.cut, self.stopped, self.settings)
         is_same = own == (other.down, other.cut, other.stopped, other.settings)
         return self.topology is other.topology and is_same
+
+    @property
+    def stacks(self) -> tuple["NetworkState", ...]:
+        """As each of the topology's stacks sees it. They follow this one, and are only read."""
+        return self._stacks if self.topology.descriptor.parts else (self,)
+
+    @cached_property
+    def _stacks(self) -> tuple["NetworkState", ...]:
+        return tuple(_StackState(self, each) for each in self.topology.stacks)
+
+    @property
+    def every_settings(self) -> list[Settings]:
+        """Of each router, in each protocol."""
+        return [settings for stack in self.stacks for settings in stack.settings.values()]
 
     @property
     def running(self) -> list[str]:
@@ -68,10 +85,15 @@ class NetworkState:
         return not (port in self.down or port in self.cut or port.node in self.stopped)
 
     def link(self, port: Port) -> Link:
+        """In the first stack that has the port."""
         settings, known = self.settings[port.node], self._links.get(port)
         if known is None or known[0] is not settings:
-            network = self.topology.networks[port.network]
-            link = self.topology.descriptor.link(settings, network, port.node)
+            for stack in self.stacks:
+                network = stack.topology.networks.get(port.network)
+                if network and port.node in network.members:
+                    break
+            network = stack.topology.networks[port.network]
+            link = stack.topology.descriptor.link(stack.settings[port.node], network, port.node)
             known = self._links[port] = (settings, link)
         return known[1]
 
@@ -88,5 +110,28 @@ class NetworkState:
 
     @property
     def period(self) -> float:
-        updates = [settings.update for settings in self.settings.values()]
+        updates = [settings.update for settings in self.every_settings]
         return max(updates, default=_PERIOD_WITHOUT_ROUTERS)
+
+
+class _StackState(NetworkState):
+    def __init__(self, whole: NetworkState, stack: Topology) -> None:
+        self.topology, self._links = stack, stack.known_links
+        self.settings = cast(dict[str, Settings], _StackSettings(whole, stack))
+        self.down, self.cut, self.stopped = whole.down, whole.cut, whole.stopped
+
+
+class _StackSettings(Mapping[str, Settings]):
+    def __init__(self, whole: NetworkState, stack: Topology) -> None:
+        self._whole, self._routers, self._protocol = whole, stack.routers, stack.descriptor
+
+    def __getitem__(self, router: str) -> Settings:
+        if router not in self._routers:
+            raise KeyError(router)
+        return self._protocol.part_of(self._whole.settings[router])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._routers)
+
+    def __len__(self) -> int:
+        return len(self._routers)

@@ -9,7 +9,7 @@ from riplab_router.settings import expiry_warning
 
 def timer_warnings(state: NetworkState) -> list[str]:
     """The first of them stands for all."""
-    found = list(dict.fromkeys(filter(None, _short_timeouts(state))))
+    found = list(dict.fromkeys(e for stack in state.stacks for e in _short_timeouts(stack) if e))
     more = f" The same goes for {len(found) - 1} more pairs of routers." * (len(found) > 1)
     return [each + more for each in found[:1]]
 

@@ -2,109 +2,41 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from ipaddress import ip_address, ip_network
 from itertools import count
 from typing import NamedTuple
 
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork, address_text, is_ipv6
 from riplab.model.descriptor import ProtocolDescriptor
 from riplab.model.links import Link
+from riplab.model.networks import USUAL_MTU as USUAL_MTU
+from riplab.model.networks import Network as Network
+from riplab.model.networks import Port as Port
+from riplab.model.networks import Segment as Segment
 from riplab_router.settings import Settings, StaticRoute
 from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
 
-USUAL_MTU = 1500
+IPV6_SUFFIX = ".v6"  # after a name, in a lab with both IP versions
 DISCARD = "discard"  # the next hop of a discard route, whose address is 0.0.0.0
 IMPLEMENTATION_NAMES = {"frr": "FRR", "bird": "BIRD", "command": "a command"}  # of the others
-
-
-class Port(NamedTuple):
-    """Where a node is plugged into a network, or into a segment of one."""
-
-    node: str
-    network: str
-
-    def __str__(self) -> str:
-        return f"{self.node}/{self.network}"
-
-
-@dataclass(frozen=True)
-class Segment:
-    """One shared medium. A network that no switch divides is a single one, of the same name."""
-
-    name: str
-    network: str
-    members: tuple[str, ...]
-    delay: float = 0
-    ring: int = 0  # its number, if it is source-routed
-
-    @property
-    def ports(self) -> list[Port]:
-        return [Port(member, self.name) for member in self.members]
-
-
-@lru_cache(maxsize=4096)
-def _address(address: int, length: int) -> tuple[IPv4Interface]:
-    return (IPv4Interface((address, length)),)
-
-
-@dataclass(frozen=True)
-class Network:
-    """One link, with its subnet. Its members are those with an address, which a switch has not."""
-
-    name: str
-    prefix: IPv4Network
-    members: Mapping[str, IPv4Address]  # each with its first address
-    cost: int = 1
-    loss: float = 0
-    delay: float = 0
-    mtu: int = USUAL_MTU
-    static_arp: bool = False
-    divided_into: tuple[Segment, ...] = ()
-    # All the addresses of those members that have several, or another subnet than `prefix`.
-    irregular: Mapping[str, tuple[IPv4Interface, ...]] = field(default_factory=dict)
-    devices: Mapping[str, str] = field(default_factory=dict)  # the names that were given
-    shut_down: tuple[str, ...] = ()  # the members that start without carrier
-
-    def addresses_of(self, node: str) -> tuple[IPv4Interface, ...]:
-        return self.irregular.get(node) or _address(int(self.members[node]), self.prefix.prefixlen)
-
-    def subnets_of(self, node: str) -> tuple[IPv4Network, ...]:
-        if own := self.irregular.get(node):
-            return tuple(dict.fromkeys(each.network for each in own))
-        return (self.prefix,)
-
-    def subnet_around(self, node: str, address: IPv4Address) -> IPv4Network | None:
-        """The one by which `node` takes an address to be on this link."""
-        return next((each for each in self.subnets_of(node) if address in each), None)
-
-    @cached_property
-    def owners(self) -> Mapping[int, str]:
-        """Of each address."""
-        further = {int(a.ip): node for node, own in self.irregular.items() for a in own}
-        return {int(address): node for node, address in self.members.items()} | further
-
-    @property
-    def ports(self) -> list[Port]:
-        return [Port(member, self.name) for member in self.members]
-
-    @property
-    def segments(self) -> tuple[Segment, ...]:
-        return self.divided_into or (Segment(self.name, self.name, (*self.members,), self.delay),)
 
 
 class Destination(NamedTuple):
     """What routes lead to: a network or, in the text protocol, a router."""
 
     name: str
-    prefix: IPv4Network
+    prefix: IPNetwork
     networks: tuple[Network, ...]  # none for a router; several if the prefix is repeated
 
 
 @dataclass(frozen=True)
 class Topology:
+    """One that routes both IP versions has all the addresses. Its `stacks` have the routing."""
+
     routers: Mapping[str, Settings]
-    hosts: Mapping[str, IPv4Address | None]  # with each one's default gateway
+    hosts: Mapping[str, IPAddress | None]  # with each one's first default gateway
     networks: Mapping[str, Network]
     switches: Mapping[str, SwitchSettings] = field(default_factory=dict)
     stations: Mapping[str, StationSettings] = field(default_factory=dict)  # among the hosts
@@ -115,6 +47,48 @@ class Topology:
     # A textbook's graph: routers are the destinations. Unless the protocol routes to routers
     # anyway, each has a network of its own name, which stands for it and is shown to nobody.
     is_graph: bool = False
+    suffix: str = ""  # of its destinations' names
+
+    @property
+    def stacks(self) -> tuple["Topology", ...]:
+        """One for each protocol, with only the networks, nodes and routes of its IP version."""
+        return self._stacks if self.descriptor.parts else (self,)
+
+    @cached_property
+    def _stacks(self) -> tuple["Topology", ...]:
+        return tuple(map(self._stack, self.descriptor.parts))
+
+    def _stack(self, protocol: ProtocolDescriptor) -> "Topology":
+        version = protocol.ip_version
+        networks = {name: n for name, e in self.networks.items() if (n := e.in_version(version))}
+        present = {node for network in networks.values() for node in network.members}
+        routes = {
+            host: [each for each in self.routes_of_host(host) if each.to.version == version]
+            for host in self.hosts
+            if host in present
+        }
+        narrower = {h: tuple(e for e in own if e.to.prefixlen) for h, own in routes.items()}
+        return replace(
+            self,
+            routers={r: protocol.part_of(e) for r, e in self.routers.items() if r in present},
+            hosts={
+                host: next((each.via for each in own if not each.to.prefixlen), None)
+                for host, own in routes.items()
+            },
+            networks=networks,
+            descriptor=protocol,
+            host_routes={host: own for host, own in narrower.items() if own},
+            suffix=IPV6_SUFFIX * (version == 6),
+        )
+
+    def stack_of(self, address: int) -> "Topology":
+        """The one that routes to an address."""
+        return self.stacks[-is_ipv6(address)]
+
+    @property
+    def ip_version(self) -> int:
+        """Of its first stack."""
+        return self.descriptor.ip_version
 
     @property
     def nodes(self) -> list[str]:
@@ -172,7 +146,7 @@ class Topology:
 
     @property
     def protocol(self) -> str:
-        """All the routers speak the same one."""
+        """Of its first stack. All the routers there speak the same one."""
         return self._any_router.protocol
 
     @property
@@ -191,13 +165,15 @@ class Topology:
     @cached_property
     def destinations(self) -> Mapping[str, Destination]:
         """By prefix. One that is not just one network's own is named by its prefix."""
+        if self.descriptor.parts:
+            return {p: each for stack in self.stacks for p, each in stack.destinations.items()}
         if self.routes_to_routers:
-            found = [Destination(r, IPv4Network(self.first_address(r)), ()) for r in self.routers]
+            found = [Destination(r, ip_network(self.first_address(r)), ()) for r in self.routers]
             return {str(each.prefix): each for each in found}
         if self.is_graph:
             own = (self.networks[router] for router in self.routers)
             return {str(each.prefix): Destination(each.name, each.prefix, (each,)) for each in own}
-        sites: dict[IPv4Network, list[Network]] = {}
+        sites: dict[IPNetwork, list[Network]] = {}
         for network in self.networks.values():
             routers = (each for each in network.irregular if each in self.routers)
             further = (subnet for each in routers for subnet in network.subnets_of(each))
@@ -205,7 +181,7 @@ class Topology:
                 sites.setdefault(subnet, []).append(network)
         return {
             str(prefix): Destination(
-                first.name if first.prefix == prefix and not more else str(prefix),
+                first.name + self.suffix if first.prefix == prefix and not more else str(prefix),
                 prefix,
                 (first, *more),
             )
@@ -279,7 +255,7 @@ class Topology:
 
     def name_on(self, network: str, address: int) -> str:
         owner = self.port_on(network, address)
-        return owner.node if owner else str(IPv4Address(address))
+        return owner.node if owner else address_text(address)
 
     def names_around(self, node: str) -> Mapping[int, str]:
         """The owner of each address, as one node sees it."""
@@ -290,7 +266,7 @@ class Topology:
     def routes_of_host(self, node: str) -> list[StaticRoute]:
         """With the default route."""
         gateway = self.hosts.get(node)
-        default = [StaticRoute(IPv4Network("0.0.0.0/0"), gateway)] if gateway else []
+        default = [StaticRoute(DEFAULT_ROUTES[gateway.version], gateway)] if gateway else []
         return [*default, *self.host_routes.get(node, ())]
 
     def owns(self, node: str, address: int) -> bool:
@@ -304,9 +280,10 @@ class Topology:
     def network_names(self) -> Mapping[str, str]:
         """What people call each prefix."""
         named = {prefix: each.name for prefix, each in self.destinations.items()}
-        return {"0.0.0.0/0": "default", **named}
+        defaults = {str(DEFAULT_ROUTES[e.ip_version]): f"default{e.suffix}" for e in self.stacks}
+        return defaults | named
 
-    def address(self, port: Port) -> IPv4Address:
+    def address(self, port: Port) -> IPAddress:
         return self.network_at(port).members[port.node]
 
     def far_end(self, node: str, address: int) -> Port | None:
@@ -318,14 +295,14 @@ class Topology:
             return owner
         # With a cable in the wrong port, a node looks for the address where its owner is not.
         own = self.networks_of.get(node, ())
-        ways = [each for each in own if each.subnet_around(node, IPv4Address(address))] or own
+        ways = [each for each in own if each.subnet_around(node, ip_address(address))] or own
         for each in sorted(ways, key=lambda each: each is not home):
             if other := each.owners.get(address):
                 return Port(other, each.name)
         shared = (each.name for each in ways if owner.node in each.members)
         return next((Port(owner.node, name) for name in shared), None)
 
-    def way_out(self, node: str, via: IPv4Address) -> Network | None:
+    def way_out(self, node: str, via: IPAddress) -> Network | None:
         """The network on which a node looks for a next hop: the longest subnet that holds it."""
         found = ((each.subnet_around(node, via), each) for each in self.networks_of[node])
         ways = [(subnet.prefixlen, each) for subnet, each in found if subnet]
@@ -333,7 +310,7 @@ class Topology:
 
     def hop_name(self, node: str, via: int) -> str:
         far = self.far_end(node, via)
-        return far.node if far else str(IPv4Address(via)) if via else DISCARD
+        return far.node if far else address_text(via) if via else DISCARD
 
     def device(self, port: Port) -> str:
         """What a configuration of the user's own calls an interface. By default they count up."""
@@ -347,18 +324,20 @@ class Topology:
         """Someone's program for the text protocol keeps its table to itself."""
         return not (self.routes_to_routers and self.routers[router].command)
 
-    def first_address(self, node: str) -> IPv4Address:
+    def first_address(self, node: str) -> IPAddress:
         return self.networks_of[node][0].members[node]
 
     def name_of(self, address: int) -> str:
-        return self.node_at.get(address) or str(IPv4Address(address))
+        return self.node_at.get(address) or address_text(address)
 
     def mac(self, port: Port) -> bytes:
         """A locally administered address that spells out the IP address, to ease reading."""
         if port.node in self.switches:
             own = [each.name for each in self.segments_of[port.node]]
             return self.switch_address(port.node)[:4] + (own.index(port.network) + 1).to_bytes(2)
-        return b"\x02\x00" + self.address(port).packed
+        if (address := self.address(port)).version == 6:
+            return b"\x02\x06" + self.network_at(port).link_local[port.node].packed[-4:]
+        return b"\x02\x00" + address.packed
 
     def switch_address(self, switch: str) -> bytes:
         """They rise in the order of the scenario."""

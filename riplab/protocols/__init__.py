@@ -11,7 +11,10 @@ __all__ = ["DEFAULT_PROTOCOL", "EVENTS", "PROTOCOLS"]
 
 DEFAULT_PROTOCOL = "rip"
 
-for _module in ("events", *(f"protocols.{x}" for x in ("rip", "text", "textbook", "ospf_babel"))):
+for _module in (
+    "events",
+    *(f"protocols.{x}" for x in ("rip", "ripng", "text", "textbook", "ospf_babel")),
+):
     import_module(f"riplab.{_module}")
 for _module in os.environ.get("RIPLAB_EXTENSIONS", "").replace(",", " ").split():
     try:

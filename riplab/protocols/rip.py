@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from ipaddress import IPv4Network
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from riplab.model.addresses import IPNetwork
 from riplab.model.descriptor import ProtocolDescriptor
 from riplab.model.events import Outcome, Probe
 from riplab.model.links import Habits, Key, Link, Match, Offset, Rule
@@ -32,7 +32,7 @@ class Query(Probe):
     results = "queries"
     needs_routes_to_links = True
 
-    prefixes: tuple[IPv4Network, ...]
+    prefixes: tuple[IPNetwork, ...]
 
     @classmethod
     def resolve(cls, verb: str, written: Any, state: NetworkState) -> Self:
@@ -40,12 +40,13 @@ class Query(Probe):
         source, target = find_ends(written.source, written.to, topology)
         require_sockets(topology, source)
         with at("routes"):
-            prefixes = tuple(find_prefix(route, topology.networks) for route in written.routes)
-        text = f"query {source} {topology.name_of(int(target))}"
+            stack = topology.stack_of(int(target))
+            prefixes = tuple(find_prefix(route, stack) for route in written.routes)
+        text = f"query {source} {topology.name_of(int(target))}{stack.suffix}"
         return cls(text=text, source=source, target=target, prefixes=prefixes)
 
     def perform(self, lab: "Driver") -> None:
-        topology = lab.state.topology
+        topology = lab.state.topology.stack_of(int(self.target))
         asked = lab.state.settings.get(topology.name_of(int(self.target)))
         core = topology.descriptor.load("core")
         lab.backend.send_udp(
@@ -89,7 +90,7 @@ class Rip(ProtocolDescriptor):
     set_by_courses = ("update", "timeout", "garbage")
     syllabus = "riplab.grading.rip:SYLLABUS"
     title = "RIP"
-    told = ("garbage", "version", "passive", "static", "keys")
+    told: ClassVar[tuple[str, ...]] = ("garbage", "version", "passive", "static", "keys")
     configured = (
         "paths", "infinity", "send", "receive", "neighbours", "imports", "exports", "interfaces",
         "profile", "rip", "announce", "metric", "originate", "offset_in", "offset_out",
@@ -162,7 +163,7 @@ class Rip(ProtocolDescriptor):
             own.drops_subnets_at_borders,
         )
 
-    def summaries(self, settings: RipSettings) -> set[IPv4Network]:
+    def summaries(self, settings: RipSettings) -> set[IPNetwork]:
         return set(_anywhere(settings, "summarise"))
 
     def key_times(self, settings: RipSettings) -> Iterator[float]:

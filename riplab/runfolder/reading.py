@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
 from functools import lru_cache, partial
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import ip_address, ip_network
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -86,7 +86,7 @@ class Run:
         def read(record: Any, line: int) -> RouteEvent:
             via = [_address(each) for each in record["via"]]
             if record["prefix"] not in prefixes:
-                prefixes.add(str(IPv4Network(record["prefix"])))
+                prefixes.add(str(ip_network(record["prefix"])))
             if record["router"] not in self.plan.topology.routers:
                 raise KeyError(record["router"])
             subject = (float(record["t"]), record["router"], record["prefix"])
@@ -99,7 +99,7 @@ class Run:
 
 @lru_cache(maxsize=4096)
 def _address(text: str) -> int:
-    return int(IPv4Address(text))
+    return int(ip_address(text))
 
 
 def find_runs(path: Path) -> list[Path]:

@@ -4,18 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
-from ipaddress import IPv4Address, IPv4Network
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPAddress, IPNetwork
+from riplab.model.topology import Topology
 from riplab.protocols import PROTOCOLS
 from riplab.scenario.resolving.routers import settings_of
 from riplab.scenario.schema.settings import OPTIONS, LinkSection, SettingsSection
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import at, find_prefix
+from riplab.scenario.syntax.names import at, find_prefix, require_version
 from riplab.scenario.syntax.places import FaultError, Places, stored_key
 from riplab.scenario.syntax.sections import by_name, read_section
 from riplab.scenario.syntax.text import read_text
@@ -110,12 +111,18 @@ def read_config(
 class _OnHost:
     started: float
     speed: float
+    ip_version: int = 4
+    has_both_versions: bool = False
 
-    def prefix(self, text: str) -> IPv4Network:
-        return find_prefix(text, {})
+    def prefix(self, text: str) -> IPNetwork:
+        return find_prefix(text, Topology({}, {}, {}))
 
-    def neighbour(self, text: str) -> IPv4Address:
+    def neighbour(self, text: str) -> IPAddress:
+        require_version(text, [self.ip_version])
         return v.read_interface(text).ip
+
+    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
+        return via, ""
 
     def interface(self, text: str) -> str:
         if is_pattern(text):

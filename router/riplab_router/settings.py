@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network
 from typing import Any, ClassVar, Self
 
 from riplab_router.options import setting
@@ -24,8 +24,8 @@ class SettingsError(ValueError):
 
 @dataclass(frozen=True)
 class StaticRoute:
-    to: IPv4Network
-    via: IPv4Address  # with NO_NEXT_HOP, its packets are discarded
+    to: IPv4Network | IPv6Network
+    via: IPv4Address | IPv6Address  # with NO_NEXT_HOP, its packets are discarded
     metric: int = 1
     split_horizon: bool = True  # OUT-7
     tag: int = 0

@@ -6,15 +6,18 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, Protocol
 
+from riplab.analysis.capture import ripng
 from riplab.analysis.capture.files import Frame
-from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4
+from riplab.analysis.capture.link_layers import ETHERNET, carried_by, find_ipv4, find_ipv6
+from riplab.model.addresses import is_ipv6
 from riplab.model.topology import Topology
 
 RIP_PORT = 520
 REQUEST, RESPONSE = 1, 2
 ECHO_REPLY, UNREACHABLE, ECHO_REQUEST, TIME_EXCEEDED = 0, 3, 8, 11
 TOO_BIG = 4
-_ICMP, _UDP = 1, 17
+_ICMP, _UDP, _ICMPV6 = 1, 17, 58
+_AS_IN_IPV4 = {1: UNREACHABLE, 2: UNREACHABLE, 3: TIME_EXCEEDED, 128: ECHO_REQUEST, 129: ECHO_REPLY}
 _ETHERNET = 14
 _MOST_REMEMBERED = 50_000
 _IP = struct.Struct("!BxHxxHxBxxII")
@@ -49,7 +52,7 @@ _new_message = partial(tuple.__new__, Message)
 
 
 class PingPacket(NamedTuple):
-    """An echo request, its reply, or an error about it."""
+    """An echo request, its reply, or an error about it. ICMPv6's have ICMP's kinds and codes."""
 
     frame: int
     t: float
@@ -69,7 +72,7 @@ class Timebase(Protocol):
 def read_packets(
     clock: Timebase, frames: Iterable[Frame], other_port: int | None = None
 ) -> Iterator[Message | PingPacket]:
-    """RIP's messages, or else whatever is sent to `other_port`."""
+    """RIP's and RIPng's messages, or else whatever is sent to `other_port`."""
     last_ns, t = None, 0.0
     known: dict[bytes, tuple[Any, ...]] = {}  # most frames repeat an earlier one
     for number, time_ns, network, data, length, link_type in frames:
@@ -80,6 +83,16 @@ def read_packets(
             continue
         start, vlans = _ETHERNET, ""
         if not (is_plain := link_type == ETHERNET and data[12:14] == b"\x08\x00"):
+            if not other_port and (found := find_ipv6(data, link_type)):
+                packet = _read_ipv6((number, t, network + found[1], length), data, found[0])
+                if (
+                    isinstance(packet, Message)
+                    and found[0] == _ETHERNET
+                    and len(known) < _MOST_REMEMBERED
+                ):
+                    known[data] = packet[4:]
+                yield from [packet] if packet else ()
+                continue
             start, vlans = find_ipv4(data, link_type) or (len(data), "")
         if len(data) < start + 28:
             continue
@@ -97,6 +110,35 @@ def read_packets(
             identifier, sequence = _PORTS.unpack(echo)
             where = (data[:12], network)
             yield PingPacket(number, t, body[0], identifier, sequence, source, *where, body[1])
+
+
+def _read_ipv6(
+    heading: tuple[int, float, str, int], data: bytes, start: int
+) -> Message | PingPacket | None:
+    protocol, at, is_partial = carried_by(data, start) or (0, 0, True)
+    body = data[at : start + 40 + int.from_bytes(data[start + 4 : start + 6])]
+    if len(body) < 8:
+        return None
+    source, destination = (int.from_bytes(data[n : n + 16]) for n in (start + 8, start + 24))
+    if protocol == _UDP and not is_partial and ripng.PORT in (ports := _PORTS.unpack_from(body)):
+        is_ripng = len(body) >= 12 and body[8] in (REQUEST, RESPONSE)
+        return (
+            _new_message((*heading, source, destination, *ports, body[8:], ""))
+            if is_ripng
+            else None
+        )
+    if protocol != _ICMPV6 or (kind := _AS_IN_IPV4.get(body[0])) is None:
+        return None
+    echo = body
+    if kind in (UNREACHABLE, TIME_EXCEEDED):
+        protocol, at, _ = carried_by(body, 8) or (0, 0, True)
+        echo = body[at:]
+        if protocol != _ICMPV6 or len(echo) < 8 or _AS_IN_IPV4.get(echo[0]) != ECHO_REQUEST:
+            return None
+    number, t, network, _ = heading
+    identifier, sequence = _PORTS.unpack_from(echo, 4)
+    code = TOO_BIG if body[0] == 2 else 0
+    return PingPacket(number, t, kind, identifier, sequence, source, data[:12], network, code)
 
 
 def _routing_datagram(udp: bytes, other_port: int | None) -> tuple[int, int, bytes, str] | None:
@@ -131,6 +173,8 @@ def _echo_in(icmp: bytes) -> bytes | None:
 
 def entries(message: Message, topology: Topology) -> tuple[tuple[str, int], ...]:
     """Each route in a message, as (prefix, metric)."""
+    if is_ipv6(message.source):
+        return ripng.entries(message.payload)
     if message.payload[1] > 1 and (with_masks := _entries_with_masks(message.payload)) is not None:
         return with_masks
     return entries_on(message, *subnet_of(message, topology))

@@ -144,8 +144,10 @@ class RipMeasures(RoutingMeasures):
         return port in self._topology.networks[message.network].ports and state.works(port)
 
     def _messages_of(self, router: str) -> Iterator[Message]:
+        """With two protocols, they are those of the one that routes to the claim's `to`."""
+        stack = self._topology.stacks[-(":" in self._claim.to)]
         for each in self._timeline.analyzer.packets(self._run, self._timeline.capture):
-            is_theirs = self._topology.name_of(each.source) == router
+            is_theirs = stack.name_of(each.source) == router
             if is_theirs and isinstance(each, Message) and each.between_routers:
                 yield each
 

@@ -47,6 +47,11 @@ class ProtocolAnalyzer:
         self._held: dict[str, dict[str, int]] = defaultdict(dict)  # metrics, by router and prefix
 
     @property
+    def stacks(self) -> list["ProtocolAnalyzer"]:
+        """One for each of the state's."""
+        return [self]
+
+    @property
     def carrier(self) -> str:
         return f"UDP {self._topology.routing_port}"
 

@@ -13,10 +13,11 @@ from riplab.analysis.capture.packets import (
     read_packets,
 )
 from riplab.analysis.protocols.base import ProtocolAnalyzer, Summary
-from riplab.analysis.routing.advertised import Advertised
+from riplab.analysis.routing.advertised import Advertised, Change
 from riplab.analysis.routing.routers import LabRouters
 from riplab.analysis.routing.uncertainty import longest_silence
 from riplab.analysis.routing.updates import Update, Updates
+from riplab.model.addresses import is_ipv6
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -26,10 +27,11 @@ _TRIGGERED_WITHIN_S = 6.0  # RFC 2453 section 3.10.1, and a second to arrive
 class RipAnalyzer(ProtocolAnalyzer):
     shows_metrics = True
 
-    def __init__(self, state: NetworkState) -> None:
+    def __init__(self, state: NetworkState, changes: list[Change] | None = None) -> None:
+        """It may share its list of `changes`."""
         super().__init__(state)
         self._grouping, self._advertised = Updates(LabRouters(state)), Advertised(LabRouters(state))
-        self.changes = self._advertised.changes
+        self.changes = self._advertised.changes = [] if changes is None else changes
 
     def _packets(self, clock: Timebase, frames: Iterable[Frame]) -> Iterator[Message | PingPacket]:
         return read_packets(clock, frames)
@@ -38,11 +40,12 @@ class RipAnalyzer(ProtocolAnalyzer):
         return message.source_port == message.destination_port
 
     def depends_on_sender(self, message: Message) -> bool:
-        return message.payload[1] < 2
+        return message.payload[1] < 2 and not is_ipv6(message.source)
 
     def summary(self, message: Message) -> Summary:
         routes, is_response = entries(message, self._topology), message.is_response
-        title = f"RIPv{message.payload[1]} {'response' if is_response else 'request'}"
+        name = "RIPng" if is_ipv6(message.source) else f"RIPv{message.payload[1]}"
+        title = f"{name} {'response' if is_response else 'request'}"
         remark = "" if is_response or routes else "It asks for the whole table."
         return Summary(title, remark, is_response, routes)
 

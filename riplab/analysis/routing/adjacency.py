@@ -5,9 +5,10 @@ Where one cannot, the answer is the reason, in words.
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from ipaddress import IPv4Network
+from ipaddress import IPv4Network, ip_network
 from typing import NamedTuple
 
+from riplab.model.addresses import IPNetwork, is_within
 from riplab.model.links import Habits, Key, Link, Offset, Rule
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network, Port
@@ -21,7 +22,7 @@ class Channel(NamedTuple):
     receiver: str
     network: Network
     carries_all: bool
-    subnet: IPv4Network  # of the sender's address
+    subnet: IPNetwork  # of the sender's address
 
 
 def live_networks(state: NetworkState, router: str) -> list[Network]:
@@ -32,7 +33,7 @@ def live_networks(state: NetworkState, router: str) -> list[Network]:
     return [each for each in own if state.has_carrier(Port(router, each.name))]
 
 
-def live_subnets(state: NetworkState, router: str) -> list[IPv4Network]:
+def live_subnets(state: NetworkState, router: str) -> list[IPNetwork]:
     return [subnet for each in live_networks(state, router) for subnet in each.subnets_of(router)]
 
 
@@ -62,9 +63,11 @@ def channels(state: NetworkState, t: float) -> Iterator[Channel]:
                         )
 
 
-def heard_subnets(network: Network, sender: str, receiver: str) -> list[IPv4Network]:
-    """A router takes updates only from addresses within a subnet that it has on that link."""
-    if not network.irregular:
+def heard_subnets(network: Network, sender: str, receiver: str) -> list[IPNetwork]:
+    """A router takes updates only from addresses within a subnet that it has on that link.
+    RIPng's are link-local, so always are.
+    """
+    if not network.irregular or network.link_local:
         return [network.prefix]
     own = network.addresses_of(sender)
     return [each.network for each in own if network.subnet_around(receiver, each.ip)]
@@ -75,7 +78,8 @@ def obstacle(state: NetworkState, sender: str, receiver: str, network: Network, 
     name = network.name
     out, into = state.link(Port(sender, name)), state.link(Port(receiver, name))
     if not (out.is_enabled and into.is_enabled):
-        return f"{receiver if out.is_enabled else sender} runs no RIP on {name}"
+        protocol = state.topology.descriptor.title
+        return f"{receiver if out.is_enabled else sender} runs no {protocol} on {name}"
     if out.sends == "none":
         return f"{sender} {'is passive' if out.is_passive else 'sends nothing'} on {name}"
     if out.neighbours and all(network.owners.get(int(e)) != receiver for e in out.neighbours):
@@ -94,14 +98,14 @@ def obstacle(state: NetworkState, sender: str, receiver: str, network: Network, 
 
 
 def advertised_as(
-    state: NetworkState, channel: Channel, prefix: IPv4Network, *, is_connected: bool
-) -> IPv4Network | str:
+    state: NetworkState, channel: Channel, prefix: IPNetwork, *, is_connected: bool
+) -> IPNetwork | str:
     """What the receiver would learn of the sender's route, or else why it learns nothing."""
     _, sender, receiver, network, _, subnet = channel
     out, into = (state.link(Port(each, network.name)) for each in (sender, receiver))
     if not is_allowed(prefix, out.exports):
         return f"{sender} has an export filter on {network.name}"
-    sent: IPv4Network | None = (summary := _summary_of(prefix, out, subnet))
+    sent: IPNetwork | None = (summary := _summary_of(prefix, out, subnet))
     if out.sends != "v2":
         own, habits = live_subnets(state, sender), state.habits(sender)
         sent = _without_mask(summary, subnet, own, is_connected, habits)
@@ -116,9 +120,9 @@ def advertised_as(
     return sent
 
 
-def is_allowed(prefix: IPv4Network, rule: Rule | None) -> bool:
-    def is_in(listed: tuple[IPv4Network, ...]) -> bool:
-        return any(prefix.subnet_of(each) if each.prefixlen else prefix == each for each in listed)
+def is_allowed(prefix: IPNetwork, rule: Rule | None) -> bool:
+    def is_in(listed: tuple[IPNetwork, ...]) -> bool:
+        return any(is_within(prefix, each) if each.prefixlen else prefix == each for each in listed)
 
     if rule is None:
         return True
@@ -132,17 +136,17 @@ def is_allowed(prefix: IPv4Network, rule: Rule | None) -> bool:
     return permits and not is_in(rule.deny) and (is_in(rule.allow) or not rule.allow)
 
 
-def offset(prefix: IPv4Network, offsets: Iterable[Offset]) -> int:
+def offset(prefix: IPNetwork, offsets: Iterable[Offset]) -> int:
     return next((add for add, routes in offsets if is_allowed(prefix, routes)), 0)
 
 
 def cost_of(state: NetworkState, port: Port, prefix: str) -> int:
     """All that a router adds to an offer of a prefix."""
     offsets = state.link(port).offsets_in
-    return state.cost(port) + (offset(IPv4Network(prefix), offsets) if offsets else 0)
+    return state.cost(port) + (offset(ip_network(prefix), offsets) if offsets else 0)
 
 
-def offsets_on(state: NetworkState, channel: Channel, sent: IPv4Network) -> tuple[int, int]:
+def offsets_on(state: NetworkState, channel: Channel, sent: IPNetwork) -> tuple[int, int]:
     """What the sender adds to a metric, and what the receiver adds beyond the cost."""
     ends = (channel.sender, channel.receiver)
     out, into = (state.link(Port(each, channel.network.name)) for each in ends)
@@ -150,16 +154,16 @@ def offsets_on(state: NetworkState, channel: Channel, sent: IPv4Network) -> tupl
 
 
 @lru_cache(maxsize=4096)
-def classful(prefix: IPv4Network) -> IPv4Network:
+def classful(prefix: IPNetwork) -> IPNetwork:
     first_byte = prefix.network_address.packed[0]
     length = 8 if first_byte < 128 else 16 if first_byte < 192 else 24
     return IPv4Network((prefix.network_address, length), strict=False)
 
 
-def _summary_of(prefix: IPv4Network, link: Link, subnet: IPv4Network) -> IPv4Network:
-    covering = [each for each in link.summaries if prefix.subnet_of(each)]
-    whole = classful(prefix)
-    if link.auto_summary and prefix.subnet_of(whole) and subnet.network_address not in whole:
+def _summary_of(prefix: IPNetwork, link: Link, subnet: IPNetwork) -> IPNetwork:
+    covering = [each for each in link.summaries if is_within(prefix, each)]
+    whole = classful(prefix) if link.auto_summary else None
+    if whole and is_within(prefix, whole) and subnet.network_address not in whole:
         covering.append(whole)
     return min(covering, key=lambda each: each.prefixlen, default=prefix)
 
@@ -171,21 +175,21 @@ def _in_force(keys: tuple[Key, ...], t: float) -> set[tuple[int, str, bytes]]:
 
 
 def _without_mask(
-    prefix: IPv4Network,
-    out: IPv4Network,
-    connected: list[IPv4Network],
+    prefix: IPNetwork,
+    out: IPNetwork,
+    connected: list[IPNetwork],
     is_connected: bool,
     habits: Habits,
-) -> IPv4Network | None:
+) -> IPNetwork | None:
     """RFC 1058 section 3.2: only what a receiver, which gets no mask, would read rightly."""
     whole, has_subnet_zero = classful(prefix), habits.sends_subnet_zero
     if prefix.prefixlen == 0 or prefix == whole:
-        is_misread = has_subnet_zero and prefix.prefixlen and out != whole and out.subnet_of(whole)
+        is_misread = has_subnet_zero and prefix.prefixlen and out != whole and is_within(out, whole)
         return None if is_misread else prefix
     if prefix.prefixlen < whole.prefixlen:
         return None
     is_subnet_zero = prefix.network_address == whole.network_address
-    if out.subnet_of(whole):
+    if is_within(out, whole):
         subnet = IPv4Network((prefix.network_address, out.prefixlen), strict=False)
         on_boundary = subnet.network_address == prefix.network_address
         is_readable = prefix == subnet if on_boundary else prefix.prefixlen == 32
@@ -194,12 +198,12 @@ def _without_mask(
         return None
     if is_connected:
         return whole
-    is_covered = any(each.subnet_of(whole) for each in connected)
+    is_covered = any(is_within(each, whole) for each in connected)
     return prefix if prefix.prefixlen == 32 and not is_covered and not is_subnet_zero else None
 
 
-def _is_inside(prefix: IPv4Network, arrival: IPv4Network, connected: list[IPv4Network]) -> bool:
+def _is_inside(prefix: IPNetwork, arrival: IPNetwork, connected: list[IPNetwork]) -> bool:
     """Whether a classful network is offered from outside to a router with subnets of it."""
-    if not prefix.prefixlen or prefix != classful(prefix) or arrival.subnet_of(prefix):
+    if not prefix.prefixlen or prefix != classful(prefix) or is_within(arrival, prefix):
         return False
-    return any(each != prefix and each.subnet_of(prefix) for each in connected)
+    return any(each != prefix and is_within(each, prefix) for each in connected)

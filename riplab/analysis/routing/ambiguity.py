@@ -1,9 +1,8 @@
 """Networks that can rightly end with other tables than the shortest paths that riplab expects."""
 
-from ipaddress import IPv4Network
-
 from riplab.analysis.routing import adjacency
 from riplab.analysis.routing.own_routes import own_routes
+from riplab.model.addresses import IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -37,7 +36,7 @@ def _misread_masks(state: NetworkState) -> str:
     return ""
 
 
-def _has_subnet_zero(state: NetworkState, link: IPv4Network) -> bool:
+def _has_subnet_zero(state: NetworkState, link: IPNetwork) -> bool:
     """Or a route to the whole network, which has the same address."""
     whole = adjacency.classful(link)
     known = [each.prefix for each in state.topology.destinations.values()]

@@ -1,11 +1,12 @@
 """Why routers rightly lack a destination that working links lead to."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from ipaddress import IPv4Network
+from ipaddress import ip_network
 
 from riplab.analysis.routing import adjacency
 from riplab.analysis.routing.adjacency import Channel
 from riplab.analysis.routing.expected import Expected
+from riplab.model.addresses import IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network
 
@@ -19,14 +20,15 @@ def causes(
     prefixes = list(dict.fromkeys(prefix for each in lacking.values() for prefix in each))
     found: dict[str, None] = {}
     for prefix in prefixes[:_PREFIXES_EXAMINED]:
-        destination = IPv4Network(prefix)
+        destination = ip_network(prefix)
+        stack = state.stacks[-(destination.version == 6)]
         covering = [destination.supernet(n) for n in range(destination.prefixlen + 1)]
         names = {str(each): each for each in covering}
-        for sender, receiver, network in _borders(state, lacking, prefix):
+        for sender, receiver, network in _borders(stack, lacking, prefix):
             if route := next((each for each in names if each in expected[sender]), None):
                 subnets = adjacency.heard_subnets(network, sender, receiver) or [network.prefix]
                 channel = Channel(0, sender, receiver, network, False, subnets[0])
-                found[_cause(state, expected, channel, names[route], t)] = None
+                found[_cause(stack, expected, channel, names[route], t)] = None
     return [each for each in found if each]
 
 
@@ -42,7 +44,7 @@ def _borders(
 
 
 def _cause(
-    state: NetworkState, expected: Expected, channel: Channel, route: IPv4Network, t: float
+    state: NetworkState, expected: Expected, channel: Channel, route: IPNetwork, t: float
 ) -> str:
     _, sender, receiver, network, _, _ = channel
     best, settings = expected[sender][str(route)], state.settings[receiver]

@@ -1,17 +1,17 @@
 """Where the real FRR and BIRD are known to end with other tables than riplab's model of them."""
 
 from collections.abc import Iterator, Sequence
-from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from riplab.analysis.routing.adjacency import live_networks
+from riplab.model.addresses import IPNetwork, is_within
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 
 class _Departure(NamedTuple):
     reason: str
-    prefix: IPv4Network | None = None  # the only one whose routes it can change
+    prefix: IPNetwork | None = None  # the only one whose routes it can change
 
 
 def why_a_daemon_differs(state: NetworkState, differences: Sequence[str]) -> str:
@@ -94,7 +94,7 @@ def _of_frr(state: NetworkState, router: str) -> Iterator[_Departure]:
                     f"FRR on {router} takes {other}'s messages to come over {way.name}"
                 )
         for prefix in subnets if link.split_horizon != "none" else ():
-            if prefix not in own and any(each.subnet_of(prefix) for each in own):
+            if prefix not in own and any(is_within(each, prefix) for each in own):
                 reason = f"FRR on {router} keeps {prefix} off {network.name}, which lies within it"
                 yield _Departure(reason, prefix)
 

@@ -7,7 +7,6 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from functools import lru_cache, reduce
-from ipaddress import IPv4Network
 from itertools import chain, pairwise
 from operator import or_
 
@@ -15,6 +14,7 @@ from riplab.analysis.routing import adjacency
 from riplab.analysis.routing.adjacency import Channel
 from riplab.analysis.routing.own_routes import Best as Best
 from riplab.analysis.routing.own_routes import own_routes
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import DISCARD, Port
 
@@ -78,10 +78,10 @@ class _Paths:
             if count < len(routers) * (len(routers) - 1)
             or len({self._habits[each].unusable_metric for each in routers}) > 1
         }
-        self._own: dict[IPv4Network, dict[str, Best]] = defaultdict(dict)
-        self._originators: dict[IPv4Network, list[str]] = defaultdict(list)
+        self._own: dict[IPNetwork, dict[str, Best]] = defaultdict(dict)
+        self._originators: dict[IPNetwork, list[str]] = defaultdict(list)
         # Of a summary or a classful network, as the longer prefixes have given rise to them.
-        self._offers: dict[IPv4Network, list[_Offer]] = defaultdict(list)
+        self._offers: dict[IPNetwork, list[_Offer]] = defaultdict(list)
         for router in state.running:
             for prefix, best in own_routes(state, router).items():
                 self._own[prefix][router] = best
@@ -90,15 +90,20 @@ class _Paths:
 
     def tables(self) -> Expected:
         tables: Expected = {router: {} for router in self._settings}
-        for length in range(32, -1, -1):
-            known = chain(self._own, self._offers, self._originators)
-            for prefix in sorted({each for each in known if each.prefixlen == length}):
+        done = 129
+        while waiting := {
+            each
+            for each in chain(self._own, self._offers, self._originators)
+            if each.prefixlen < done
+        }:
+            done = max(each.prefixlen for each in waiting)
+            for prefix in sorted(each for each in waiting if each.prefixlen == done):
                 name = str(prefix)
                 for router, best in self._routes(prefix, name).items():
                     tables[router][name] = best
         return tables
 
-    def _routes(self, prefix: IPv4Network, name: str) -> dict[str, Best]:
+    def _routes(self, prefix: IPNetwork, name: str) -> dict[str, Best]:
         """What each router forwards by. A floating static route is the last resort."""
         own = self._own[prefix]
         preferred = {router: best for router, best in own.items() if best.origin != "floating"}
@@ -118,14 +123,14 @@ class _Paths:
         return own | learned | preferred
 
     def _spread(
-        self, prefix: IPv4Network, name: str, sources: dict[str, Best], deaf: set[str]
-    ) -> tuple[dict[str, Best], list[tuple[IPv4Network, _Offer]]]:
+        self, prefix: IPNetwork, name: str, sources: dict[str, Best], deaf: set[str]
+    ) -> tuple[dict[str, Best], list[tuple[IPNetwork, _Offer]]]:
         """Dijkstra's algorithm. Returns the learned routes, and the offers of wider prefixes."""
         learned: dict[str, Best] = {}
         done = deaf | sources.keys()
         best_offers: dict[str, list[_Offer]] = {}
         waiting: list[tuple[int, str]] = []
-        summaries: list[tuple[IPv4Network, _Offer]] = []
+        summaries: list[tuple[IPNetwork, _Offer]] = []
         offers = list(self._offers.get(prefix, ()))
         for router, best in sources.items():
             offers += self._offers_of(router, prefix, best, done, summaries)
@@ -149,10 +154,10 @@ class _Paths:
     def _offers_of(
         self,
         router: str,
-        prefix: IPv4Network,
+        prefix: IPNetwork,
         best: Best,
         done: set[str],
-        summaries: list[tuple[IPv4Network, _Offer]],
+        summaries: list[tuple[IPNetwork, _Offer]],
     ) -> list[_Offer]:
         """Those of the prefix itself. The offers of wider ones are added to `summaries`."""
         metric, channels = best.metric, self._from[router]
@@ -174,8 +179,8 @@ class _Paths:
         return found
 
     def _offer(
-        self, channel: Channel, prefix: IPv4Network, best: Best
-    ) -> tuple[IPv4Network, _Offer | None]:
+        self, channel: Channel, prefix: IPNetwork, best: Best
+    ) -> tuple[IPNetwork, _Offer | None]:
         """What the receiver hears of a route, and under which prefix."""
         metric, cost, via = best.metric, channel.cost, channel.sender
         if channel.network.name in best.hidden_on:
@@ -191,7 +196,7 @@ class _Paths:
                 return sent, (metric + cost, channel, via) if is_finite else None
         if metric >= self._settings[via].infinity:
             return prefix, None
-        if best.named_hop and best.named_hop in channel.subnet:
+        if best.named_hop and _is_on(best.named_hop, channel):
             named = self._state.topology.hop_name(via, int(best.named_hop))
             if named == channel.receiver and self._habits[named].ignores_own_next_hop:
                 return prefix, None
@@ -212,6 +217,10 @@ class _Paths:
             links = ((each, self._state.link(Port(router, each))) for each in seen or networks)
             hidden = [each for each, link in links if link.split_horizon != "none"]
         return Best(metric, frozenset([via for _, _, via in offers]), min(paths, ways), hidden)
+
+
+def _is_on(address: IPAddress, channel: Channel) -> bool:
+    return address in channel.subnet or address in channel.network.link_local.values()
 
 
 @lru_cache(maxsize=16384)

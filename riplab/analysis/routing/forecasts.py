@@ -2,6 +2,8 @@
 
 import bisect
 from collections.abc import Collection
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from riplab.analysis.protocols.base import ProtocolAnalyzer
@@ -16,6 +18,7 @@ class Forecast(NamedTuple):
     expected: Expected
     groups: dict[str, set[str]]  # for each prefix, the routers that have a path to it
     timers_disagree: bool
+    is_partitioned: bool
 
 
 class Forecasts:
@@ -37,9 +40,19 @@ class Forecasts:
             depends = True
             return chosen(router, prefix)
 
+        groups = [physical_groups(each) for each in state.stacks]
         forecast = Forecast(
-            analyzer.expected(t, watched), physical_groups(state), timers_disagree(state)
+            analyzer.expected(t, watched),
+            reduce(or_, groups),
+            any(map(timers_disagree, state.stacks)),
+            any(map(_is_partitioned, state.stacks, groups)),
         )
         if not depends:
             self._known = [(state.copy(), keys_in_force, forecast), *self._known][:_MOST_REMEMBERED]
         return forecast
+
+
+def _is_partitioned(state: NetworkState, groups: dict[str, set[str]]) -> bool:
+    running = state.settings.keys() - state.stopped
+    owners = int(state.topology.routes_to_routers)  # a router is not in its own group
+    return any(group and len(running - group) > owners for group in groups.values())

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import ip_address, ip_network
 
 from riplab.analysis.routing.reach import Reach
 from riplab.model.state import NetworkState
@@ -47,9 +47,10 @@ def covered_time(spans: Iterable[Span], start: float, end: float) -> float:
 
 
 @lru_cache(maxsize=65536)
-def _bits(prefix: str) -> tuple[int, int]:
-    network = IPv4Network(prefix)
-    return int(network.network_address), network.prefixlen
+def _bits(prefix: str) -> tuple[int, int, int]:
+    """Its address, its length, and the length of an address."""
+    network = ip_network(prefix)
+    return int(network.network_address), network.prefixlen, network.max_prefixlen
 
 
 def _cycle_through(router: str, steps: Mapping[str, _Step]) -> list[str] | None:
@@ -104,11 +105,11 @@ class Forwarding:
             return
         self._routed |= prefixes
         routed = {_bits(each): each for each in self._routed}
-        lengths = sorted({length for _, length in routed}, reverse=True)
+        lengths = sorted({length for _, length, _ in routed}, reverse=True)
         self._covered.clear()
         for name in self._destinations:
-            address, own = _bits(name)
-            wider = ((address >> 32 - n << 32 - n, n) for n in lengths if n <= own)
+            address, own, bits = _bits(name)
+            wider = ((address >> bits - n << bits - n, n, bits) for n in lengths if n <= own)
             self.covering[name] = [routed[each] for each in wider if each in routed]
             for route in self.covering[name]:
                 self._covered.setdefault(route, []).append(name)
@@ -174,11 +175,17 @@ class Forwarding:
             self._reconsider(event.t, event.router, prefix)
         self._note_black_hole(event.t)
 
+    def routes_in(self, stack: NetworkState, router: str) -> dict[str, tuple[int, ...]]:
+        routes, is_ipv6 = self.routes[router], stack.topology.ip_version == 6
+        if stack is self._state:
+            return routes
+        return {prefix: hops for prefix, hops in routes.items() if (":" in prefix) == is_ipv6}
+
     def out_port(self, router: str, via: int) -> Port | None:
         topology = self._state.topology
         if far := topology.far_end(router, via):
             return Port(router, far.network)
-        network = topology.way_out(router, IPv4Address(via)) if via else None
+        network = topology.way_out(router, ip_address(via)) if via else None
         return Port(router, network.name) if network else None
 
     def _reconsider(self, t: float, router: str, prefix: str) -> None:

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from ipaddress import IPv4Address, IPv4Network
 from typing import NamedTuple
 
 from riplab.analysis.routing import adjacency
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import DISCARD, Network, Port
 
@@ -19,10 +19,10 @@ class Best(NamedTuple):
     hidden_on: Collection[str] = ()  # where split horizon keeps it from a router that matters
     origin: str = "learned"  # or connected, static or floating
     is_announced: bool = True
-    named_hop: IPv4Address | None = None  # which its offer names, on that hop's own subnet
+    named_hop: IPAddress | None = None  # which its offer names, on that hop's own subnet
 
 
-def own_routes(state: NetworkState, router: str) -> dict[IPv4Network, Best]:
+def own_routes(state: NetworkState, router: str) -> dict[IPNetwork, Best]:
     """A connected network comes first, and then the static routes of the lowest distance."""
     if router in state.stopped:
         return {}
@@ -34,7 +34,7 @@ def own_routes(state: NetworkState, router: str) -> dict[IPv4Network, Best]:
         for prefix in state.habits(router).discarded
         if prefix not in static or static[prefix].origin == "floating"
     }
-    connected: dict[IPv4Network, Best] = {}
+    connected: dict[IPNetwork, Best] = {}
     for network in live:
         port = Port(router, network.name)
         link, metric = state.link(port), state.connected_metric(port)
@@ -46,9 +46,7 @@ def own_routes(state: NetworkState, router: str) -> dict[IPv4Network, Best]:
     return found | connected
 
 
-def _static_routes(
-    state: NetworkState, router: str, live: list[Network]
-) -> dict[IPv4Network, Best]:
+def _static_routes(state: NetworkState, router: str, live: list[Network]) -> dict[IPNetwork, Best]:
     ways = defaultdict(list)
     for route in state.settings[router].static:
         outs = [each for each in live if route.network in ("", each.name)]

@@ -2,25 +2,26 @@
 
 import math
 from collections.abc import Iterator
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import ip_address, ip_network
 from typing import NamedTuple
 
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.phases import Phase, Timeline
 from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.routing.adjacency import live_networks
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
 
 class Hop(NamedTuple):
-    address: IPv4Address | None
+    address: IPAddress | None
     device: str  # none for a discard route
     age: float | None = None  # since a learned route was last offered
 
 
 class Detail(NamedTuple):
-    prefix: IPv4Network
+    prefix: IPNetwork
     kind: str  # connected, local, static, learned or held
     hops: list[Hop]
     distance: int = 0
@@ -52,18 +53,18 @@ class RouteDetails:
         found = {each.prefix: each for each in self._connected(router)}
         for prefix, row in self._phase.tables[router].items():
             if row["via"]:
-                found.setdefault(IPv4Network(prefix), self._routed(router, prefix, row["metric"]))
+                found.setdefault(ip_network(prefix), self._routed(router, prefix, row["metric"]))
         return sorted(found.values(), key=lambda each: each.prefix)
 
     def _connected(self, router: str) -> Iterator[Detail]:
         for network in reversed(live_networks(self.state, router)):
             hops = [Hop(None, self._device(router, network.name))]
             for address in network.addresses_of(router):
-                yield Detail(IPv4Network(address.ip), "local", hops)
+                yield Detail(ip_network(address.ip), "local", hops)
                 yield Detail(address.network, "connected", hops)
 
     def _routed(self, router: str, prefix: str, metric: int | None) -> Detail:
-        settings, to = self.state.settings[router], IPv4Network(prefix)
+        settings, to = self.state.settings[router], ip_network(prefix)
         hops = [self._hop(router, prefix, via) for via in self._hops[router, prefix]]
         is_fresh = any(each.age is not None and each.age < settings.timeout for each in hops)
         for static in sorted(settings.static, key=lambda each: each.distance):
@@ -82,7 +83,7 @@ class RouteDetails:
         return not self.state.settings[router].manual and any(e.age is not None for e in hops)
 
     def _hop(self, router: str, prefix: str, via: int) -> Hop:
-        network = self._topology.way_out(router, IPv4Address(via)) if via else None
+        network = self._topology.way_out(router, ip_address(via)) if via else None
         if network is None:
             return Hop(None, "")
         offers = self._offered.get((network.name, prefix), {})
@@ -90,7 +91,7 @@ class RouteDetails:
         others = (t for source, t in offers.items() if network.owners.get(source) != router)
         heard = offers.get(via) or max(others, default=-math.inf)
         age = self._phase.end - heard if heard > -math.inf else None
-        return Hop(IPv4Address(via), self._device(router, network.name), age)
+        return Hop(ip_address(via), self._device(router, network.name), age)
 
     def _device(self, router: str, network: str) -> str:
         """One that was given no name goes by its network's."""

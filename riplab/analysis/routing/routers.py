@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import ip_network
 from typing import Any
 
 from riplab.analysis.capture.packets import Message, entries, entries_on, subnet_of
 from riplab.analysis.routing.adjacency import classful, offset
+from riplab.model.addresses import IPNetwork, is_ipv6
 from riplab.model.links import Link
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
@@ -67,10 +68,10 @@ class LabRouters(KnownRouters):
         listed = (
             self._state.link(port).neighbours if port and port.node in self._state.settings else ()
         )
-        return IPv4Address(message.destination) not in listed
+        return message.destination not in map(int, listed)
 
     def entries(self, message: Message) -> tuple[tuple[str, int], ...]:
-        if message.payload[1] > 1:
+        if message.payload[1] > 1 or is_ipv6(message.source):
             return entries(message, self._topology)
         subnet = self._subnets.get(key := (message.network, message.source))
         return entries_on(
@@ -80,7 +81,7 @@ class LabRouters(KnownRouters):
     def offsets(self, router: str, network: str) -> Callable[[str], int] | None:
         if not ((link := self._link(router, network)) and link.offsets_out):
             return None
-        return lambda prefix: offset(IPv4Network(prefix, strict=False), link.offsets_out)
+        return lambda prefix: offset(ip_network(prefix, strict=False), link.offsets_out)
 
     def poisons(self, router: str, network: str) -> bool | None:
         link = self._link(router, network)
@@ -101,11 +102,11 @@ class LabRouters(KnownRouters):
             self._aggregates[router] = (settings, set(map(str, self._summaries(router))))
         return self._aggregates[router][1]
 
-    def _summaries(self, router: str) -> set[IPv4Network]:
+    def _summaries(self, router: str) -> set[IPNetwork]:
         state, topology = self._state, self._topology
         own = topology.networks_of[router]
         links = [state.link(Port(router, each.name)) for each in own]
-        subnets: list[IPv4Network] = []
+        subnets: list[IPNetwork] = []
         if any(each.auto_summary for each in links):  # which covers what it has learned, too
             subnets += (each.prefix for each in topology.destinations.values())
             subnets += (route.to for each in state.settings.values() for route in each.static)

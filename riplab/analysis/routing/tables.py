@@ -34,16 +34,18 @@ def observed_tables(
     Nothing outside a router tells a floating static route from a learned one by the same next hop.
     There, and only there, the row is read as the kind that is `expected`.
     """
-    topology, tables = state.topology, {}
+    topology = state.topology
+    tables: Tables = {router: {} for router in state.settings if topology.shows_routes(router)}
     since = math.inf if settled_at is None else settled_at - 2 * state.period
-    for router in filter(topology.shows_routes, state.settings):
-        advertised = analyzer.advertised_since(router, since)
-        table = dict(_routed(state, router, forwarding, analyzer, advertised, expected[router]))
-        if not (topology.routes_to_routers or router in state.stopped):
-            table |= _connected(state, router, advertised)
-        for row in () if knows_metrics(state, router) else table.values():
-            row["metric"] = None
-        tables[router] = dict(sorted(table.items()))
+    for stack, reader in zip(state.stacks, analyzer.stacks, strict=True):
+        for router in filter(topology.shows_routes, stack.settings):
+            advertised = reader.advertised_since(router, since)
+            table = dict(_routed(stack, router, forwarding, reader, advertised, expected[router]))
+            if not (topology.routes_to_routers or router in state.stopped):
+                table |= _connected(stack, router, advertised)
+            for row in () if knows_metrics(stack, router) else table.values():
+                row["metric"] = None
+            tables[router] |= sorted(table.items())
     return tables
 
 
@@ -55,7 +57,7 @@ def _routed(
     advertised: dict[str, int],
     expected: dict[str, Best],
 ) -> Iterator[tuple[str, Row]]:
-    routes = forwarding.routes[router]
+    routes = forwarding.routes_in(state, router)
     by_distance = sorted(state.settings[router].static, key=lambda each: -each.distance)
     static = {(str(each.to), int(each.via)): each for each in by_distance}
     originated = set(map(str, state.habits(router).originated))
@@ -130,7 +132,8 @@ def dead_ends(state: NetworkState, forwarding: Forwarding) -> list[str]:
     """Learned routes to the right neighbour, but over a link to it that has failed unnoticed."""
     found, topology = [], state.topology
     for router, routes in forwarding.routes.items() if state.cut or state.down else ():
-        static = {str(each.to) for each in state.settings[router].static}
+        own = (each.settings[router] for each in state.stacks if router in each.settings)
+        static = {str(each.to) for settings in own for each in settings.static}
         for via in {via for hops in routes.values() for via in hops}:
             out, far = forwarding.out_port(router, via), topology.far_end(router, via)
             if not (out and far and state.has_carrier(out)):

@@ -39,12 +39,13 @@ def why_not_judged(state: NetworkState, expected: Expected, differences: Sequenc
             return f"{router} runs on a configuration of its own, which riplab does not read"
         if settings.config and settings.described != "all":
             return f"{router} runs on a configuration of its own, which riplab reads only in part"
-        if len(expected[router]) > settings.max_routes:
+        is_ipv6 = state.topology.ip_version == 6
+        if sum((":" in prefix) == is_ipv6 for prefix in expected[router]) > settings.max_routes:
             return f"{router} keeps whichever {settings.max_routes} routes it hears first"
     for router, table in expected.items():
-        own = state.topology.networks_of[router]
+        own = state.topology.networks_of.get(router, ())
         ports = (p for each in own for p in each.ports if p.node in state.settings)
-        has_host_route = any(prefix.endswith("/32") for prefix in table)
+        has_host_route = any(prefix.endswith("/32") and ":" not in prefix for prefix in table)
         if has_host_route and any(state.link(port).sends == "v1" for port in ports):
             return f"whether {router} keeps a RIPv1 host route depends on what it hears first"
     return why_a_daemon_differs(state, differences)
@@ -80,7 +81,8 @@ def left_out(plan: Plan, folder: Path) -> list[str]:
 
 def longest_silence(state: NetworkState) -> float:
     """Between two regular updates of any router."""
-    return max((_silence(state, router) for router in state.settings), default=state.period)
+    silences = (_silence(stack, router) for stack in state.stacks for router in stack.settings)
+    return max(silences, default=state.period)
 
 
 def _silence(state: NetworkState, router: str) -> float:

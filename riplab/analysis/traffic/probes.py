@@ -36,8 +36,10 @@ class Probes:
         self._topology = run.plan.topology
         self._sent = {each.probe_number: each for each in run.events if each.probe_number}
         self._results: dict[tuple[int, int], PingResult] = {}
-        networks = self._topology.networks.values()
-        self._broadcasts = {n.prefix.broadcast_address for n in networks if n.prefix.prefixlen < 31}
+        prefixes = (each.prefix for each in self._topology.networks.values())
+        self._broadcasts = {
+            p.broadcast_address for p in prefixes if p.version == 4 and p.prefixlen < 31
+        }
         self._answers: dict[int, dict[int, Message]] = {}
 
     def see_ping(self, packet: PingPacket) -> None:
@@ -113,7 +115,8 @@ class Probes:
 
     def heading(self, t: float, probe: Probe) -> dict[str, Any]:
         to = self._topology.name_of(int(probe.target))
-        return {"t": round(t, 3), "from": probe.source, "to": to}
+        suffix = self._topology.stack_of(int(probe.target)).suffix * (to != str(probe.target))
+        return {"t": round(t, 3), "from": probe.source, "to": to + suffix}
 
     def _outcomes(self, number: int, start: float, ping: Ping, end: float) -> list[dict[str, Any]]:
         under_way = _ANSWER_WITHIN_S + self._topology.longest_round_trip

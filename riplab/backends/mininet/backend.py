@@ -137,7 +137,7 @@ class MininetBackend:
             start = self.now()
             self._pinger(ping.source).tell("ping", ping, number, self.clock, start)
         else:
-            with namespace.visited(), programs.ping_socket() as icmp:
+            with namespace.visited(), programs.ping_socket(ping.target.version == 6) as icmp:
                 programs.send_ping(icmp, next(ping.schedule(0))[1], number)
 
     def fetch(self, fetch: Fetch) -> dict[str, object]:
@@ -156,9 +156,10 @@ class MininetBackend:
 
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:
         with self.network[probe.source].namespace.visited():
-            udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+            family = socket.AF_INET if probe.target.version == 4 else socket.AF_INET6
+            udp = socket.socket(family, socket.SOCK_DGRAM)
         self._open_ports.append(udp)  # a closed one would answer the answer with an error
-        udp.bind(("0.0.0.0", source_port))
+        udp.bind(("", source_port))
         with contextlib.suppress(OSError):  # there is no route, as the capture will show
             udp.sendto(payload, (str(probe.target), port))
 

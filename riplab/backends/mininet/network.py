@@ -9,6 +9,7 @@ import struct
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from itertools import count
+from pathlib import Path
 from typing import Any, NoReturn
 
 from mininet.net import Mininet
@@ -18,8 +19,12 @@ from riplab.backends.frame_nodes import known_without_arp
 from riplab.backends.mininet import requests
 from riplab.backends.mininet.isolation.namespaces import set_sysctls
 from riplab.backends.mininet.nodes import LabBridge, LabHost, LabIntf, LabLink
+from riplab.backends.mininet.sysctls import NO_IPV6, sysctls_of
+from riplab.errors import CannotRunError
+from riplab.model.addresses import LINK_LOCAL
 from riplab.model.state import NetworkState
 from riplab.model.topology import USUAL_MTU, Network, Port, Topology
+from riplab_router.ip import is_ipv6
 from riplab_router.linux import netlink
 
 # The ends of a veth need different indexes, or Linux reports carrier loss up to 1 s late.
@@ -27,30 +32,6 @@ _FIRST_PORT_INDEX = 100_001
 FIRST_BRIDGE_INDEX = 1_000_000
 _LOOPBACK_INDEX = 1
 _LINKS_UP_WITHIN_S, _HEADROOM = 30, 128
-
-_NO_IPV6 = {"ipv6/conf/all/disable_ipv6": 1, "ipv6/conf/default/disable_ipv6": 1}
-_LINK_LOCAL_IPV6 = {  # for Babel, without duplicate address detection or solicitations
-    f"ipv6/conf/{scope}/{name}": value
-    for scope in ("all", "default")
-    for name, value in {"disable_ipv6": 0, "accept_dad": 0, "router_solicitations": 0}.items()
-}
-# A new namespace inherits the host's settings, so all that matter are set.
-_NODE_SYSCTLS = {
-    **_NO_IPV6,
-    "ipv4/icmp_ratemask": 0,  # the rate limit runs on the wall clock
-    "ipv4/icmp_echo_ignore_all": 0,
-    "ipv4/ip_forward": 0,
-    **{
-        f"ipv4/conf/{scope}/{name}": value
-        for scope in ("all", "default")
-        for name, value in {
-            "rp_filter": 0,
-            "send_redirects": 0,
-            "accept_redirects": 0,
-            "ignore_routes_with_linkdown": 1,
-        }.items()
-    },
-}
 
 
 class LabTopo(Topo):
@@ -100,6 +81,8 @@ class LabNetwork(Mininet):
     def __init__(self, topology: Topology, plainly_named: Collection[str] = ()) -> None:
         """The nodes in `plainly_named` have eth0, where Mininet's have NODE-eth0."""
         self.topology = topology
+        if topology.stacks[-1].ip_version == 6 and not Path("/proc/sys/net/ipv6").exists():
+            raise CannotRunError("this kernel has no IPv6, which RIPng needs; use --backend sim")
         self._kernel = netlink.Netlink()
         Mininet.inited = True  # Mininet.init() would try to raise the host's sysctls
         super().__init__(
@@ -115,10 +98,10 @@ class LabNetwork(Mininet):
     def configHosts(self) -> None:  # noqa: N802
         """The last step of Mininet's `build`. Here it also creates the bridges and the links."""
         self.link_at: dict[Port, LabLink] = {link.port: link for link in self.links}
-        set_sysctls(_NO_IPV6)
+        set_sysctls(NO_IPV6)
         for host in self.hosts:
             with host.namespace.visited():
-                set_sysctls(self._sysctls(host.name))
+                set_sysctls(sysctls_of(host.name, self.topology))
                 if "lo" in host.intfNames():  # a veth takes the name, so that it can go down
                     with closing(netlink.Netlink()) as kernel:
                         self._execute(kernel, [requests.rename(_LOOPBACK_INDEX, "localhost")])
@@ -194,14 +177,6 @@ class LabNetwork(Mininet):
         network = self.topology.network_at(port)
         return network.mtu + _HEADROOM * bool(network.divided_into)
 
-    def _sysctls(self, node: str) -> dict[str, int]:
-        if self.topology.routes_to_routers:
-            # As on a LAN, sending to a neighbour that is unplugged is no error.
-            return {name: 0 if "linkdown" in name else each for name, each in _NODE_SYSCTLS.items()}
-        forwards = node in self.topology.routers and node not in self.topology.frame_nodes
-        ipv6 = _LINK_LOCAL_IPV6 if forwards and self.topology.descriptor.needs_ipv6 else {}
-        return _NODE_SYSCTLS | {"ipv4/ip_forward": int(forwards)} | ipv6
-
     def _attachment(self, link: LabLink) -> bytes:
         master = link.intf2.node.ifindex if link.attached else 0
         return requests.set_master(link.bridged_ifindex, master)
@@ -234,9 +209,13 @@ class LabNetwork(Mininet):
             network = topology.network_at(port)
             for own in network.addresses_of(host.name):
                 yield requests.add_address(index, int(own), own.network.prefixlen)
-            for other in known_without_arp(host.name, network, topology):
-                for address in network.irregular.get(other.node) or [network.members[other.node]]:
-                    yield netlink.replace_neighbour(index, int(address), topology.mac(other))
+            if link_local := network.link_local.get(host.name):
+                yield requests.add_address(index, int(link_local), LINK_LOCAL.prefixlen)
+            known = known_without_arp(host.name, network, topology)
+            macs = {other.node: topology.mac(other) for other in known}
+            for address, owner in network.owners.items():
+                if owner in macs and (link_local or not is_ipv6(address)):
+                    yield netlink.replace_neighbour(index, address, macs[owner])
             if topology.routes_to_routers and host.name in topology.routers:
                 yield from self._routes_to_neighbours(host.name, network, index)
         for route in topology.routes_of_host(host.name):

@@ -7,6 +7,7 @@ equal to its reading.
 import socket
 import struct
 
+from riplab_router.ip import is_ipv6, packed
 from riplab_router.linux.netlink import (
     GET_ROUTE,
     MAIN_TABLE,
@@ -18,7 +19,8 @@ from riplab_router.linux.netlink import (
 
 _CREATE, _UP, _PROMISCUOUS = 0x600, 0x1, 0x100
 _WHOLE_ROUTE = 0x2000  # RTM_F_FIB_MATCH
-_IPV4, _UNICAST, _STATIC, _ON_LINK = 2, 1, 4, 253
+_IPV4, _IPV6, _UNICAST, _STATIC, _ON_LINK = 2, 10, 1, 4, 253
+_NO_DAD = 0x02  # IFA_F_NODAD
 # The attributes of linux/if_link.h, if_addr.h and rtnetlink.h.
 _MAC, _NAME, _MTU, _MASTER, _LINK_INFO, _NAMESPACE = 1, 3, 4, 10, 18, 28
 _KIND, _KIND_DATA, _PEER, _AGEING, _SNOOPING = 1, 2, 1, 4, 23
@@ -58,8 +60,9 @@ def set_master(index: int, bridge: int) -> bytes:
 
 
 def add_address(index: int, address: int, length: int) -> bytes:
-    both = _attribute(_LOCAL, address.to_bytes(4)) + _attribute(_ADDRESS, address.to_bytes(4))
-    return request(NEW_ADDRESS, _CREATE, struct.pack("=BBxxi", _IPV4, length, index) + both)
+    both = _attribute(_LOCAL, packed(address)) + _attribute(_ADDRESS, packed(address))
+    head = struct.pack("=BBBxi", _family(address), length, _NO_DAD * is_ipv6(address), index)
+    return request(NEW_ADDRESS, _CREATE, head + both)
 
 
 def rename(index: int, name: str) -> bytes:
@@ -73,8 +76,8 @@ def add_name(index: int, name: str) -> bytes:
 
 
 def add_route(address: int, length: int, gateway: int) -> bytes:
-    to = _attribute(_DESTINATION, address.to_bytes(4)) if length else b""
-    return _route(length, 0, to + _attribute(_GATEWAY, gateway.to_bytes(4)))
+    to = _attribute(_DESTINATION, packed(address)) if length else b""
+    return _route(length, 0, to + _attribute(_GATEWAY, packed(gateway)), family=_family(gateway))
 
 
 def add_direct_route(index: int, host: int, source: int) -> bytes:
@@ -84,8 +87,8 @@ def add_direct_route(index: int, host: int, source: int) -> bytes:
 
 def find_route(address: int) -> bytes:
     """Asks for the route that a packet would take, in whichever table the rules lead to."""
-    head = struct.pack("=BB6xI", _IPV4, 32, _WHOLE_ROUTE)
-    return request(GET_ROUTE, 0, head + _attribute(_DESTINATION, address.to_bytes(4)))
+    head = struct.pack("=BB6xI", _family(address), 8 * len(packed(address)), _WHOLE_ROUTE)
+    return request(GET_ROUTE, 0, head + _attribute(_DESTINATION, packed(address)))
 
 
 def add_default_route(index: int, source: int, table: int) -> bytes:
@@ -108,9 +111,15 @@ def _own_rule(length: int, table: int, priority: int, selector: bytes) -> bytes:
     return request(_NEW_RULE, _CREATE, head + own + _attribute(_RULE_PRIORITY, priority) + selector)
 
 
-def _route(length: int, scope: int, attributes: bytes, table: int = MAIN_TABLE) -> bytes:
-    head = struct.pack("=BBxxBBBB4x", _IPV4, length, table, _STATIC, scope, _UNICAST)
+def _route(
+    length: int, scope: int, attributes: bytes, table: int = MAIN_TABLE, family: int = _IPV4
+) -> bytes:
+    head = struct.pack("=BBxxBBBB4x", family, length, table, _STATIC, scope, _UNICAST)
     return request(NEW_ROUTE, _CREATE, head + attributes)
+
+
+def _family(address: int) -> int:
+    return _IPV6 if is_ipv6(address) else _IPV4
 
 
 def _link(index: int, flags: int = 0, changed: int = 0) -> bytes:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from riplab.backends.base import echo_request, make_core
+from riplab.backends.base import make_core
 from riplab.backends.driver import Driver
 from riplab.backends.frame_nodes import make_frame_core
+from riplab.backends.packets import echo_request, ip_of, routing_datagram
 from riplab.backends.sim.agenda import Agenda
 from riplab.backends.sim.frame_node import SimulatedFrameNode
 from riplab.backends.sim.recording import FolderRecording, Recording
@@ -138,7 +139,8 @@ class Simulator:
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:
         stack, target = self._stacks[probe.source], int(probe.target)
         if source := stack.source_towards(target):
-            stack.send(ipv4.udp(source, source_port, target, port, payload, ipv4.DEFAULT_TTL))
+            udp = ip_of(source).udp
+            stack.send(udp(source, source_port, target, port, payload, ipv4.DEFAULT_TTL))
 
     def activities(self) -> list[Activity]:
         for node in self._frame_nodes.values():
@@ -186,11 +188,14 @@ class Simulator:
         if network and self._stacks[router].is_for_everyone(send.destination, network):
             self._wires.to_routers(self._ports[router, network], send, self._deliver)
             return
-        own_port = self.routers[router].core.port
-        ttl = 1 if send.port == own_port else ipv4.DEFAULT_TTL
-        for payload in send.payloads:
-            packet = ipv4.udp(send.source, own_port, send.destination, send.port, payload, ttl)
-            self._stacks[router].send(packet, send.interface)
+        _, source, to, port, payloads = send
+        own_port, udp = self.state.topology.stack_of(source).routing_port, ip_of(source).udp
+        for payload in payloads:
+            if port == own_port:
+                packet = routing_datagram(source, to, port, payload)
+            else:
+                packet = udp(source, own_port, to, port, payload, ipv4.DEFAULT_TTL)
+            self._stacks[router].send(packet, network)
 
     def _deliver(self, receiver: Port, send: Send, payloads: Sequence[bytes]) -> None:
         node, network = receiver

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from riplab.analysis.capture.files import Frame, new_frame
 from riplab.analysis.capture.link_layers import ETHERNET
+from riplab.backends.packets import ip_of, routing_datagram
 from riplab.model.topology import Port, Topology
 from riplab.runfolder.layout import log_path, state_log_path
 from riplab.runfolder.reading import RouteEvent
@@ -24,8 +25,8 @@ _dotted = lru_cache(maxsize=4096)(dotted)
 
 @lru_cache(maxsize=65536)
 def _update_frame(mac: bytes, source: int, destination: int, port: int, payload: bytes) -> bytes:
-    packet = ipv4.udp(source, port, destination, port, payload, ttl=1)
-    return ipv4.frame(mac, ipv4.group_mac(destination), packet)
+    ip, packet = ip_of(source), routing_datagram(source, destination, port, payload)
+    return ip.frame(mac, ip.group_mac(destination), packet)
 
 
 @lru_cache(maxsize=16384)
@@ -47,7 +48,7 @@ class Recording(ABC):
 
     def packet(self, t: float, sender: Port, receiver: Port, packet: ipv4.Packet) -> None:
         mac = self._topology.mac
-        self.frame(t, sender, ipv4.frame(mac(sender), mac(receiver), packet))
+        self.frame(t, sender, ip_of(packet.source).frame(mac(sender), mac(receiver), packet))
 
     def frame(self, t: float, sender: Port, frame: bytes) -> None:
         self.frames_sent(t, sender, (frame,))

@@ -65,7 +65,7 @@ class SimulatedRouter:
 
     def _receive_unicast(self, network: str, packet: ipv4.Packet) -> None:
         port, to_port = struct.unpack_from("!HH", packet.body)
-        if to_port == self.core.port:
+        if to_port == self._stack.routing_port(packet.source):
             heard = (packet.body[8:], network, packet.source, port, packet.destination)
             self.perform(self.core.receive(*heard, self._agenda.now))
 
@@ -74,7 +74,7 @@ class SimulatedRouter:
         if routes.get(prefix, ()) == hops:
             return
         if hops:
-            routes[prefix] = hops
+            self._stack.add_route(prefix, hops)
         else:
             del routes[prefix]
         if self._recording:

@@ -1,13 +1,14 @@
 """As much of a node's IP stack as pings and queries need: forwarding, echo and ICMP errors."""
 
 from collections.abc import Callable
-from typing import cast
 
+from riplab.backends import ipv6
+from riplab.backends.packets import ip_of, is_multicast
 from riplab.backends.sim.wires import Wires
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import DISCARD, Interface
-from riplab_router.ip import ALL_ONES, Prefix
+from riplab_router.ip import ALL_ONES, LINK_LOCAL, Prefix, is_ipv6
 from riplab_router.switching.ethernet import ipv4
 from riplab_router.switching.ethernet.arp import REQUEST, Arp
 from riplab_router.switching.ethernet.core import ARP, HEADER, IPV4
@@ -19,20 +20,30 @@ class Stack:
         self, node: str, state: NetworkState, wires: Wires, stacks: dict[str, "Stack"]
     ) -> None:
         self.routes: dict[Prefix, tuple[tuple[str, int], ...]] = {}  # networks and next hops
+        self._lengths: list[int] = []  # that routes have had, longest first
         self.on_udp: Callable[[str, Packet], None] | None = None
         self._node, self._state, self._wires, self._stacks = node, state, wires, stacks
         topology = state.topology
         self._interfaces = [
-            Interface(each.name, int(address), Prefix.of(address.network))
+            Interface(each.name, int(address), Prefix.of(address.network), mtu=each.mtu)
             for each in topology.networks_of[node]
             for address in each.addresses_of(node)
+        ] + [
+            Interface(each.name, int(each.link_local[node]), LINK_LOCAL, mtu=each.mtu)
+            for each in topology.networks_of[node]
+            if node in each.link_local
         ]
         self._broadcasts = {(each.name, each.prefix.broadcast) for each in self._interfaces}
         self._addresses = {each.address for each in self._interfaces}
         for route in topology.routes_of_host(node):
             if network := topology.way_out(node, route.via):
-                self.routes[Prefix.of(route.to)] = ((network.name, int(route.via)),)
+                self.add_route(Prefix.of(route.to), ((network.name, int(route.via)),))
         wires.receivers[node] = self._receive_frame
+
+    def add_route(self, prefix: Prefix, hops: tuple[tuple[str, int], ...]) -> None:
+        self.routes[prefix] = hops
+        if prefix.length not in self._lengths:
+            self._lengths = sorted([*self._lengths, prefix.length], reverse=True)
 
     def working_interfaces(self) -> list[Interface]:
         return [each for each in self._interfaces if self._has_carrier(each.name)]
@@ -40,12 +51,24 @@ class Stack:
     def source_towards(self, destination: int) -> int | None:
         if not (hop := self._look_up(destination)) or hop == DISCARD:
             return None
-        on_link = [each for each in self._interfaces if each.name == hop[0]]
+        on_link = [
+            each
+            for each in self._interfaces
+            if each.name == hop[0] and each.prefix != LINK_LOCAL
+            if is_ipv6(each.address) == is_ipv6(destination)
+        ]
+        if is_ipv6(destination):  # RFC 6724 section 5, rule 8
+            return min(on_link, key=lambda each: each.address ^ destination).address
         return next((each for each in on_link if each.prefix.holds(hop[1])), on_link[0]).address
+
+    def routing_port(self, address: int) -> int:
+        return self._state.topology.stack_of(address).routing_port
 
     def is_for_everyone(self, address: int, network: str) -> bool:
         """A directed broadcast is one only to those who have the same subnet."""
-        return address >> 28 == 0xE or address == ALL_ONES or (network, address) in self._broadcasts
+        return (
+            is_multicast(address) or address == ALL_ONES or (network, address) in self._broadcasts
+        )
 
     def send(self, packet: Packet, over: str | None = None) -> bool:
         """False if there is no route. A packet sent `over` a network needs none."""
@@ -58,27 +81,28 @@ class Stack:
         self, destination: int, message: bytes, ttl: int = ipv4.DEFAULT_TTL, source: int = 0
     ) -> None:
         if on_link := self.source_towards(destination):
-            self.send(Packet(source or on_link, destination, ipv4.ICMP, message, ttl))
+            self.send(Packet(source or on_link, destination, ip_of(on_link).ICMP, message, ttl))
 
     def receive(self, network: str, packet: Packet) -> None:
+        ip = ip_of(packet.destination)
         if packet.destination in self._addresses:
             if packet.protocol == ipv4.UDP and self.on_udp:
                 self.on_udp(network, packet)
-            elif packet.protocol == ipv4.ICMP and packet.body[0] == ipv4.ECHO_REQUEST:
-                reply = ipv4.icmp_message(ipv4.ECHO_REPLY, packet.body[4:])
-                self.send(Packet(packet.destination, packet.source, ipv4.ICMP, reply))
+            elif packet.protocol == ip.ICMP and packet.body[0] == ip.ECHO_REQUEST:
+                reply = ip.icmp_message(ip.ECHO_REPLY, packet.body[4:])
+                self.send(Packet(packet.destination, packet.source, ip.ICMP, reply))
         elif self._node in self._state.settings:
             if not (hop := self._look_up(packet.destination)):
-                self._icmp_error(ipv4.UNREACHABLE, packet)
+                self._icmp_error(ip.UNREACHABLE, packet)
             elif hop == DISCARD:
                 return
             elif packet.ttl <= 1:
-                self._icmp_error(ipv4.TIME_EXCEEDED, packet)
+                self._icmp_error(ip.TIME_EXCEEDED, packet)
             else:
                 self.send(packet._replace(ttl=packet.ttl - 1))
 
     def _icmp_error(self, kind: int, about: Packet) -> None:
-        if error := ipv4.icmp_error(kind, 0, about):
+        if error := ip_of(about.source).icmp_error(kind, 0, about):
             self.send_icmp(about.source, error)
 
     def _receive_frame(self, segment: str, frame: bytes) -> None:
@@ -89,8 +113,8 @@ class Stack:
             message = Arp.of(frame)
             if message.operation == REQUEST and self._is_on(network, message.target):
                 self._wires.transmit(port, message.answer(mac).frame())
-        elif frame[12:14] == IPV4:
-            packet = ipv4.read_packet(frame[HEADER:])
+        elif frame[12:14] in (IPV4, ipv6.ETHER_TYPE):
+            packet = (ipv4 if frame[12:14] == IPV4 else ipv6).read_packet(frame[HEADER:])
             if frame[:6] == mac:
                 self.receive(network, packet)
             elif frame[0] & 1 and packet.protocol == ipv4.UDP and self.on_udp:
@@ -110,10 +134,12 @@ class Stack:
         own = [each for each in self._interfaces if each.prefix.holds(destination)]
         own = [each for each in own if self._has_carrier(each.name)]
         connected = max(own, key=lambda each: each.prefix.length, default=None)
-        routes = cast(dict[tuple[int, int], tuple[tuple[str, int], ...]], self.routes)
-        for length in range(32, connected.prefix.length if connected else -1, -1):
-            address = destination >> 32 - length << 32 - length
-            for hop in routes.get((address, length), ()):
+        floor, bits = (
+            connected.prefix.length if connected else -1,
+            128 if is_ipv6(destination) else 32,
+        )
+        for length in (each for each in self._lengths if floor < each <= bits):
+            for hop in self.routes.get(Prefix.around(destination, length), ()):
                 if self._has_carrier(hop[0]):
                     return hop
         return (connected.name, destination) if connected else None

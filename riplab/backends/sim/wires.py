@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 
 from riplab.backends.impairment import Impairment
+from riplab.backends.packets import ip_of, is_multicast, routing_datagram
 from riplab.backends.sim.agenda import Agenda
 from riplab.backends.sim.recording import Recording
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import Send
-from riplab_router.switching.ethernet import ipv4
+from riplab_router.ip import ALL_ONES, is_ipv6
 from riplab_router.switching.ethernet.ipv4 import UDP, Packet
 
 LATENCY_S = 0.001
@@ -21,7 +22,6 @@ class Wires:
     ) -> None:
         self._state, self._agenda, self._recording, self._seed = state, agenda, recording, seed
         self._networks = state.topology.networks
-        self._port = state.topology.routing_port
         self._impairments: dict[Port, Impairment] = {}
         self._routers_on = {
             name: [port for port in network.ports if port.node in state.settings]
@@ -58,12 +58,11 @@ class Wires:
     def _transmit_packet(self, sender: Port, address: int, packet: Packet) -> None:
         topology = self._state.topology
         receiver = topology.port_on(sender.network, address)
-        is_group = address >> 28 >= 0xE or address == int(
-            self._networks[sender.network].prefix.broadcast_address
-        )
-        if receiver or is_group:
-            to = topology.mac(receiver) if receiver else ipv4.group_mac(address)
-            self.transmit(topology.plugs(sender)[0], ipv4.frame(topology.mac(sender), to, packet))
+        broadcasts = (ALL_ONES, int(self._networks[sender.network].prefix.broadcast_address))
+        if receiver or is_multicast(address) or address in broadcasts:
+            ip = ip_of(address)
+            to = topology.mac(receiver) if receiver else ip.group_mac(address)
+            self.transmit(topology.plugs(sender)[0], ip.frame(topology.mac(sender), to, packet))
 
     def impairment(self, port: Port) -> Impairment:
         if port not in self._impairments:
@@ -81,11 +80,13 @@ class Wires:
         now, payloads, works = self._agenda.now, send.payloads, self._state.works
         if sender.network in self._framed:
             for payload in payloads:
-                packet = ipv4.udp(send.source, send.port, send.destination, send.port, payload, 1)
+                packet = routing_datagram(send.source, send.destination, send.port, payload)
                 self._transmit_packet(sender, send.destination, packet)
             return
         if impairment := self._impairments.get(sender):
-            payloads = [each for each in payloads if not impairment.drops(each, True, now)]
+            payloads = [
+                each for each in payloads if not impairment.drops(send.port, each, True, now)
+            ]
         if not works(sender):
             return
         if self._recording:
@@ -102,7 +103,8 @@ class Wires:
             return
         now, receiver = self._agenda.now, self._answering(sender, address)
         impairment = self._impairments.get(sender)
-        lost = impairment is not None and impairment.drops(self._message(packet), False, now)
+        port = int.from_bytes(packet.body[2:4]) if packet.protocol == UDP else 0
+        lost = impairment is not None and impairment.drops(port, packet.body[8:], False, now)
         if lost or receiver is None or not self._state.works(sender):
             return
         if self._recording:
@@ -113,15 +115,14 @@ class Wires:
     def _answering(self, sender: Port, address: int) -> Port | None:
         """Linux answers ARP for any of its addresses, on any of its links."""
         topology = self._state.topology
+        if is_ipv6(address):
+            node = self._networks[sender.network].owners.get(address)
+            return Port(node, sender.network) if node else None
         if topology.routes_to_routers:
             return topology.far_end(sender.node, address)
         owner = topology.port_on(sender.network, address)
         is_there = owner and owner.node in self._networks[sender.network].members
         return Port(owner.node, sender.network) if owner and is_there else None
-
-    def _message(self, packet: Packet) -> bytes | None:
-        is_routing = packet.protocol == UDP and packet.body[2:4] == self._port.to_bytes(2)
-        return packet.body[8:] if is_routing else None
 
     def _arrival(self, sender: Port) -> float:
         return self._agenda.now + LATENCY_S + self._segments[sender.network].delay

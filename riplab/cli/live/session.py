@@ -3,7 +3,7 @@
 import re
 import signal
 from collections.abc import Sequence
-from ipaddress import IPv4Address
+from ipaddress import ip_address
 from typing import Any
 
 from riplab.backends.driver import Driver
@@ -39,7 +39,7 @@ def run_session(driver: Driver, planned: Sequence[Any]) -> None:
 def _hosts_file(topology: Topology) -> str:
     """So that traceroute shows names, and does not wait for a name server."""
     lines = (
-        f"{IPv4Address(address)} {re.sub(r'[^A-Za-z0-9_-]', '-', port.node)}\n"
+        f"{ip_address(address)} {re.sub(r'[^A-Za-z0-9_-]', '-', port.node)}\n"
         for address, port in topology.port_at.items()
     )
     return "127.0.0.1 localhost\n" + "".join(lines)

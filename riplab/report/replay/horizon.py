@@ -8,7 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from ipaddress import IPv4Network
+from ipaddress import ip_network
 from typing import Literal, NamedTuple
 
 from riplab.analysis.capture.packets import Message
@@ -193,7 +193,7 @@ def _would_be_sent(route: TableChange, link: Link, infinity: int) -> bool:
     is_bare = link.auto_summary or link.sends != "v2"
     if not (is_bare or link.exports or link.summaries or link.offsets_out):
         return (route.metric or 0) < infinity
-    prefix = IPv4Network(route.prefix)
+    prefix = ip_network(route.prefix)
     return (
         is_allowed(prefix, link.exports)
         and not any(map(prefix.subnet_of, link.summaries))

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Collection, Iterator
-from ipaddress import IPv4Address
+from ipaddress import ip_address
 
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols import analyzer_for
@@ -70,7 +70,7 @@ class _Observer:
                 cause = old._replace(t=t, speaker=old.via if told else None, offered=None)
                 yield from self._put(self._lost(cause._replace(offered=offer) if told else cause))
             return
-        out = self._topology.way_out(router, IPv4Address(via)) if via else None
+        out = self._topology.way_out(router, ip_address(via)) if via else None
         network, neighbour = out.name if out else None, self._topology.hop_name(router, via)
         new = TableChange(t, router, prefix, "usable", None, neighbour, network)
         for static in self.state.settings[router].static:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import ip_address, ip_network
 from typing import Any
 
 from riplab.analysis.protocols import analyzer_for
@@ -101,8 +101,8 @@ def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
     since = result["phases"][:2][-1]["t"]
     counts = Counter(each["prefix"] for each in result["changes"] if each["t"] >= since)
     ranked = sorted(known, key=lambda prefix: (prefix != result["focus"], -counts[prefix]))
-    chosen = [IPv4Network(prefix, strict=False) for prefix in ranked[:room]]
-    parsed = {prefix: IPv4Network(prefix, strict=False) for prefix in known}
+    chosen = [ip_network(prefix, strict=False) for prefix in ranked[:room]]
+    parsed = {prefix: ip_network(prefix, strict=False) for prefix in known}
     return [prefix for prefix in known if any(map(parsed[prefix].supernet_of, chosen))]
 
 
@@ -221,8 +221,8 @@ def _packets(
                 "network": network,
                 "sender": topology.name_on(network, source),
                 "addressee": (port := topology.port_on(network, destination)) and port.node,
-                "source": str(IPv4Address(source)),
-                "destination": str(IPv4Address(destination)) if destination else None,
+                "source": str(ip_address(source)),
+                "destination": str(ip_address(destination)) if destination else None,
             }
             for network, source, destination in paths
         ],

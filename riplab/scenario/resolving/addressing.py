@@ -4,10 +4,14 @@ import bisect
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from dataclasses import replace
+from ipaddress import IPv4Network, IPv6Network, ip_interface
 from itertools import chain
 
+from riplab.model.addresses import LINK_LOCAL, IPAddress, IPInterface, IPNetwork
+from riplab.model.networks import irregular
 from riplab.model.topology import Network, Topology
+from riplab.scenario.resolving.ip_versions import in_version
 from riplab.scenario.schema.file import NetworkSection
 from riplab.scenario.syntax.names import at, find, is_assignable
 from riplab.scenario.syntax.places import FaultError
@@ -15,6 +19,8 @@ from riplab.scenario.syntax.values import has_mask, read_interface, read_prefix
 
 _SMALL_POOL = IPv4Network("192.168.0.0/16")
 _LARGE_POOLS = (IPv4Network("10.0.0.0/8"), IPv4Network("172.16.0.0/12"))
+# From the range for documentation (RFC 3849), and then the unique local one (RFC 4193).
+_IPV6_POOLS = ("2001:db8:{}::/64", "2001:db8:0:{}::/64", "fd00:{}::/64", "fd00:0:{}::/64")
 
 
 class _Taken:
@@ -23,11 +29,11 @@ class _Taken:
     def __init__(self) -> None:
         self._spans: list[tuple[int, int]] = []
 
-    def overlap(self, prefix: IPv4Network) -> bool:
+    def overlap(self, prefix: IPNetwork) -> bool:
         index = bisect.bisect_left(self._spans, (int(prefix.broadcast_address) + 1,))
         return bool(index) and self._spans[index - 1][1] >= int(prefix.network_address)
 
-    def add(self, prefix: IPv4Network) -> None:
+    def add(self, prefix: IPNetwork) -> None:
         first, last = int(prefix.network_address), int(prefix.broadcast_address)
         start, end = (bisect.bisect_left(self._spans, (each,)) for each in (first, last + 1))
         if not any(
@@ -37,9 +43,27 @@ class _Taken:
 
 
 def address_networks(
-    sections: Mapping[str, NetworkSection], nodes: Collection[str]
+    sections: Mapping[str, NetworkSection], nodes: Collection[str], versions: list[int]
 ) -> dict[str, Network]:
-    prefixes = _prefixes(sections)
+    """With the addresses of these IP versions."""
+    by_version = {v: _addressed(in_version(sections, v, versions), nodes, v) for v in versions}
+    ipv4, ipv6 = by_version.get(4, {}), by_version.get(6, {})
+    networks = {}
+    for number, name in enumerate(sections, 1):
+        if name in ipv6:
+            first = LINK_LOCAL.network_address + (number << 16) + 1
+            own = {member: first + index for index, member in enumerate(ipv6[name].members)}
+            network = replace(ipv6[name], link_local=own)
+            networks[name] = ipv4[name].with_ipv6(network) if name in ipv4 else network
+        else:
+            networks[name] = ipv4[name]
+    return networks
+
+
+def _addressed(
+    sections: Mapping[str, NetworkSection], nodes: Collection[str], version: int
+) -> dict[str, Network]:
+    prefixes = _prefixes(sections, version)
     given = {}
     for name, section in sections.items():
         with at("networks", name):
@@ -63,25 +87,21 @@ def address_networks(
             section.delay,
             section.mtu,
             section.static_arp,
-            irregular={
-                member: own
-                for member, own in addresses.items()
-                if len(own) > 1 or (own and own[0].network != prefix)
-            },
+            irregular=irregular(addresses, prefix),
             devices={member: each.device for member, each in written.items() if each.device},
             shut_down=tuple(member for member, each in written.items() if each.shutdown),
         )
     return networks
 
 
-def _prefixes(sections: Mapping[str, NetworkSection]) -> dict[str, IPv4Network]:
+def _prefixes(sections: Mapping[str, NetworkSection], version: int) -> dict[str, IPNetwork]:
     taken, prefixes = _Taken(), {}
     for name, section in sections.items():
         with at("networks", name, "prefix"):
             texts = [text for member in section.members.values() for text in member.address]
             with_masks = list(filter(has_mask, texts))
             if written := section.prefix or next(iter(with_masks), None):
-                prefixes[name] = read_prefix(written)
+                prefixes[name] = read_prefix(str(written))
                 if not prefixes[name].prefixlen:
                     raise ValueError("a network cannot have the default route's prefix")
                 taken.add(prefixes[name])
@@ -95,14 +115,16 @@ def _prefixes(sections: Mapping[str, NetworkSection]) -> dict[str, IPv4Network]:
     for name, section in sections.items():
         number = re.fullmatch(r"net([1-9][0-9]{0,2})", name)
         if small and number and int(number[1]) <= 255 and name not in prefixes:
-            own = IPv4Network(f"192.168.{number[1]}.0/24")
+            own = read_prefix(
+                ("192.168.{}.0/24" if version == 4 else _IPV6_POOLS[0]).format(number[1])
+            )
             if len(section.members) <= 254 and not taken.overlap(own):
                 prefixes[name] = own
                 taken.add(own)
-    candidates: dict[int, Iterator[IPv4Network]] = {}
+    candidates: dict[int, Iterator[IPNetwork]] = {}
     for name, section in sections.items():
         if name not in prefixes:
-            length = min(24, 32 - (len(section.members) + 1).bit_length())
+            length = min(24, 32 - (len(section.members) + 1).bit_length()) if version == 4 else 64
             free = candidates.setdefault(length, _candidates(length, small))
             with at("networks", name):
                 prefixes[name] = _first_free(free, taken)
@@ -110,14 +132,17 @@ def _prefixes(sections: Mapping[str, NetworkSection]) -> dict[str, IPv4Network]:
     return prefixes
 
 
-def _candidates(length: int, small: bool) -> Iterator[IPv4Network]:
+def _candidates(length: int, small: bool) -> Iterator[IPNetwork]:
+    if length == 64:
+        yield from (IPv6Network(pool.format(n)) for pool in _IPV6_POOLS for n in range(1, 10_000))
+        return
     for pool in (_SMALL_POOL, *_LARGE_POOLS) if small and length == 24 else _LARGE_POOLS:
         subnets = pool.subnets(new_prefix=length)
         next(subnets)  # RIPv1 cannot tell subnet zero from its whole network
         yield from subnets
 
 
-def _first_free(candidates: Iterator[IPv4Network], taken: _Taken) -> IPv4Network:
+def _first_free(candidates: Iterator[IPNetwork], taken: _Taken) -> IPNetwork:
     for candidate in candidates:
         if not taken.overlap(candidate):
             return candidate
@@ -125,10 +150,10 @@ def _first_free(candidates: Iterator[IPv4Network], taken: _Taken) -> IPv4Network
 
 
 def _given(
-    section: NetworkSection, prefix: IPv4Network, nodes: Collection[str]
-) -> dict[str, tuple[IPv4Interface, ...]]:
-    given: dict[str, tuple[IPv4Interface, ...]] = {}
-    owners: dict[IPv4Address, str] = {}
+    section: NetworkSection, prefix: IPNetwork, nodes: Collection[str]
+) -> dict[str, tuple[IPInterface, ...]]:
+    given: dict[str, tuple[IPInterface, ...]] = {}
+    owners: dict[IPAddress, str] = {}
     for written, own in section.members.items():
         with at("members", written):
             member = find("router or host", written, nodes)
@@ -141,19 +166,19 @@ def _given(
     return given
 
 
-def _address(text: str, prefix: IPv4Network) -> IPv4Interface:
+def _address(text: str, prefix: IPNetwork) -> IPInterface:
     """One with a mask of its own is taken as it is written, even on another subnet."""
     address = read_interface(text).ip
     subnet = read_prefix(text) if has_mask(text) else prefix
-    is_lowest = address == subnet.network_address  # Linux takes it
+    is_lowest = address == subnet.network_address and subnet.version == 4  # Linux takes it
     if not subnet.prefixlen or not (is_lowest or is_assignable(address, subnet)):
         raise ValueError(f"{address} is not a host address of {subnet}")
-    return IPv4Interface((int(address), subnet.prefixlen))
+    return ip_interface(f"{address}/{subnet.prefixlen}")
 
 
 def _assigned(
-    given: Mapping[str, tuple[IPv4Interface, ...]], prefix: IPv4Network, used: set[IPv4Address]
-) -> dict[str, IPv4Address]:
+    given: Mapping[str, tuple[IPInterface, ...]], prefix: IPNetwork, used: set[IPAddress]
+) -> dict[str, IPAddress]:
     members = {member: own[0].ip for member, own in given.items() if own}
     on_link = {each.ip for own in given.values() for each in own}
     free = chain(

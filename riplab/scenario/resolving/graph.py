@@ -10,6 +10,10 @@ def with_own_networks(file: ScenarioFile) -> ScenarioFile:
     if not file.graph:
         return file
     own = {}
+    if len(file.defaults.protocols) > 1:
+        raise FaultError(
+            "a graph has one table for each router, so one protocol", "defaults", "protocol"
+        )
     protocol = PROTOCOLS[file.defaults.protocol]
     for name, section in file.routers.items():
         if "protocol" in section.model_fields_set and section.protocol != file.defaults.protocol:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from riplab.protocols import PROTOCOLS
+from riplab.protocols.ripng import descriptor_of
 from riplab.scenario.schema.settings import SettingsSection
 from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.sections import read_section
@@ -14,7 +14,7 @@ def for_its_protocol(document: dict[str, Any], imported: dict[str, set[str]]) ->
     if not any(imported.values()):
         return document
     with at("defaults"):
-        protocol = PROTOCOLS[read_section(SettingsSection, document["defaults"]).protocol]
+        protocol = descriptor_of(read_section(SettingsSection, document["defaults"]).protocols)
     if protocol.takes_any_addresses:
         return document
     known = {"version", "split_horizon"} & declared(protocol.settings).keys()

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from ipaddress import IPv4Address
 from typing import Any
 
 from riplab.events import Rounds, Speak
@@ -17,15 +16,17 @@ from riplab.protocols import PROTOCOLS
 from riplab.scenario.resolving.addressing import check_addresses
 from riplab.scenario.resolving.events import resolve_event
 from riplab.scenario.resolving.graph import with_own_networks
+from riplab.scenario.resolving.hosts import with_hosts
+from riplab.scenario.resolving.ip_versions import check_ipv6, protocol_of, unused_addresses
 from riplab.scenario.resolving.routers import with_routers
 from riplab.scenario.resolving.secrets import replace_secrets, shorten_commands
 from riplab.scenario.resolving.segments import check_segments, divided_networks
 from riplab.scenario.resolving.switches import station_settings, switch_settings
-from riplab.scenario.schema.file import ClaimSection, HostSection, ScenarioFile
-from riplab.scenario.syntax.names import at, find, find_destination, find_neighbour, find_prefix
+from riplab.scenario.schema.file import ClaimSection, ScenarioFile
+from riplab.scenario.syntax.names import at, find, find_destination
 from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.sections import as_document, read_section
-from riplab_router.settings import Settings, StaticRoute
+from riplab_router.settings import Settings
 
 _OF_ONE_ROUND = ("route", "metric", "table", "distances", "paths", "offers")
 
@@ -34,7 +35,8 @@ def resolve(document: Any) -> Plan:
     file = with_own_networks(read_section(ScenarioFile, document))
     topology = _topology(file)
     state = NetworkState(topology)
-    events, claims, notes = [], [], (*file.notes, *slips(state), *timer_warnings(state))
+    stored_notes = [*file.notes, *unused_addresses(file, topology)]
+    events, claims, notes = [], [], (*stored_notes, *slips(state), *timer_warnings(state))
     for index, event in enumerate(file.events):
         with at("events", index):
             events.append(resolve_event(event, state))
@@ -42,11 +44,15 @@ def resolve(document: Any) -> Plan:
         with at("expect", index):
             claims.append(_claim(claim, topology, events))
     written_out = as_document(file)
+    written_out |= {"notes": stored_notes} if stored_notes else {}
     replace_secrets(written_out)
     shorten_commands(written_out)
     for name, network in topology.networks.items():
-        members = {member: _written_member(network, member) for member in network.members}
-        written_out["networks"][name] |= {"prefix": str(network.prefix), "members": members}
+        has = file.networks[name]
+        versions = [e.ip_version for e in topology.stacks if getattr(has, f"ipv{e.ip_version}")]
+        members = {member: _written_member(network, member, versions) for member in network.members}
+        prefix = list(map(str, network.prefixes)) if network.second_prefix else str(network.prefix)
+        written_out["networks"][name] |= {"prefix": prefix, "members": members}
         if network.divided_into:
             star = {each.name: {"members": each.members} for each in network.divided_into}
             written_out["networks"][name].setdefault("segments", star)
@@ -64,11 +70,12 @@ def resolve(document: Any) -> Plan:
     )
 
 
-def _written_member(network: Network, member: str) -> Any:
+def _written_member(network: Network, member: str, ip_versions: list[int]) -> Any:
     own = network.irregular.get(member) or (network.members[member],)
     address = str(own[0]) if len(own) == 1 else list(map(str, own))
     details = {"device": network.devices.get(member), "shutdown": member in network.shut_down}
     details = {key: value for key, value in details.items() if value}
+    details |= {f"ipv{v}": False for v in ip_versions if all(each.version != v for each in own)}
     return {"address": address, **details} if details else address
 
 
@@ -87,51 +94,15 @@ def _topology(file: ScenarioFile) -> Topology:
     routers, networks = dict.fromkeys(file.routers, Settings()), divided_networks(file)
     frame_nodes = (switch_settings(file, networks), station_settings(file))
     bare = Topology(routers, dict.fromkeys(file.hosts), networks, *frame_nodes)
-    bare = replace(bare, is_graph=bool(file.graph))
+    bare = replace(bare, is_graph=bool(file.graph), descriptor=protocol_of(file))
     for node, its_segments in bare.segments_of.items():
         if not its_segments:
             raise FaultError(f"{node} is not a member of any network", sections[node][0], node)
-    gateways, routes = {}, {}
-    for name, host_section in file.hosts.items():
-        with at("hosts", name, "gateway"):
-            gateways[name] = _gateway(name, host_section.gateway, bare)
-        if host_section.routes:
-            with at("hosts", name, "routes"):
-                routes[name] = _host_routes(name, host_section, bare)
-    topology = replace(with_routers(file, bare), hosts=gateways, host_routes=routes)
+    topology = with_routers(file, with_hosts(file, bare))
     check_segments(topology)
+    check_ipv6(topology)
     check_addresses(topology)
     return topology
-
-
-def _gateway(host: str, written: str | None, topology: Topology) -> IPv4Address | None:
-    if written:
-        is_none = written.lower() == "none" and written not in topology.networks_of
-        return None if is_none else find_neighbour(written, host, topology)
-    routers = (
-        address.ip
-        for network in topology.networks_of[host]
-        for member in network.members
-        if member in topology.routers
-        for address in network.addresses_of(member)
-        if network.subnet_around(host, address.ip)
-    )
-    return next(routers, None)
-
-
-def _host_routes(host: str, section: HostSection, topology: Topology) -> tuple[StaticRoute, ...]:
-    if host in topology.frame_nodes:
-        raise ValueError(f"{host} is a station, which has only a gateway")
-    routes = {}
-    for index, written in enumerate(section.routes):
-        with at(index):
-            to = find_prefix(written.to, topology.networks)
-            if not to.prefixlen:
-                raise ValueError("give a host's default route as its `gateway`")
-            if to in routes:
-                raise ValueError(f"there are two routes to {to}")
-            routes[to] = StaticRoute(to, find_neighbour(written.via, host, topology))
-    return tuple(routes.values())
 
 
 def _check_step(section: ClaimSection, measure: str, events: list[Event], phase: int) -> None:

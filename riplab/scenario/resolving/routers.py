@@ -9,6 +9,7 @@ from riplab.model.events import STEP_S
 from riplab.model.topology import Topology
 from riplab.protocols import DEFAULT_PROTOCOL, PROTOCOLS
 from riplab.scenario.resolving.implementations import check_implementation
+from riplab.scenario.resolving.ip_versions import protocols_of
 from riplab.scenario.resolving.switches import check_kinds
 from riplab.scenario.schema.file import ScenarioFile
 from riplab.scenario.schema.settings import check_keys
@@ -28,23 +29,37 @@ def settings_of(written: Mapping[str, Any], **filled_in: Any) -> Settings:
 
 
 def with_routers(file: ScenarioFile, topology: Topology) -> Topology:
-    """The same topology, with its protocol and its routers' settings."""
+    """The same topology, with its routers' settings."""
+    stacks = [_stack_routers(file, each, topology) for each in topology.stacks]
+    join = topology.descriptor.joined
+    routers = {name: join([each.get(name) for each in stacks]) for name in file.routers}
+    check_kinds(file, routers)
+    return replace(topology, routers=routers)
+
+
+def _stack_routers(
+    file: ScenarioFile, topology: Topology, whole: Topology
+) -> Mapping[str, Settings]:
+    protocol = topology.descriptor
     round_s = STEP_S * any(event.rounds for event in file.events)
     stepping = {"manual": bool(round_s) or any(e.speak for e in file.events), "round_s": round_s}
     routers: dict[str, Settings] = {}
-    for name, section in file.routers.items():
+    for name in topology.routers:
+        section = file.routers[name]
         with at("defaults"):
-            values = file.defaults.values(LabNames(name, topology, shared=True))
+            values = file.defaults.values(LabNames(name, topology, True, whole))
         if section.config:  # the file says the rest
             values = {key: values[key] for key in values.keys() & {"protocol", "implementation"}}
         with at("routers", name):
-            values = merged(values, section.values(LabNames(name, topology, shared=False)))
+            values = merged(values, section.values(LabNames(name, topology, False, whole)))
+        if topology is not whole:
+            values = _beside_another(values, protocol.settings.protocol, file, name)
         costs = {network.name: network.cost for network in topology.networks_of[name]}
         costs |= values.pop("costs", {})
         try:
             address = topology.first_address(name)
             routers[name] = settings_of(values, costs=costs, address=address, **stepping)
-            for key in ("protocol", "port", "formats"):
+            for key in ("port", "formats"):
                 first = next(iter(routers.values()))
                 if getattr(routers[name], key, None) != getattr(first, key, None):
                     message = f"all routers need the same {key}; set it under `defaults`"
@@ -53,16 +68,27 @@ def with_routers(file: ScenarioFile, topology: Topology) -> Topology:
             raise FaultError(f"{name}: {error}", *_where(file, name, *error.keys)) from None
     wire_infinity = max((settings.infinity for settings in routers.values()), default=0)
     routers = {name: replace(each, wire_infinity=wire_infinity) for name, each in routers.items()}
-    protocol = PROTOCOLS[next((each.protocol for each in routers.values()), DEFAULT_PROTOCOL)]
     for name in filter(topology.is_hidden, topology.networks):
         if routers[name].kind != "linux":
             message = "the routers of a graph are of the kind linux; write it with `networks`"
             raise FaultError(message, *_where(file, name, "kind"))
         routers[name] = protocol.on_graph(routers[name], topology.networks[name])
-    topology = replace(topology, routers=routers, descriptor=protocol)
+    topology = replace(topology, routers=routers)
     _check_costs(topology)
-    check_kinds(file, routers)
-    return replace(topology, routers=protocol.completed(topology))
+    return protocol.completed(topology)
+
+
+def _beside_another(
+    values: dict[str, Any], protocol: str, file: ScenarioFile, router: str
+) -> dict[str, Any]:
+    """A router that runs only the other protocol still has its connected and static routes."""
+    if values.get("command"):
+        message = f"{router}: a command is told of one protocol, so its lab cannot have two"
+        raise FaultError(message, *_where(file, router, "command"))
+    if protocol not in protocols_of(file, router):
+        idle = {name: {"rip": False} for name in values.get("interfaces", ())}
+        values = merged(values, {"rip": False, "interfaces": idle})
+    return values | {"protocol": protocol}
 
 
 def _check_costs(topology: Topology) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from riplab.model.topology import Network, Port, Segment, Topology
 from riplab.scenario.resolving.addressing import address_networks
+from riplab.scenario.resolving.ip_versions import protocol_of, versions_of
 from riplab.scenario.schema.file import MemberSection, NetworkSection, ScenarioFile
 from riplab.scenario.syntax.names import at, find
 from riplab.scenario.syntax.places import FaultError
@@ -12,8 +13,9 @@ _ON_RINGS = ("station", "source-routing")
 
 
 def divided_networks(file: ScenarioFile) -> dict[str, Network]:
+    versions = versions_of(protocol_of(file))
     if not file.switches and all(n.members and not n.segments for n in file.networks.values()):
-        return address_networks(file.networks, file.routers | file.hosts)
+        return address_networks(file.networks, file.routers | file.hosts, versions)
     addressed, parts, taken = {}, {}, set(file.networks)
     nodes = dict.fromkeys([*file.routers, *file.hosts, *file.switches])
     for name, section in file.networks.items():
@@ -30,7 +32,7 @@ def divided_networks(file: ScenarioFile) -> dict[str, Network]:
                     message = f"there is already a network or a segment {segment.name}"
                     raise FaultError(message, "segments", segment.name)
                 taken.add(segment.name)
-    networks = address_networks(addressed, file.routers | file.hosts)
+    networks = address_networks(addressed, file.routers | file.hosts, versions)
     return {name: replace(each, divided_into=parts[name]) for name, each in networks.items()}
 
 

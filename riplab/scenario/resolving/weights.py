@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from riplab.protocols import PROTOCOLS
+from riplab.protocols.ripng import descriptor_of
 from riplab.scenario.schema.settings import SettingsSection
 from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.sections import read_section
@@ -22,7 +22,7 @@ def with_weights(document: dict[str, Any], weights: Weights) -> dict[str, Any]:
         return document
     with at("defaults"):
         given = read_section(SettingsSection, document["defaults"])
-    protocol = PROTOCOLS[given.protocol]
+    protocol = descriptor_of(given.protocols)
     infinity = (
         given.infinity if "infinity" in given.model_fields_set else protocol.settings.infinity
     )

@@ -24,8 +24,10 @@ MAX_EVENTS = 2_000
 MAX_ADDRESSES = 64  # of one interface
 
 _Coordinate = Annotated[float, Field(ge=-1000, le=1000)]
+_Version = Annotated[
+    bool, Field(description="In a lab with both IP versions, false leaves it out.")
+]
 _HOST = {
-    "gateway": Option("name", "Default: the first router on its network. Or `none`.", None),
     "kind": Option(("linux", "station"), "A station works on source-routed frames.", "linux"),
     **declared(StationSettings),
 }
@@ -37,6 +39,10 @@ class HostRouteSection(Section):
 
 
 class HostSection(section_of("_Host", _HOST)):  # type: ignore[misc]
+    gateway: Annotated[t.Name | list[t.Name] | None, BeforeValidator(v.read_gateways)] = Field(
+        None,
+        description="Default: the first router on its network. Or `none`, or one of each version.",
+    )
     routes: Annotated[list[HostRouteSection], BeforeValidator(v.as_list)] = []
 
 
@@ -60,6 +66,8 @@ class MemberSection(Section):
     ] = Field([], description="One or several. Default: one is assigned.")
     device: t.Name | None = Field(None, description="The name of the interface.")
     shutdown: bool = Field(False, description="It starts without carrier.")
+    ipv4: _Version = True
+    ipv6: _Version = True
 
     @classmethod
     def expand(cls, written: Any) -> Any:
@@ -68,6 +76,7 @@ class MemberSection(Section):
     @model_serializer(mode="wrap")
     def _shortest(self, in_full: Any) -> Any:
         is_plain = len(self.address) < 2 and not self.device and not self.shutdown
+        is_plain = is_plain and self.ipv4 and self.ipv6
         return next(iter(self.address), None) if is_plain else in_full(self)
 
 
@@ -80,12 +89,16 @@ class NetworkSection(Section):
     segments: Annotated[
         dict[str, SegmentSection], Field(max_length=MAX_MEMBERS), BeforeValidator(by_name)
     ] = Field({}, description="The parts that switches divide it into.")
-    prefix: t.AddressText | None = None
+    prefix: Annotated[str | list[str] | None, BeforeValidator(v.prefix_texts)] = Field(
+        None, description="One, or one of each IP version. Default: it is assigned."
+    )
     cost: Annotated[int, Field(ge=0, le=255), BeforeValidator(v.read_number)] = 1
     loss: t.Fraction = Field(0, description="The share of frames that is lost.")
     delay: t.Delay = Field(0, description="One way, in seconds.")
     mtu: int = Field(1500, ge=68, le=1500)
     static_arp: bool = Field(False, description="Every member knows every other's MAC address.")
+    ipv4: _Version = True
+    ipv6: _Version = True
 
     @classmethod
     def expand(cls, written: Any) -> Any:

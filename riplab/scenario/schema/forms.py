@@ -1,18 +1,22 @@
 """The forms in which a declared option can be written, and the sections made from options."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
+from pydantic import BeforeValidator, Field, WithJsonSchema, WrapValidator, create_model
 
+from riplab.errors import unknown
 from riplab.protocols import PROTOCOLS
+from riplab.protocols.ripng import descriptor_of
 from riplab.scenario.schema import rip_forms as rip
 from riplab.scenario.schema import types as t
 from riplab.scenario.schema.text_forms import FormatsSection, formats_of
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import NameResolver
+from riplab.scenario.syntax.names import NameResolver, of_this_version
+from riplab.scenario.syntax.places import keyword
 from riplab.scenario.syntax.sections import Section, by_name
 from riplab_router.options import Option
 
@@ -38,6 +42,18 @@ def _choice(*words: str) -> Form:
     return Form(t.one_of(*words), ", ".join(f"`{each}`" for each in words))
 
 
+def _protocols(written: Any, _: Any) -> str | list[str]:
+    """One stays a plain name."""
+    words = re.split(r"\s*[,+]\s*", written) if isinstance(written, str) else v.as_list(written)
+    names = list(dict.fromkeys(keyword(str(each)).replace("_", "-") for each in words))
+    for name in names or [v.describe(written)]:
+        if name not in PROTOCOLS:
+            raise ValueError(unknown("protocol", name, PROTOCOLS))
+    parts = descriptor_of(names).parts
+    return [each.settings.protocol for each in parts] if parts else names[0]
+
+
+_PROTOCOL = _choice(*PROTOCOLS).type
 _MOST_JOINED = 200
 _WORDS = WithJsonSchema({"type": ["array", "string"], "items": {"type": ["string", "number"]}})
 _ROUNDS = WithJsonSchema(
@@ -68,7 +84,10 @@ FORMS = {
     "events": Form(Annotated[list[Any], Field(min_length=1, max_length=_MOST_JOINED)], "events"),
     "network": Form(t.Name, "a network"),
     "text": Form(t.Name, "text"),
-    "protocol": _choice(*PROTOCOLS),
+    "protocol": Form(
+        Annotated[_PROTOCOL | list[_PROTOCOL], WrapValidator(_protocols)],  # type: ignore[valid-type]
+        f"{_choice(*PROTOCOLS).shown_as}, or `[rip, ripng]`",
+    ),
     "version": Form(_read(t.integer(1, 2), v.read_version), "1 or 2"),
     "split horizon": Form(
         _read(Literal["none", "simple", "poison"], v.read_split_horizon),
@@ -80,8 +99,12 @@ FORMS = {
     "interfaces": Form(
         t.Names, "networks", lambda texts, names: tuple(filter(None, map(names.interface, texts)))
     ),
-    "neighbours": Form(t.Names, "routers", lambda texts, names: tuple(map(names.neighbour, texts))),
-    "prefixes": Form(t.Names, "prefixes", lambda texts, names: tuple(map(names.prefix, texts))),
+    "neighbours": Form(
+        t.Names, "routers", lambda texts, names: of_this_version(names.neighbour, texts)
+    ),
+    "prefixes": Form(
+        t.Names, "prefixes", lambda texts, names: of_this_version(names.prefix, texts)
+    ),
     "static routes": Form(_read(list[rip.StaticSection], v.as_list), "routes", rip.static_routes),
     "keys": Form(_read(list[rip.KeySection], v.as_list), "keys", rip.keys_of),
     "password": Form(rip.Secret, "text", rip.password_keys),

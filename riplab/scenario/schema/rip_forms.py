@@ -3,15 +3,23 @@
 import math
 import re
 from collections.abc import Mapping
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address, ip_network
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.topology import DISCARD
 from riplab.scenario.schema import types as t
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import NameResolver, at
+from riplab.scenario.syntax.names import (
+    NameResolver,
+    OtherVersionError,
+    at,
+    is_of_one_version,
+    of_this_version,
+    require_version,
+)
 from riplab.scenario.syntax.places import keyword
 from riplab.scenario.syntax.sections import Section
 from riplab_router.protocols.rip.settings import Algorithm, Filter, FilterRule, Key, Offset
@@ -19,7 +27,8 @@ from riplab_router.settings import NO_NEXT_HOP, RIP_DISTANCE, StaticRoute
 
 MAX_RULES = 10_000
 _RULE = re.compile(
-    r"(permit|deny) (?:any|([\d.]+/\d+)|([\d.]+) ([\d.]+))(?: ge (\d\d?))?(?: le (\d\d?))?"
+    r"(permit|deny) (?:any|([\da-f:.]+/\d+)|([\d.]+) ([\d.]+))"
+    r"(?: ge (\d{1,3}))?(?: le (\d{1,3}))?"
 )
 
 
@@ -89,47 +98,56 @@ def secret_of(text: str, algorithm: str) -> bytes:
 def filter_of(section: FilterSection | None, names: NameResolver) -> Filter | None:
     if not section or not (section.allow or section.deny or section.rules):
         return None
-    allow, deny = (tuple(map(names.prefix, texts)) for texts in (section.allow, section.deny))
+    allow, deny = (of_this_version(names.prefix, texts) for texts in (section.allow, section.deny))
     rules = []
     for index, text in enumerate(section.rules):
         with at("rules", index):
-            rules.append(read_rule(text))
-    return Filter(allow, deny, tuple(rules))
+            is_any = "any" in text.lower().split()
+            if is_any or v.ip_version_of(text) == names.ip_version:
+                rules.append(read_rule(text, names.ip_version))
+            elif not names.has_both_versions:
+                read_rule(text, v.ip_version_of(text))
+                require_version(text, [names.ip_version])
+    return Filter(allow, deny, tuple(rules)) if allow or deny or rules else None
 
 
-def read_rule(text: str) -> FilterRule:
+def read_rule(text: str, ip_version: int = 4) -> FilterRule:
     if not (match := _RULE.fullmatch(text.lower())):
         raise ValueError(
             "expected a rule such as `permit 10.0.0.0/8 le 24`, `deny 10.0.0.0 0.255.255.255` "
             f"or `permit any`, not {text[:80]!r}"
         )
     verb, prefix, address, wildcard, least, most = match.groups()
+    bits = 32 if ip_version == 4 else 128
+    fixed, ignored, shortest, longest = 0, (1 << bits) - 1, 0, bits
     if prefix:
-        network = IPv4Network(prefix, strict=False)
-        address, wildcard, shortest = network.network_address, network.hostmask, network.prefixlen
-        longest = 32 if least else shortest
-    else:
-        address, wildcard, shortest, longest = address or 0, wildcard or 0xFFFFFFFF, 0, 32
+        network = ip_network(prefix, strict=False)
+        fixed, ignored = int(network.network_address), int(network.hostmask)
+        shortest, longest = network.prefixlen, bits if least else network.prefixlen
+    elif address:
+        fixed, ignored = int(IPv4Address(address)), int(IPv4Address(wildcard))
     shortest, longest = max(shortest, int(least or 0)), int(most or longest)
-    if not shortest <= longest <= 32:
+    if not shortest <= longest <= bits:
         raise ValueError(f"no prefix length fits {text!r}")
-    ignored = int(IPv4Address(wildcard))
-    fixed = int(IPv4Address(address)) & ~ignored
-    return FilterRule(verb == "permit", fixed, ignored, shortest, longest)
+    return FilterRule(verb == "permit", fixed & ~ignored, ignored, shortest, longest, bits)
 
 
 def offsets_of(sections: list[OffsetSection], names: NameResolver) -> tuple[Offset, ...]:
     offsets = []
     for index, section in enumerate(sections):
         with at(index):
-            offsets.append(Offset(section.add, filter_of(section, names)))
+            routes = filter_of(section, names)
+            if routes or not (section.allow or section.rules):  # or they are the other version's
+                offsets.append(Offset(section.add, routes))
     return tuple(offsets)
 
 
 def announced(
     written: bool | list[str] | None, names: NameResolver
-) -> bool | tuple[IPv4Network, ...] | None:
-    return tuple(map(names.prefix, written)) if isinstance(written, list) else written
+) -> bool | tuple[IPNetwork, ...] | None:
+    if not isinstance(written, list):
+        return written
+    return of_this_version(names.prefix, written) or (None if written else ())
 
 
 def password_keys(password: str | None, _: NameResolver) -> tuple[Key, ...]:
@@ -167,17 +185,34 @@ def static_routes(sections: list[StaticSection], names: NameResolver) -> tuple[S
 
 
 def _static_route(written: StaticSection, names: NameResolver) -> StaticRoute | None:
-    """None for a route under `defaults` that leaves by a link of other routers."""
-    with at("to"):
-        to = names.prefix(written.to)
+    """None for a route under `defaults` that leaves by a link of other routers, and for one of
+    the other IP version.
+    """
     if not written.via and not written.network:
         raise ValueError("`via` is missing")
+    is_hop = written.via and written.via.lower() != DISCARD
+    if not (ends := route_ends(written.to, written.via if is_hop else None, names)):
+        return None
+    to, via = ends
     with at("via"):
-        is_hop = written.via and written.via.lower() != DISCARD
-        via = names.neighbour(written.via) if written.via and is_hop else NO_NEXT_HOP
+        via, link = names.named_hop(via) if written.third_party and is_hop else (via, "")
     with at("network"):
-        network = names.interface(written.network) if written.network else ""
+        network = names.interface(written.network) if written.network else link
     options = written.model_dump(exclude={"to", "via", "network"}, exclude_none=True)
     # Neighbours that take a backup's announcement would stop offering the route that it backs up.
     options.setdefault("announce", written.distance <= RIP_DISTANCE)
     return None if network is None else StaticRoute(to, via, network=network, **options)
+
+
+def route_ends(to: str, via: str | None, names: NameResolver) -> tuple[IPNetwork, IPAddress] | None:
+    """A route's prefix and next hop, unless it belongs to the other IP version."""
+    with at("to"):
+        if not (prefixes := of_this_version(names.prefix, [to])):
+            return None
+    with at("via"):
+        try:
+            return prefixes[0], names.neighbour(via) if via else NO_NEXT_HOP
+        except OtherVersionError:
+            if is_of_one_version(to):
+                raise ValueError(f"{to} is IPv{names.ip_version}, and {via} is not") from None
+            return None

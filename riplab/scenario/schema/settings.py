@@ -12,20 +12,24 @@ from riplab.scenario.schema.forms import FORMS, Form, form_of, section_of
 from riplab.scenario.syntax.names import NameResolver, at
 from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.sections import Section, by_name
+from riplab.scenario.syntax.values import as_list
 from riplab_router.options import Option, declared
+from riplab_router.protocols.rip.settings import RipngSettings
 from riplab_router.settings import SettingsError
 
 # Of every protocol. One that several have is written as the first declares it.
 OPTIONS: dict[str, Option] = {}
 for _protocol in (PROTOCOLS[DEFAULT_PROTOCOL], *PROTOCOLS.values()):
     OPTIONS |= {k: v for k, v in declared(_protocol.settings).items() if k not in OPTIONS}
+_OF_RIPNG = declared(RipngSettings)
 
 
 class _Written(Section):
     def values(self, names: NameResolver) -> dict[str, Any]:
         """Of the settings that were written, as a router is given them."""
         values = {}
-        for key in sorted(self.model_fields_set & OPTIONS.keys()):
+        is_second = names.has_both_versions and names.ip_version == 6
+        for key in sorted(self.model_fields_set & (_OF_RIPNG if is_second else OPTIONS).keys()):
             with at(OPTIONS[key].key or key):
                 values[key] = form_of(OPTIONS[key]).convert(getattr(self, key), names)
         if "password" in values:
@@ -70,7 +74,7 @@ FORMS["interface settings"] = Form(
 )
 
 
-class SettingsSection(section_of("_Settings", OPTIONS, _Written)):  # type: ignore[misc]
+class _OfARouter(_Written):
     key_kind: ClassVar = "setting"
     hints: ClassVar = {
         "timers": "the timers are `update`, `timeout` and `garbage`",
@@ -84,18 +88,52 @@ class SettingsSection(section_of("_Settings", OPTIONS, _Written)):  # type: igno
 
     def values(self, names: NameResolver) -> dict[str, Any]:
         costs = {}
-        for written, link in self.interfaces.items():
+        for written, link in self.interfaces.items():  # type: ignore[attr-defined]
             with at("interfaces", written):
                 if "cost" in link.model_fields_set and (name := names.interface(written)):
                     costs[name] = link.cost
         values: dict[str, Any] = super().values(names)
         return values | ({"costs": costs} if costs else {})
 
+
+_MAY_DIFFER = {
+    key: OPTIONS[key]
+    for key, option in _OF_RIPNG.items()
+    if key in ("profile", "described") or not (option.fixed or key == "version")
+}
+
+
+class RipngSection(section_of("_Ripng", _MAY_DIFFER, _OfARouter)):  # type: ignore[misc]
+    key_kind: ClassVar = "setting of RIPng alone"
+
+
+class SettingsSection(section_of("_Settings", OPTIONS, _OfARouter)):  # type: ignore[misc]
+    ripng: RipngSection = Field(None, description="The settings that differ for RIPng.")  # type: ignore[assignment]
+
+    @property
+    def protocols(self) -> list[str]:
+        protocols: list[str] = as_list(self.protocol)
+        return protocols
+
+    def values(self, names: NameResolver) -> dict[str, Any]:
+        """Of the protocol that routes the IP version of `names`."""
+        values: dict[str, Any] = super().values(names)
+        if names.has_both_versions:
+            values.pop("protocol", None)
+        with at("ripng"):
+            if self.ripng and names.ip_version == 6:
+                own: dict[str, Any] = self.ripng.values(names)
+                return values | ({"costs": {}} if "interfaces" in own else {}) | own
+            if self.ripng and not names.has_both_versions:
+                raise ValueError("`ripng` has RIPng's settings, so write `protocol: [rip, ripng]`")
+        return values
+
     def check_changeable(self, protocol: ProtocolDescriptor) -> None:
         """Raises ValueError for a setting that no `set` event may change."""
         if any(link.password or link.keys for link in (self, *self.interfaces.values())):
             raise ValueError("keys cannot be set by an event; give them `from` and `until` times")
-        given = sorted(self.model_fields_set & OPTIONS.keys())
+        for_ripng = self.ripng.model_fields_set if self.ripng else set()
+        given = sorted((self.model_fields_set | for_ripng) & OPTIONS.keys())
         check_keys(given, protocol)
         for key in given:
             option = declared(protocol.settings)[key]

@@ -1,17 +1,19 @@
 """Looks up the names and addresses that one part of a scenario uses for another."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from ipaddress import IPv4Address, IPv4Network
-from typing import Protocol
+from ipaddress import ip_network
+from typing import Protocol, TypeVar
 
 from riplab.errors import unknown
-from riplab.model.topology import Network, Port, Topology
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork
+from riplab.model.topology import IPV6_SUFFIX, Port, Topology
 from riplab.scenario.syntax.places import FaultError
-from riplab.scenario.syntax.values import read_interface, read_prefix
+from riplab.scenario.syntax.values import ip_version_of, read_interface, read_prefix
 
+T = TypeVar("T")
 BETWEEN = re.compile(r"\s*(?:<?-+>?|[,\N{EN DASH}\N{EM DASH}])\s*|\s+")
 
 
@@ -42,7 +44,45 @@ def find(kind: str, name: str, known: Collection[str]) -> str:
 
 
 def _looks_like_address(text: str) -> bool:
-    return bool(re.match(r"\d+\.\d+\.", text))
+    return bool(re.match(r"\d+\.\d+\.|[\da-fA-F]{0,4}:[\da-fA-F]{0,4}:", text))
+
+
+def is_of_one_version(text: str) -> bool:
+    """A bare name stands for an address, or a prefix, of each IP version."""
+    return _looks_like_address(text) or text.lower().endswith(IPV6_SUFFIX)
+
+
+class OtherVersionError(ValueError):
+    """What is named has only the other IP version, which the lab routes too."""
+
+
+def of_this_version(find_one: Callable[[str], T], texts: Iterable[str]) -> tuple[T, ...]:
+    found = []
+    for text in texts:
+        with suppress(OtherVersionError):
+            found.append(find_one(text))
+    return tuple(found)
+
+
+def require_version(text: str, versions: Collection[int]) -> None:
+    if (version := ip_version_of(text)) not in versions:
+        remedy = "; RIPng routes IPv6, with `protocol: ripng` or `[rip, ripng]`" * (version == 6)
+        raise ValueError(
+            f"{text} is IPv{version}, and only IPv{10 - version} is routed here{remedy}"
+        )
+
+
+def _stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
+    """A name or an address without its suffix, and the stacks that it can mean."""
+    stacks = list(topology.stacks)
+    if _match(text, topology.networks_of) or _match(text, topology.networks):
+        return text, stacks
+    if _looks_like_address(text):
+        require_version(text, [each.ip_version for each in stacks])
+        return text, [each for each in stacks if each.ip_version == ip_version_of(text)]
+    if text.lower().endswith(IPV6_SUFFIX) and stacks[-1].ip_version == 6:
+        return text[: -len(IPV6_SUFFIX)], stacks[-1:]
+    return text, stacks
 
 
 def find_port(text: str, topology: Topology) -> Port:
@@ -113,42 +153,55 @@ def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
     return name, tuple(port for each in parts for port in each.ports)
 
 
-def find_address(text: str, topology: Topology) -> IPv4Address:
-    """A node, a port or an address."""
-    if node := _match(text, topology.networks_of):
-        return topology.first_address(node)
-    if _looks_like_address(text):
-        address = read_interface(text).ip
-        read_prefix(f"{address}/32")
+def find_address(text: str, topology: Topology, seen_from: str = "") -> IPAddress:
+    """A node, a port or an address. It is of an IP version that the node `seen_from` has."""
+    name, stacks = _stacks_for(text, topology)
+    if seen_from and not (stacks := [each for each in stacks if seen_from in each.networks_of]):
+        raise ValueError(f"{seen_from} has no address of the IP version of {text}")
+    if node := _match(name, topology.networks_of):
+        found = (each.first_address(node) for each in stacks if node in each.networks_of)
+    elif _looks_like_address(name):
+        if (address := read_interface(name).ip).version == 6 and address.is_link_local:
+            raise ValueError(f"the lab assigns link-local addresses; for {name}, name the node")
+        read_prefix(f"{address}/{address.max_prefixlen}")
         return address
-    if "/" in text:
-        port = find_port(text, topology)
+    elif "/" in name:
+        port = find_port(name, topology)
         find("router or host", port.node, topology.networks_of)
-        return topology.address(port)
-    raise ValueError(unknown("node", text, topology.nodes))
+        link = topology.network_at(port).name
+        members = (each.networks[link].members for each in stacks if link in each.networks)
+        found = (each[port.node] for each in members if port.node in each)
+    else:
+        raise ValueError(unknown("node", name, topology.nodes))
+    if (first := next(found, None)) is None:
+        raise ValueError(f"{name} has no IPv{stacks[0].ip_version} address")
+    return first
 
 
-def find_prefix(text: str, networks: Mapping[str, Network]) -> IPv4Network:
+def find_prefix(text: str, topology: Topology) -> IPNetwork:
     """A network, a prefix or `default`."""
-    if name := _match(text, networks):
-        return networks[name].prefix
-    if text.lower() in ("default", "0.0.0.0"):
-        return IPv4Network("0.0.0.0/0")
-    if _looks_like_address(text):
-        return read_prefix(text)
-    raise ValueError(unknown("network", text, [*networks, "default"]))
+    name, stacks = _stacks_for(text, topology)
+    if network := _match(name, topology.networks):
+        for stack in (each for each in stacks if network in each.networks):
+            return stack.networks[network].prefix
+        raise ValueError(f"{network} has no IPv{stacks[0].ip_version} prefix")
+    if name.lower() in ("default", "0.0.0.0", "::"):
+        return DEFAULT_ROUTES[stacks[0].ip_version]
+    if _looks_like_address(name):
+        return read_prefix(name)
+    raise ValueError(unknown("network", name, [*topology.networks, "default"]))
 
 
-def find_destination(text: str, topology: Topology) -> IPv4Network:
+def find_destination(text: str, topology: Topology) -> IPNetwork:
     """What the lab's protocol routes to: as `find_prefix`, or else a router."""
     if topology.is_graph and text not in topology.destinations:
-        return IPv4Network(topology.prefix_of[find("router", text, topology.routers)])
+        return ip_network(topology.prefix_of[find("router", text, topology.routers)])
     if topology.routes_to_routers:
-        return IPv4Network(find_address(text.removesuffix("/32"), topology))
-    return find_prefix(text, topology.networks)
+        return ip_network(find_address(text.removesuffix("/32"), topology))
+    return find_prefix(text, topology)
 
 
-def find_neighbour(text: str, node: str, topology: Topology) -> IPv4Address:
+def find_neighbour(text: str, node: str, topology: Topology) -> IPAddress:
     """A name or an address on one of `node`'s own networks."""
     own = topology.networks_of[node]
     if other := _match(text, topology.networks_of):
@@ -168,17 +221,18 @@ def find_neighbour(text: str, node: str, topology: Topology) -> IPv4Address:
     return address
 
 
-def is_assignable(address: IPv4Address, prefix: IPv4Network) -> bool:
-    ends = (prefix.network_address, prefix.broadcast_address)
-    return address in prefix and (prefix.prefixlen >= 31 or address not in ends)
+def is_assignable(address: IPAddress, prefix: IPNetwork) -> bool:
+    """In IPv6 the lowest address is the routers' anycast one, and the highest is free."""
+    kept = (prefix.network_address, prefix.broadcast_address)[: 2 if prefix.version == 4 else 1]
+    return address in prefix and (prefix.num_addresses <= 2 or address not in kept)
 
 
-def find_ends(source: str, to: str | None, topology: Topology) -> tuple[str, IPv4Address]:
+def find_ends(source: str, to: str | None, topology: Topology) -> tuple[str, IPAddress]:
     """Of a probe. With no `to`, it goes to the host's gateway."""
     with at("from"):
         node = find("node", source, topology.networks_of)
     with at("to"):
-        target = find_address(to, topology) if to else topology.hosts.get(node)
+        target = find_address(to, topology, node) if to else topology.hosts.get(node)
         if target is None:
             raise ValueError(f"{node} has no gateway, so say which router to ask with `to`")
         if topology.owns(node, int(target)):
@@ -193,11 +247,23 @@ def require_sockets(topology: Topology, *nodes: str) -> None:
 
 
 class NameResolver(Protocol):
-    """What the names in a router's settings stand for. Each method may raise ValueError."""
+    """What the names in a router's settings stand for, in one IP version.
 
-    def prefix(self, text: str) -> IPv4Network: ...
+    Each method may raise ValueError, and with both versions also OtherVersionError.
+    """
 
-    def neighbour(self, text: str) -> IPv4Address: ...
+    @property
+    def ip_version(self) -> int: ...
+
+    @property
+    def has_both_versions(self) -> bool: ...
+
+    def prefix(self, text: str) -> IPNetwork: ...
+
+    def neighbour(self, text: str) -> IPAddress: ...
+
+    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
+        """A neighbour as an update can name it, and its link if the address does not tell."""
 
     def interface(self, text: str) -> str | None:
         """None for one that exists, but not on this router."""
@@ -208,23 +274,64 @@ class NameResolver(Protocol):
 @dataclass(frozen=True)
 class LabNames:
     router: str
-    topology: Topology
+    topology: Topology  # a stack
     shared: bool  # the settings are for every router, so they may name networks of others
+    whole: Topology | None = None  # the lab, if it may have another stack
 
-    def prefix(self, text: str) -> IPv4Network:
-        return find_prefix(text, self.topology.networks)
+    @property
+    def ip_version(self) -> int:
+        return self.topology.ip_version
 
-    def neighbour(self, text: str) -> IPv4Address:
-        return find_neighbour(text, self.router, self.topology)
+    @property
+    def has_both_versions(self) -> bool:
+        return len(self._lab.stacks) > 1
+
+    def prefix(self, text: str) -> IPNetwork:
+        return self._in_this_stack(find_prefix, text)
+
+    def neighbour(self, text: str) -> IPAddress:
+        def find_one(name: str, stack: Topology) -> IPAddress:
+            if self.router not in stack.networks_of:
+                raise ValueError(f"{self.router} has no IPv{stack.ip_version} address")
+            return find_neighbour(name, self.router, stack)
+
+        return self._in_this_stack(find_one, text)
+
+    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
+        if via.version == 4:
+            return via, ""
+        if not (far := self.topology.far_end(self.router, int(via))):
+            raise ValueError(f"RIPng names a link-local next hop, and {via} is no node of the lab")
+        return self.topology.networks[far.network].link_local[far.node], far.network
 
     def interface(self, text: str) -> str | None:
-        name = find("network", text, self.topology.networks)
-        own = [network.name for network in self.topology.networks_of[self.router]]
+        name = find("network", text, self._lab.networks)
+        own = [network.name for network in self._lab.networks_of[self.router]]
         if name not in own and not self.shared:
             raise ValueError(f"{self.router} is not on {name}; it is on {', '.join(own)}")
-        return name if name in own else None
+        is_here = any(each.name == name for each in self.topology.networks_of[self.router])
+        return name if is_here else None
 
     def moment(self, text: str) -> float:
         if not re.fullmatch(r"\d{1,6}(\.\d+)?", text):
             raise ValueError(f"in a lab, a key's times are seconds from the start, not {text!r}")
         return float(text)
+
+    @property
+    def _lab(self) -> Topology:
+        return self.whole or self.topology
+
+    def _in_this_stack(self, find_one: Callable[[str, Topology], T], text: str) -> T:
+        """It is an error only if no stack knows it."""
+        name, stacks = _stacks_for(text, self._lab)
+        faults = []
+        for stack in sorted(stacks, key=lambda each: each is not self.topology):
+            try:
+                found = find_one(name, stack)
+            except ValueError as fault:
+                faults.append(fault)
+                continue
+            if stack is self.topology:
+                return found
+            raise OtherVersionError(f"{text} is not IPv{self.ip_version}")
+        raise faults[0]

@@ -4,10 +4,11 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Mapping
-from ipaddress import IPv4Interface, IPv4Network
+from ipaddress import IPv4Interface, IPv6Interface
 from typing import Any
 
 from riplab.errors import unknown
+from riplab.model.addresses import IPInterface, IPNetwork, is_ipv6
 from riplab.scenario.syntax.places import keyword
 
 MAX_NAME_LENGTH = 200
@@ -44,25 +45,41 @@ def describe(value: Any) -> str:
     return repr(value)[:80]
 
 
-def read_interface(text: str) -> IPv4Interface:
-    """Takes 10.0.0.1, 10.0.0.1/24, 10.0.0.1/255.255.255.0 and 10.0.0.1 255.255.255.0."""
+def ip_version_of(text: str) -> int:
+    """Of an address or a prefix, as it is written."""
+    return 6 if text.count(":") > 1 else 4
+
+
+def read_interface(text: str) -> IPInterface:
+    """Takes 10.0.0.1, 10.0.0.1/24, 10.0.0.1/255.255.255.0, 10.0.0.1 255.255.255.0, and IPv6."""
+    version = ip_version_of(text)
     try:
-        return IPv4Interface(re.sub(r"\s*/\s*|\s+(?:(?:net)?mask\s+)?", "/", text.strip()))
+        if version == 6 and "%" in text:
+            raise ValueError("leave out the zone after %")
+        tidy = re.sub(r"\s*/\s*|\s+(?:(?:net)?mask\s+)?", "/", text.strip())
+        return IPv4Interface(tidy) if version == 4 else IPv6Interface(tidy)
     except ValueError as error:
-        raise ValueError(f"{text[:80]!r} is not an IPv4 address or prefix: {error}") from None
+        message = f"{text[:80]!r} is not an IPv{version} address or prefix: {error}"
+        raise ValueError(message) from None
 
 
 def has_mask(text: str) -> bool:
     return bool(re.search(r"[/\s]", text.strip()))
 
 
-def read_prefix(text: str) -> IPv4Network:
+def read_prefix(text: str) -> IPNetwork:
     """Host bits are cleared: 10.0.0.1/24 is 10.0.0.0/24."""
     network = read_interface(text).network
     if not has_mask(text):
-        raise ValueError(f"the prefix {text.strip()} needs a length, such as {text.strip()}/24")
-    first_byte = network.network_address.packed[0]
-    if network.prefixlen and (first_byte in (0, 127) or first_byte >= 224):
+        example = f"{text.strip()}/{24 if network.version == 4 else 64}"
+        raise ValueError(f"the prefix {text.strip()} needs a length, such as {example}")
+    address = network.network_address
+    if network.version == 6:
+        if address.is_link_local:
+            raise ValueError(f"{network} is link-local, and no route leads to that")
+        if network.prefixlen and (address.is_multicast or not is_ipv6(int(address))):
+            raise ValueError(f"RIPng cannot route {network}: it is reserved")
+    elif network.prefixlen and (address.packed[0] in (0, 127) or address.packed[0] >= 224):
         raise ValueError(f"RIP cannot route {network}: it is reserved")
     return network
 
@@ -71,6 +88,27 @@ def address_text(value: Any) -> str:
     if isinstance(value, list | tuple | dict):
         raise ValueError(f"expected an address or a prefix, not {describe(value)}")
     return str(value)
+
+
+def prefix_texts(value: Any) -> str | list[str] | None:
+    """One prefix, or one of each IP version."""
+    if not isinstance(value, list | tuple):
+        return None if value is None else address_text(value)
+    texts = list(map(address_text, value))
+    if len(set(map(ip_version_of, texts))) < len(texts):
+        raise ValueError(
+            "a list has one prefix of IPv4 and one of IPv6; for a further subnet, give a member "
+            "a further address"
+        )
+    return texts
+
+
+def read_gateways(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return value if value is None else clean_name(value)
+    if not 1 <= len(value) <= 2:
+        raise ValueError("a host has one gateway, or one for each IP version")
+    return list(map(clean_name, value))
 
 
 def read_number(value: Any) -> Any:

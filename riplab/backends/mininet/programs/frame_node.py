@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from riplab.backends.base import echo_request
 from riplab.backends.frame_nodes import config_of, frame_core_class, make_frame_core
 from riplab.backends.mininet.isolation.children import await_boot
+from riplab.backends.packets import echo_request
 from riplab.events import Echo
 from riplab.model.topology import Topology
 from riplab.runfolder.writing import ForwardingWriter, NodeRecord, open_log

@@ -5,6 +5,7 @@ import time
 from http.client import HTTPConnection, HTTPException
 from http.server import BaseHTTPRequestHandler
 from multiprocessing.connection import Connection
+from socket import AF_INET, AF_INET6
 from socketserver import TCPServer
 
 from riplab.events import Fetch
@@ -29,6 +30,7 @@ def serve_file(fetch: Fetch, lab: Connection) -> None:
 
     class Server(TCPServer):  # HTTPServer would first wait for a name server
         allow_reuse_address = True
+        address_family = AF_INET if fetch.target.version == 4 else AF_INET6
 
         def handle_error(self, request: object, client_address: object) -> None:
             """The client says what went wrong."""

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from ipaddress import IPv4Address, IPv4Network, IPv6Address, ip_address
+from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args
 
-from riplab_router.ip import is_link_local
+from riplab_router.ip import IPNetwork, is_link_local
 from riplab_router.options import Option, setting
 from riplab_router.settings import ForwardingSettings, SettingsError, StaticRoute
 
@@ -53,8 +53,8 @@ class FilterRule:
 class Filter:
     """A prefix stands for all within it, except the default route, which is only itself."""
 
-    allow: tuple[IPv4Network, ...] = ()  # none: everything
-    deny: tuple[IPv4Network, ...] = ()
+    allow: tuple[IPNetwork, ...] = ()  # none: everything
+    deny: tuple[IPNetwork, ...] = ()
     rules: tuple[FilterRule, ...] = ()  # the first that matches decides, and no match denies
 
 
@@ -153,10 +153,10 @@ class RipSettings(ForwardingSettings):
     garbage_ends_hold_down: bool = setting(False, "flag", "Remove a lost route even while held.")
     passive: tuple[str, ...] = setting((), "interfaces", "Networks on which to listen only.")
     static: tuple[StaticRoute, ...] = setting((), "static routes", "Routes given by hand.")
-    originate: tuple[IPv4Network, ...] = setting(
+    originate: tuple[IPNetwork, ...] = setting(
         (), "prefixes", "Prefixes to announce, whether or not it has a route to them."
     )
-    announce: bool | tuple[IPv4Network, ...] | None = setting(
+    announce: bool | tuple[IPNetwork, ...] | None = setting(
         None,
         "flag or prefixes",
         "The connected networks to announce. Default: those where RIP runs.",
@@ -177,7 +177,7 @@ class RipSettings(ForwardingSettings):
     neighbours: tuple[IPv4Address, ...] = setting(
         (), "neighbours", "Routers to send to by unicast.", per_interface=True
     )
-    summarise: tuple[IPv4Network, ...] = setting(
+    summarise: tuple[IPNetwork, ...] = setting(
         (), "prefixes", "Prefixes that stand for all routes within them.", per_interface=True
     )
     auto_summary: bool = setting(
@@ -248,7 +248,7 @@ class RipSettings(ForwardingSettings):
         return self.infinity + self.habits.adds_hop_on_sending
 
     @cached_property
-    def own_summaries(self) -> frozenset[IPv4Network]:
+    def own_summaries(self) -> frozenset[IPNetwork]:
         """An offer of one of these could only be our own coming back."""
         links = (self, *self._by_interface.values())
         return frozenset(summary for link in links for summary in link.summarise)
