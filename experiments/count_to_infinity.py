@@ -4,12 +4,11 @@ r1 loses net1 one second into a period. Whether the routers count depends on who
 so their timers are fixed.
 """
 
+from typing import Any
+
 from riplab import Experiment, Scenario, load
 
 experiment = Experiment("Count to infinity", source="thesis 5.2, figure 5.3")
-
-# Bytes in a regular update from r2: on each of two networks, 46 of headers and 20 a route.
-TWO_ROUTES_EACH, FOUR_ROUTES_EACH = 2 * (46 + 2 * 20), 2 * (46 + 4 * 20)
 
 
 def chain(split_horizon: str, triggered_updates: bool = False) -> Scenario:
@@ -29,6 +28,14 @@ def expect_metrics(lab: Scenario, verb: str, **sequences: list[int]) -> None:
 def expect_no_counting(lab: Scenario) -> Scenario:
     expect_metrics(lab, "goes straight to 16", r1=[1, 16], r2=[2, 16], r3=[3, 16])
     return lab.expect("no loop forms", "loop_s", equals=0)
+
+
+def expect_update_size(lab: Scenario, claim: str, routes: int) -> Scenario:
+    """r2 sends so many routes of 20 bytes on each of two networks, after 46 or 66 of headers."""
+    terms: dict[str, Any] = {"measure": "update_bytes", "router": "r2", "phase": 0}
+    lab.expect(claim, protocol="rip", equals=2 * (46 + 20 * routes), **terms)
+    size = 2 * (66 + 20 * routes)
+    return lab.expect(f"RIPng's {claim}", protocol="ripng", to="net1.v6", equals=size, **terms)
 
 
 @experiment.variant("no-split-horizon")
@@ -52,9 +59,7 @@ def split_horizon() -> Scenario:
     """r2 does not tell r1 what it learned from r1 (5.2.1)."""
     lab = expect_no_counting(chain("simple"))
     lab.expect("the news travels with the regular updates", "convergence_s", near=49, within=0)
-    return lab.expect(
-        "updates are short", "update_bytes", router="r2", phase=0, equals=TWO_ROUTES_EACH
-    )
+    return expect_update_size(lab, "updates are short", routes=2)
 
 
 @experiment.variant("poison-reverse")
@@ -62,9 +67,7 @@ def poison_reverse() -> Scenario:
     """r2 tells r1 that those routes are unreachable (5.2.3)."""
     lab = expect_no_counting(chain("poison"))
     lab.expect("the news travels with the regular updates", "convergence_s", near=49, within=0)
-    return lab.expect(
-        "updates are longer", "update_bytes", router="r2", phase=0, equals=FOUR_ROUTES_EACH
-    )
+    return expect_update_size(lab, "updates are longer", routes=4)
 
 
 @experiment.variant("poison-triggered")

@@ -57,7 +57,7 @@ def expect_outage_and_repair(lab: Scenario) -> Scenario:
     for r, table in TABLES.items():
         lab.expect(f"{r}'s table is restored", "table", router=r, phase=REPAIR, equals=table)
     lab.ping("h4", "h1").expect("the ping is answered again", "ping", equals="answered")
-    lab.query("h4", "r3/net4", routes=["net1", "net2", "192.168.99.0/24"])
+    lab.query("h4", "r3/net4", routes=["net1", "net2", "192.168.99.0/24", "2001:db8:99::/64"])
     return lab.expect(
         "r3 answers for net1, net2 and an unknown network", "query", equals=[3, 2, 16]
     )

@@ -11,7 +11,14 @@ from riplab.model.links import Habits, Key, Link, Match, Offset, Rule
 from riplab.model.state import NetworkState
 from riplab.model.topology import Network, Topology
 from riplab.protocols.rip_limits import not_for_a_command, not_for_a_daemon
-from riplab.scenario.syntax.names import at, find_ends, find_prefix, require_sockets
+from riplab.scenario.syntax.names import (
+    at,
+    find_ends,
+    find_prefix,
+    looks_like_address,
+    require_sockets,
+)
+from riplab.scenario.syntax.values import ip_version_of
 from riplab_router.options import Option
 from riplab_router.protocols.rip.settings import Filter, RipSettings
 
@@ -41,7 +48,7 @@ class Query(Probe):
         require_sockets(topology, source)
         with at("routes"):
             stack = topology.stack_of(int(target))
-            prefixes = tuple(find_prefix(route, stack) for route in written.routes)
+            prefixes = tuple(find_prefix(route, stack) for route in _asked(written.routes, stack))
         text = f"query {source} {topology.name_of(int(target))}{stack.suffix}"
         return cls(text=text, source=source, target=target, prefixes=prefixes)
 
@@ -67,6 +74,14 @@ class Query(Probe):
         names = topology.network_names
         lines = (f"{names.get(p, p)}: {metric}" for p, metric in outcome["routes"].items())
         return "\n".join(lines) or "no answer"
+
+
+def _asked(routes: list[str], stack: Topology) -> list[str]:
+    """A list that has prefixes of both IP versions serves for either."""
+    versions = {each: ip_version_of(each) for each in routes if looks_like_address(each)}
+    if len(set(versions.values())) < 2:
+        return routes
+    return [each for each in routes if versions.get(each, stack.ip_version) == stack.ip_version]
 
 
 class Rip(ProtocolDescriptor):

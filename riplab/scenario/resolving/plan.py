@@ -42,7 +42,8 @@ def resolve(document: Any) -> Plan:
             events.append(resolve_event(event, state))
     for index, claim in enumerate(file.expect):
         with at("expect", index):
-            claims.append(_claim(claim, topology, events))
+            if _is_for_this_lab(claim, topology):
+                claims.append(_claim(claim, topology, events))
     written_out = as_document(file)
     written_out |= {"notes": stored_notes} if stored_notes else {}
     replace_secrets(written_out)
@@ -123,6 +124,12 @@ def _check_step(section: ClaimSection, measure: str, events: list[Event], phase:
         raise FaultError(f"`round` goes with {', '.join(_OF_ONE_ROUND)}", "round")
     if section.round > steps[phase]:
         raise FaultError(f"phase {phase} has only {steps[phase]:g} rounds", "round")
+
+
+def _is_for_this_lab(claim: ClaimSection, topology: Topology) -> bool:
+    with at("protocol"):
+        wanted = claim.protocol and find("protocol", claim.protocol, PROTOCOLS)
+    return not wanted or any(each.protocol == wanted for each in topology.stacks)
 
 
 def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Claim:

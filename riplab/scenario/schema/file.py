@@ -108,6 +108,7 @@ class NetworkSection(Section):
 class ClaimSection(Section):
     claim: str | None = Field(None, description="The claim in words.")
     measure: Annotated[t.Name, BeforeValidator(lambda x: keyword(str(x)))]
+    protocol: t.Name | None = Field(None, description="Check it only if the lab runs this one.")
     phase: int = Field(-1, description="0 is the cold start. Default: the last phase.")
     step: t.Count | None = None
     round: int | None = Field(None, ge=0, description="Of the phase. 0 is just after its event.")

@@ -43,13 +43,13 @@ def find(kind: str, name: str, known: Collection[str]) -> str:
     return found
 
 
-def _looks_like_address(text: str) -> bool:
+def looks_like_address(text: str) -> bool:
     return bool(re.match(r"\d+\.\d+\.|[\da-fA-F]{0,4}:[\da-fA-F]{0,4}:", text))
 
 
 def is_of_one_version(text: str) -> bool:
     """A bare name stands for an address, or a prefix, of each IP version."""
-    return _looks_like_address(text) or text.lower().endswith(IPV6_SUFFIX)
+    return looks_like_address(text) or text.lower().endswith(IPV6_SUFFIX)
 
 
 class OtherVersionError(ValueError):
@@ -77,7 +77,7 @@ def _stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
     stacks = list(topology.stacks)
     if _match(text, topology.networks_of) or _match(text, topology.networks):
         return text, stacks
-    if _looks_like_address(text):
+    if looks_like_address(text):
         require_version(text, [each.ip_version for each in stacks])
         return text, [each for each in stacks if each.ip_version == ip_version_of(text)]
     if text.lower().endswith(IPV6_SUFFIX) and stacks[-1].ip_version == 6:
@@ -160,7 +160,7 @@ def find_address(text: str, topology: Topology, seen_from: str = "") -> IPAddres
         raise ValueError(f"{seen_from} has no address of the IP version of {text}")
     if node := _match(name, topology.networks_of):
         found = (each.first_address(node) for each in stacks if node in each.networks_of)
-    elif _looks_like_address(name):
+    elif looks_like_address(name):
         if (address := read_interface(name).ip).version == 6 and address.is_link_local:
             raise ValueError(f"the lab assigns link-local addresses; for {name}, name the node")
         read_prefix(f"{address}/{address.max_prefixlen}")
@@ -187,7 +187,7 @@ def find_prefix(text: str, topology: Topology) -> IPNetwork:
         raise ValueError(f"{network} has no IPv{stacks[0].ip_version} prefix")
     if name.lower() in ("default", "0.0.0.0", "::"):
         return DEFAULT_ROUTES[stacks[0].ip_version]
-    if _looks_like_address(name):
+    if looks_like_address(name):
         return read_prefix(name)
     raise ValueError(unknown("network", name, [*topology.networks, "default"]))
 

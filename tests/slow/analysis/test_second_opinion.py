@@ -12,6 +12,7 @@ from support import ROOT
 
 SEEDS = list(range(-20, 48))
 NEED_MININET = {"command", "implementation", "config", "described", "fetch"}
+OF_RIPNG = {"ripng"}  # test_ripng_twins.py holds RIPng to the runs that are judged here
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -29,7 +30,10 @@ def keys_in(value):
 def test_the_scenarios_use_every_setting_and_event():
     fields = {**SettingsSection.model_fields, **EventSection.model_fields}
     written = {field.alias or name for name, field in fields.items()}
-    assert written - keys_in([second_opinion.scenario_of(seed) for seed in SEEDS]) == NEED_MININET
+    assert (
+        written - keys_in([second_opinion.scenario_of(seed) for seed in SEEDS])
+        == NEED_MININET | OF_RIPNG
+    )
 
 
 def test_the_oracle_imports_nothing_of_the_analysis():
