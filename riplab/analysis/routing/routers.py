@@ -104,6 +104,8 @@ class LabRouters(KnownRouters):
 
     def _summaries(self, router: str) -> set[IPNetwork]:
         state, topology = self._state, self._topology
+        if topology.ip_version == 6:  # which has no classes
+            return topology.descriptor.summaries(state.settings[router])
         own = topology.networks_of[router]
         links = [state.link(Port(router, each.name)) for each in own]
         subnets: list[IPNetwork] = []
