@@ -35,6 +35,7 @@ class ProtocolDescriptor:
     measurer = ""  # a class with a method for each of `measures`
     monitor = "riplab.backends.mininet.external_routers.monitor:PassiveMonitor"
     bird = ""  # writes its part of BIRD's configuration
+    node_setup = ""  # sets up the kernel of a node, before another's router starts there
     service = ""  # runs it on a host, for `riplab router`
     syllabus = ""  # the grader's checks
 

@@ -140,7 +140,9 @@ class RoutingMeasures(PhaseMeasures):
         for router in self._topology.routers:
             row = self._table(router).get(self._claim.to)
             stored = self._timeline.analyzer.stored_offers(router, self._claim.to, self._until)
-            onward = stored[row["via"][0]].path if row and set(row["via"]) & stored.keys() else []
+            offer = stored.get(row["via"][0]) if row and row["via"] else None
+            self._cite(offer.frame if offer else None)
+            onward = offer.path if offer else []
             found[router] = " ".join([str(row["metric"]), router, *onward]) if row else "none"
         return found
 

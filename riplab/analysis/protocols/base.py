@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.packets import Message, PingPacket, Timebase, read_packets
+from riplab.analysis.protocols.policy import permitted_tables
 from riplab.analysis.routing.advertised import Change
 from riplab.analysis.routing.expected import Chosen, Expected, expected_tables
 from riplab.analysis.routing.uncertainty import longest_silence
@@ -29,6 +30,7 @@ class StoredOffer(NamedTuple):
 
     metric: int
     path: list[str]
+    frame: int
 
 
 class ProtocolAnalyzer:
@@ -117,6 +119,8 @@ class ProtocolAnalyzer:
 
     def expected(self, t: float, chosen: Chosen) -> Expected:
         """The tables that the routers should end with, worked out from the scenario alone."""
+        if any(map(self._topology.descriptor.has_policy, self._state.settings.values())):
+            return permitted_tables(self._state, t)
         return expected_tables(self._state, t, chosen)
 
     def _note(self, message: Message, router: str, prefix: str, metric: int) -> None:

@@ -28,16 +28,17 @@ def permitted_tables(state: NetworkState, t: float) -> dict[str, dict[str, Best]
             cost = state.cost(Port(router, network.name))
             origins[str(network.prefix)][router] = Best(cost, frozenset())
     tables: dict[str, dict[str, Best]] = {router: {} for router in state.settings}
+    infinity = state.topology.infinity
     for prefix, routes in origins.items():
-        routes |= _spread(routes, by_relation["customer"])
-        routes |= _spread(routes, [each for each in by_relation["peer"] if each.sender in routes])
-        routes |= _spread(routes, by_relation["provider"])
+        routes |= _spread(routes, by_relation["customer"], infinity)
+        routes |= _spread(routes, [e for e in by_relation["peer"] if e.sender in routes], infinity)
+        routes |= _spread(routes, by_relation["provider"], infinity)
         for router, best in routes.items():
             tables[router][prefix] = best
     return tables
 
 
-def _spread(routes: dict[str, Best], channels: list[Channel]) -> dict[str, Best]:
+def _spread(routes: dict[str, Best], channels: list[Channel], infinity: int) -> dict[str, Best]:
     """To the routers that have no route yet. Of parallel channels, the last counts."""
     import networkx as nx
 
@@ -46,7 +47,7 @@ def _spread(routes: dict[str, Best], channels: list[Channel]) -> dict[str, Best]
     graph.add_weighted_edges_from(
         (each.sender, each.receiver, each.cost) for each in channels if each.receiver not in routes
     )
-    before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE)
+    before, metrics = nx.dijkstra_predecessor_and_distance(graph, _SOURCE, cutoff=infinity - 1)
     return {
         router: Best(int(metric), frozenset(before[router]))
         for router, metric in metrics.items()

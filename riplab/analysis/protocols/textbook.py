@@ -11,9 +11,7 @@ from typing import Any
 
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols.base import ProtocolAnalyzer, StoredOffer, Summary
-from riplab.analysis.protocols.policy import permitted_tables
 from riplab.analysis.protocols.records import HELLO, LOST, Advertisement, Records, records_of
-from riplab.analysis.routing.expected import Chosen, Expected
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 
@@ -42,11 +40,6 @@ class _TextbookAnalyzer(ProtocolAnalyzer):
         if number == self._sent.get(channel, 0) + 1 and self._state.joins(sender, receiver):
             self._sent[channel] = number
             self._read(message, records_of(message.payload), sender.node, receiver)
-
-    def expected(self, t: float, chosen: Chosen) -> Expected:
-        if any(map(self._topology.descriptor.has_policy, self._state.settings.values())):
-            return permitted_tables(self._state, t)
-        return super().expected(t, chosen)
 
     @abstractmethod
     def _summary(self, records: Records) -> Summary: ...
@@ -85,7 +78,7 @@ class VectorAnalyzer(_TextbookAnalyzer):
             if metric < min(infinity, LOST - 1):
                 self._offered[sender, receiver, prefix] = metric
                 names = [self._topology.name_of(each) for each in path]
-                stored = StoredOffer(metric + self._state.cost(receiver), names)
+                stored = StoredOffer(metric + self._state.cost(receiver), names, message.frame)
             self._history[receiver.node, prefix].append((message.t, sender, stored))
             if stored or metric == LOST:
                 self._note(message, sender, prefix, min(metric, infinity))

@@ -26,6 +26,7 @@ _MAC, _NAME, _MTU, _MASTER, _LINK_INFO, _NAMESPACE = 1, 3, 4, 10, 18, 28
 _KIND, _KIND_DATA, _PEER, _AGEING, _SNOOPING = 1, 2, 1, 4, 23
 _ADDRESS, _LOCAL = 1, 2
 _DESTINATION, _OUT_INTERFACE, _GATEWAY, _SOURCE = 1, 4, 5, 7
+_LOCAL_TABLE, _METRICS, _LOCKED, _RTO_MIN, _QUICK_ACK = 255, 8, 1, 13, 15
 _NEW_RULE, _NEW_LINK_PROPERTY, _PROPERTIES, _OTHER_NAME, _NESTED = 32, 108, 52, 53, 0x8000
 _FROM_DEVICE, _RULE_PRIORITY, _RULE_PROTOCOL, _LOOK_UP = 3, 6, 22, 1  # linux/fib_rules.h
 
@@ -83,6 +84,14 @@ def add_route(address: int, length: int, gateway: int) -> bytes:
 def add_direct_route(index: int, host: int, source: int) -> bytes:
     ends = _attribute(_DESTINATION, host.to_bytes(4)) + _attribute(_SOURCE, source.to_bytes(4))
     return _route(32, _ON_LINK, ends + _attribute(_OUT_INTERFACE, index))
+
+
+def add_quick_tcp_route(index: int, host: int, least_retransmission_ms: int) -> bytes:
+    """TCP to this neighbour acknowledges at once. The route is outside the main table."""
+    metrics = _attribute(_LOCKED, 1 << _RTO_MIN) + _attribute(_RTO_MIN, least_retransmission_ms)
+    way = _attribute(_DESTINATION, host.to_bytes(4)) + _attribute(_OUT_INTERFACE, index)
+    way += _attribute(_METRICS, metrics + _attribute(_QUICK_ACK, 1))
+    return _route(32, _ON_LINK, way, _LOCAL_TABLE)
 
 
 def find_route(address: int) -> bytes:

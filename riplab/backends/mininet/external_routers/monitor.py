@@ -17,7 +17,9 @@ from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, FAMILY_IP,
 from riplab_router.protocols.text.messages import is_update
 from riplab_router.settings import Settings
 
-_IP, _UDP = 0x0800, 17
+_IP, _TCP, _UDP = 0x0800, 6, 17
+_SYN_ACK = 0x12
+_KEEPALIVE = b"\xff" * 16 + b"\0\x13\4"
 _PORTS = struct.pack("!HH", PORT, PORT)
 _WIDEST_JITTER = 1.25  # FRR's
 _PACKETS_PER_POLL = 1000  # so that a flood leaves time to answer the lab
@@ -40,6 +42,8 @@ def is_listening(port: int) -> bool:
 class PassiveMonitor:
     """Knowing nothing of the protocol, it trusts routes that have outlasted the timeout."""
 
+    _transport = _UDP
+
     def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
         self._settings = settings
         self._networks = {socket.if_nametoindex(device): name for device, name in devices.items()}
@@ -61,7 +65,7 @@ class PassiveMonitor:
         with contextlib.suppress(OSError):  # there are no more
             for _ in range(_PACKETS_PER_POLL):
                 packet, (device, protocol, direction, *_) = self.packets.recvfrom(2048)
-                if protocol == _IP and len(packet) >= 28 and packet[9] == _UDP:
+                if protocol == _IP and len(packet) >= 28 and packet[9] == self._transport:
                     self._see(packet, device, direction == socket.PACKET_OUTGOING, now)
 
     def activity(self, now: float) -> Activity:
@@ -87,6 +91,22 @@ class BabelMonitor(PassiveMonitor):
     def _confirmed_since(self, now: float) -> float:
         """It shuns a mended link until the hellos that it missed are forgotten."""
         return now - HELLOS_REMEMBERED * self._settings.update
+
+
+class BgpMonitor(PassiveMonitor):
+    _transport = _TCP
+
+    def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
+        """Only what arrives counts, since TCP goes on sending into a cut link for long."""
+        tcp = packet[4 * (packet[0] & 15) : int.from_bytes(packet[2:4])]
+        if (
+            not is_outgoing
+            and len(tcp) >= 20
+            and self._settings.port in struct.unpack_from("!HH", tcp)
+        ):
+            news = tcp[4 * (tcp[12] >> 4) :].replace(_KEEPALIVE, b"")
+            if news or tcp[13] & _SYN_ACK == _SYN_ACK:
+                self._last_change = now
 
 
 class TextMonitor(PassiveMonitor):

@@ -74,6 +74,8 @@ class Supervisor:
         processes.now = clock.now
         if settings.config:
             add_kernel_routes(context)
+        if set_up := context.protocol.load("node_setup"):
+            set_up(context, clock.speed)
         launcher.boot(context)
         sources = [lab.fileno(), monitor.packets.fileno(), monitor.route_events.fileno()]
         nudging = launcher.nudge_every and launcher.nudge_every / clock.speed

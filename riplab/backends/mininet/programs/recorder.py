@@ -30,9 +30,10 @@ class Recorder:
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._tap.socket, selectors.EVENT_READ)
         self._kernels = {}
+        groups = netlink.ROUTE_GROUP | netlink.ROUTE6_GROUP * (topology.stacks[-1].ip_version == 6)
         for router in topology.routers:
             with network[router].namespace.visited():
-                self._kernels[router] = netlink.Netlink(netlink.ROUTE_GROUP)
+                self._kernels[router] = netlink.Netlink(groups)
             self._selector.register(self._kernels[router], selectors.EVENT_READ, router)
         # For each router and prefix, the next hops at each priority.
         self._routes: dict[tuple[str, Prefix], dict[int, tuple[tuple[int, int], ...]]] = {}
@@ -99,8 +100,8 @@ class Recorder:
         before = _gateways(hops)
         if added:
             hops[route.priority] = route.hops
-        elif hops.get(route.priority) == route.hops:  # not one that a newer route has succeeded
-            del hops[route.priority]
+        elif left := netlink.hops_left(hops.pop(route.priority, ()), route):
+            hops[route.priority] = left
         if (after := _gateways(hops)) != before:
             self._forwarding.write(now, router, str(route.prefix), after)
 

@@ -16,7 +16,7 @@ from riplab_router.linux.netlink import attach_filter
 ALL_PROTOCOLS = 3
 _SOL_PACKET, _RX_RING, _STATISTICS, _VERSION, _TPACKET_V2 = 263, 5, 6, 10, 1
 _SLOT_BYTES, _BLOCK_BYTES = 2048, 65536
-_TCP_HEADERS = 66
+_TCP_HEADERS, _BGP_PORT = 66, 179
 _SLOT = struct.Struct("=IIIHHII12xi")  # tpacket2_hdr, then sockaddr_ll up to its ifindex
 
 
@@ -43,7 +43,7 @@ def frames_dropped(packet_socket: socket.socket) -> int:
 
 class Tap:
     def __init__(self, first_ifindex: int, slots: int, *, cuts_tcp: bool) -> None:
-        """Captures on the devices from `first_ifindex` up. `cuts_tcp` leaves out TCP's data."""
+        """Captures on the devices from `first_ifindex` up. `cuts_tcp` leaves out downloads."""
         self.socket = tap = socket.socket(
             socket.AF_PACKET, socket.SOCK_RAW, socket.htons(ALL_PROTOCOLS)
         )
@@ -72,13 +72,17 @@ class Tap:
 def _filter(tap: socket.socket, first_ifindex: int, of_tcp: int) -> None:
     program = [
         (0x20, 0, 0, 0xFFFFF008),  # load the frame's ifindex
-        (0x35, 0, 8, first_ifindex),  # drop it if that is lower
+        (0x35, 0, 12, first_ifindex),  # drop it if that is lower
         (0x80, 0, 0, 0),  # keep it whole, unless its length
-        (0x25, 0, 5, 600),  # is above this,
+        (0x25, 0, 9, 600),  # is above this,
         (0x28, 0, 0, 12),  # its EtherType
-        (0x15, 0, 3, 0x0800),  # is IPv4,
-        (0x30, 0, 0, 23),  # and its protocol
-        (0x15, 0, 1, 6),  # is TCP
+        (0x15, 0, 7, 0x0800),  # is IPv4,
+        (0x30, 0, 0, 23),  # its protocol
+        (0x15, 0, 5, 6),  # is TCP,
+        (0x28, 0, 0, 34),  # and neither its source port
+        (0x15, 3, 0, _BGP_PORT),
+        (0x28, 0, 0, 36),  # nor its destination port is BGP's
+        (0x15, 1, 0, _BGP_PORT),
         (0x06, 0, 0, of_tcp),
         (0x06, 0, 0, 0xFFFF),
         (0x06, 0, 0, 0),
