@@ -25,7 +25,7 @@ def furnish(context: RouterContext) -> None:
         return
     device, address = next(iter(addresses.items()))
     replace_file("/etc/hosts", f"127.0.0.1 localhost\n{address} {name}\n")
-    batch = [*_way_out(device, int(address))]
+    batch = _way_out(device, int(address)) if address.version == 4 else []
     for number, device in enumerate(addresses):
         names = {f"eth{number}", f"{context.name}-eth{number}"} - addresses.keys()
         batch += [requests.add_name(socket.if_nametoindex(device), each) for each in sorted(names)]

@@ -34,7 +34,7 @@ def is_listening(port: int) -> bool:
 
     return (
         any(each[1].endswith(f":{port:04X}") for each in sockets("udp", "udp6"))
-        or any(each[1].endswith(f":{_UDP:04X}") for each in sockets("raw"))
+        or any(each[1].endswith(f":{_UDP:04X}") for each in sockets("raw", "raw6"))
         or len(sockets("packet")) > 1
     )
 
@@ -76,7 +76,7 @@ class PassiveMonitor:
     def rows(self) -> list[TableRow]:
         return [
             TableRow(prefix, 0, self._networks.get(ifindex, ""), gateway, "learned", math.inf)
-            for prefix, hops, _, _ in self._kernel.routes()
+            for prefix, hops, *_ in self._kernel.routes()
             for gateway, ifindex in hops
         ]
 
@@ -176,7 +176,7 @@ class RipMonitor(PassiveMonitor):
     def rows(self) -> list[TableRow]:
         """The kernel's routes, each with its next hop's offer plus the cost."""
         settings, rows = self._settings, []
-        for prefix, hops, _, _ in self._kernel.routes():
+        for prefix, hops, *_ in self._kernel.routes():
             for gateway, ifindex in hops:
                 network = self._networks.get(ifindex, "")
                 if self._is_learned(prefix, gateway):

@@ -97,6 +97,6 @@ def test_tshark_finds_the_same_updates_in_the_same_frames(real):
 def test_a_download_does_not_cut_long_updates_out_of_the_capture(tmp_path):
     needs_frr_and_bird()
     lab = Scenario(protocol="bgp", update=3, timeout=9).router("a").router("b")
-    lab.network("near", ["a", "b"]).network("far", ["a"], cost=300).fetch("b", "a", size=1000)
-    lab.expect("b is told the cost", "route", router="b", to="far", equals="a 301")
+    lab.network("near", ["a", "b"]).network("far", ["a"], cost=250).fetch("b", "a", size=1000)
+    lab.expect("b is told the cost", "route", router="b", to="far", equals="a 251")
     assert run_together({"download": lab}, tmp_path)["download"].failures() == []
