@@ -3,7 +3,9 @@
 The examples are those of the lecture slides "Camada de rede". docs/network-layer.md explains each.
 """
 
-from riplab import Experiment, Scenario
+import math
+
+from riplab import Experiment, Scenario, load
 
 experiment = Experiment("The network layer", source='the slides "Camada de rede"')
 
@@ -31,8 +33,8 @@ def longest_prefix() -> Scenario:
         lab.trace("client", host)
         lab.expect(claim, "trace", phase=phase, nth=nth, equals=["R", provider, host])
 
-    route("R has the /20 from ISP1", 0, block, "ISP1 2")
-    route("and the /23 within it from ISP2, at the same metric", 0, part, "ISP2 2")
+    route("R has the /23 from ISP2", 0, part, "ISP2 2")
+    route("and the /20 around it from ISP1, at the same metric", 0, block, "ISP1 2")
     trace("packets that match both follow the /23", 0, 1, "ISP2", "h1")
     trace("the others follow the /20", 0, 2, "ISP1", "h0")
     lab.down("ISP2/org1")
@@ -72,3 +74,34 @@ def hierarchy() -> Scenario:
     lab.expect("packets from A.3 to B.2 take 4 hops", "trace", phase=0, equals=way)
     lab.expect("without areas, a table has 7 rows", "table_size", router="A.3", equals=len(RING))
     return lab.expect("and the packets take 3 hops", "trace", equals=["C.1", "C.2", "B.2"])
+
+
+H = 1000  # the flows that stand for the slides' h
+# Each of r2's 2h flows takes the detour with a chance of 1/4. Allow five standard deviations of
+# that binomial count, but never more than a fifth of the h/2 by which the two routings differ.
+SAMPLING_ERROR = min(math.ceil(5 * math.sqrt(2 * H * 1 / 4 * 3 / 4)), H // 10)
+
+
+@experiment.variant("traffic-engineering")
+def traffic_engineering() -> Scenario:
+    """r2 sends 2h to r3, and r1 sends h, where h is 1,000 flows. Shortest paths give the least
+    total load. Then r2 sends a quarter of its flows by way of r1, which lowers the greatest load.
+    """
+    lab = load("triangle")
+    lab.positions({"h2": (-1.2, 0), "net2": (-0.7, 0), "r2": (0, 0)})
+    lab.positions({"h3": (2.8, 0), "net3": (2.3, 0), "r3": (1.6, 0)})
+    lab.positions({"h1": (-0.4, 1.2), "net1": (0.1, 1.2), "r1": (0.8, 1.2)})
+    lab.flows("h2", "h3", 2 * H).flows("h1", "h3", H)
+    shares = {"r3": 3, "r1": 1}
+    ways = [{"via": via, "weight": weight} for via, weight in shares.items()]
+    lab.set("r2", static=[{"to": "net3", "announce": False, **way} for way in ways])
+    lab.flows("h2", "h3", 2 * H).flows("h1", "h3", H)
+
+    lab.expect("on shortest paths, the total load is 3h", "total_load", phase=0, equals=3 * H)
+    lab.expect("and the greatest is 2h", "greatest_load", phase=0, equals=2 * H)
+    error = {"within": SAMPLING_ERROR}
+    claim = "weights of 3 and 1 send h/2 by way of r1"
+    lab.expect(claim, "load", router="r2", neighbour="r1", near=H / 2, **error)
+    lab.expect("the total load rises to 7h/2", "total_load", near=7 * H / 2, **error)
+    lab.expect("and the greatest falls to 3h/2", "greatest_load", near=3 * H / 2, **error)
+    return lab.expect("every flow arrives", "flows_arrived", equals=3 * H)

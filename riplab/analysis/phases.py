@@ -26,6 +26,7 @@ from riplab.analysis.routing.tables import Tables, dead_ends, differences, obser
 from riplab.analysis.state_logs import StateLog, read_state_logs
 from riplab.analysis.switching.journeys import journeys
 from riplab.analysis.traffic.chats import Chats
+from riplab.analysis.traffic.loads import flow_outcomes
 from riplab.analysis.traffic.probes import Probes
 from riplab.events import Lose, Speak
 from riplab.model.state import NetworkState
@@ -148,6 +149,10 @@ class Timeline:
     @cached_property
     def journeys(self) -> list[dict[str, Any]]:
         return journeys(self.run, self.capture)
+
+    @cached_property
+    def flows(self) -> list[dict[str, Any]]:
+        return flow_outcomes(self.run, self.capture)
 
     def lookups(self, start: float, end: float) -> dict[str, Any]:
         """The hits and misses of each layer 3 switch, for traffic sent between these times."""

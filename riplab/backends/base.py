@@ -5,7 +5,7 @@ from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.events import Echoes, Fetch, Lose
+from riplab.events import Echoes, Fetch, Flows, Lose
 from riplab.model.events import Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
@@ -52,6 +52,9 @@ class Backend(Protocol):
         """Returns what arrived, once it has."""
 
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None: ...
+
+    def send_flows(self, flows: Flows, payload: bytes) -> None:
+        """Returns once all have left, which on a real clock takes time."""
 
     def activities(self) -> list[Activity]:
         """Of every running router. Raises OverloadError."""

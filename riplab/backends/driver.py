@@ -259,6 +259,10 @@ class Driver:
     def report(self, kind: str, outcome: Mapping[str, object]) -> None:
         """Write down the outcome of a probe that has been waited for."""
         self._write(kind, probe=self.probe_number, **outcome)
+        self.resume()
+
+    def resume(self) -> None:
+        """Go on from the present, after an operation that took real time."""
         self._t = max(self._t, self.backend.now())
 
     def _write(self, kind: str, **record: object) -> None:

@@ -15,6 +15,10 @@ ROUND_FIGURES = ("rounds", "loop_rounds")
 # Each measure, with what must be named for it. A protocol's descriptor may add its own.
 # docs/experiments.md says what they mean.
 JOURNEY_FIGURES = ("frames", "copies", "control_frames", "first_frame_s", "lasts_s")
+FLOW_MEASURES: dict[str, tuple[str, ...]] = {
+    "load": ("router", "neighbour"),
+    **dict.fromkeys(("greatest_load", "total_load", "flows_arrived"), ()),
+}
 FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     "entries": ("node", "name"),
     "history": ("node", "name"),
@@ -28,11 +32,12 @@ FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     "tree": (),
     "frames_on": ("name",),
     **dict.fromkeys(JOURNEY_FIGURES, ()),
+    **FLOW_MEASURES,
 }
 # These read the traffic that a scenario's own events send.
 TRAFFIC_MEASURES = (
     "ping", "outage_s", "chat", "chat_path", "query", "hit_rate", "speed_up", "trace", "fetch",
-    "fragments", "segments_reached", *JOURNEY_FIGURES,
+    "fragments", "segments_reached", *JOURNEY_FIGURES, *FLOW_MEASURES,
 )  # fmt: skip
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),

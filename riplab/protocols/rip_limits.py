@@ -36,6 +36,7 @@ def not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
         (is_frr and settings.infinity != 16, "infinity", "has it fixed at 16"),
         (settings.summary_discard, "summary_discard", "builds no summaries"),
         (_shares_without_next_hop(settings), "static", "shares the load only between next hops"),
+        (any(each.weight != 1 for each in settings.static), "static", "is not given a `weight`"),
     ]
     links = {name: settings.on(name) for name in settings.costs}
     metrics = {

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 
 from riplab.analysis.phases import JUST_BEFORE_S
 from riplab.analysis.result import Result
+from riplab.model.addresses import is_within
 from riplab.model.state import NetworkState
-from riplab.model.topology import Topology
+from riplab.model.topology import Port, Topology
 from riplab.report import style
 from riplab.report.network_drawing import MOST_NETWORKS, NetworkDrawing
 from riplab.runfolder.reading import read_run
@@ -117,14 +118,18 @@ def _caption(trace: dict[str, Any]) -> str:
 
 def _shade_summaries(row: Row) -> dict[str, str]:
     """Shades the networks that each summary stands for, and returns the colours by prefix."""
-    topology, links = row.state.topology, row.state.link
-    ports = (port for each in topology.networks.values() for port in each.ports)
+    topology = row.state.topology
     summaries = {
-        e for port in ports if port.node in topology.routers for e in links(port).summaries
+        summary
+        for stack in row.state.stacks
+        for router in stack.settings
+        for network in stack.topology.networks_of[router]
+        for summary in stack.link(Port(router, network.name)).summaries
     }
     colours = dict(zip(sorted(summaries, key=str), _AREA_COLOURS, strict=False))
     for summary, colour in colours.items():
-        inside = [e for e in topology.networks.values() if e.prefix.network_address in summary]
+        networks = topology.networks.values()
+        inside = [e for e in networks if any(is_within(own, summary) for own in e.prefixes)]
         segments = [segment.name for each in inside for segment in each.segments]
         if topology.is_graph:  # its routers stand for their networks
             whole = topology.segments.values()

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from riplab.analysis.result import Result
-from riplab.report import bridge_plots, path_plots, run_plots, switch_plots
+from riplab.report import bridge_plots, load_plots, path_plots, run_plots, switch_plots
 
 
 class Plot(NamedTuple):
@@ -18,6 +18,9 @@ class Plot(NamedTuple):
 _PLOTS = {
     "paths": Plot(
         "The path of each trace", path_plots.has_paths, path_plots.draw_paths, leads=True
+    ),
+    "loads": Plot(
+        "The flows on each link", load_plots.has_loads, load_plots.draw_loads, leads=True
     ),
     "metrics": Plot(
         "Advertised metrics against time", run_plots.has_metrics, run_plots.draw_metrics

@@ -191,6 +191,12 @@ class Scenario:
         """Have `source` download a file of `size` bytes from the node `to`, by HTTP."""
         return self._event("fetch", {"from": source, **_given(to=to, size=size)}, after)
 
+    def flows(
+        self, source: str, to: str, count: int | None = None, *, after: float | None = None
+    ) -> Self:
+        """Send `count` UDP flows from the node `source` `to` a node or an address."""
+        return self._event("flows", {"from": source, **_given(to=to, count=count)}, after)
+
     def query(
         self,
         source: str,

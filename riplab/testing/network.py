@@ -119,6 +119,10 @@ class RunningNetwork:
         """`source` downloads `size` bytes from `to`, on Mininet. Returns "intact" or the fault."""
         return str(self._event("fetch", {"from": source, "to": to, "size": size}))
 
+    def flows(self, source: str, to: str, count: int = 100) -> dict[tuple[str, str], int]:
+        """Of `count` UDP flows from `source` `to` a node, how many each router sent to another."""
+        return dict(self._event("flows", {"from": source, "to": to, "count": count}))
+
     def query(
         self, source: str, to: str | None = None, *, routes: Sequence[str] = ()
     ) -> dict[str, int]:

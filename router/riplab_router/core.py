@@ -49,6 +49,7 @@ class RouteChange(NamedTuple):
     other_paths: tuple[tuple[str, int], ...] = ()  # further interfaces and next hops, as good
     held_forwards: bool = False  # it is unusable, but packets follow it until its hold-down ends
     discards: bool = False
+    weights: tuple[int, ...] = ()  # one for each of `paths`; none if they share alike
 
     @property
     def paths(self) -> tuple[tuple[str, int], ...]:

@@ -33,6 +33,7 @@ class StaticRoute:
     distance: int = 1
     announce: bool = True
     network: str = ""  # the one that it leaves by, where `via` does not tell
+    weight: int = 1  # its share of the flows, among the routes of its prefix and distance
 
     @property
     def floats(self) -> bool:

@@ -248,6 +248,7 @@ class _Writer:
             {"ping": {"from": source, "to": to, **self.some(0.3, {"every": [20]})}},
             {"trace": {"from": source, "to": to}},
             {"poll": {"from": source, "to": [to]}},
+            {"flows": {"from": source, "to": to, "count": 3}},
             *[{"query": {"from": source}}] * (self.protocol == "rip"),
         ]
         return [self.pick(choices)]

@@ -10,6 +10,7 @@ from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4
 from riplab.analysis.phases import JUST_BEFORE_S, Timeline
 from riplab.analysis.state_logs import StateLog
 from riplab.analysis.switching.spanning_tree import observed_tree
+from riplab.analysis.traffic.loads import summed
 from riplab.events import Fetch, Ping, Poll, Trace
 from riplab.model.claims import Claim
 from riplab.runfolder.reading import PlayedEvent
@@ -136,6 +137,27 @@ class FrameMeasures(PhaseMeasures):
     def journey(self) -> dict[str, Any]:
         """It holds the `JOURNEY_FIGURES`."""
         return self._chosen(self._timeline.journeys)
+
+    def load(self) -> int | None:
+        flows, ends = self._flows(), (self._claim.router, self._claim.neighbour)
+        counts = (n for link, n in summed(flows).items() if (link.sender, link.receiver) == ends)
+        return sum(counts) if flows else None
+
+    def greatest_load(self) -> int | None:
+        return max(summed(flows).values(), default=0) if (flows := self._flows()) else None
+
+    def total_load(self) -> int | None:
+        return summed(flows).total() if (flows := self._flows()) else None
+
+    def flows_arrived(self) -> int | None:
+        return sum(each["arrived"] for each in flows) if (flows := self._flows()) else None
+
+    def _flows(self) -> list[dict[str, Any]]:
+        """All of the phase's `flows` events together, unless the claim names one."""
+        own, nth = [e for e in self._timeline.flows if self._in_phase(e["t"])], self._claim.nth
+        chosen = own[nth - 1 : nth] if nth else own
+        self._cite(*(frame for each in chosen for frame in each["frames"]))
+        return chosen
 
     def _state_log(self) -> StateLog:
         return self._timeline.state_logs.get(self._claim.node, StateLog())

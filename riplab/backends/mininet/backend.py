@@ -13,6 +13,7 @@ from riplab.backends.base import OverloadError
 from riplab.backends.mininet.external_routers.installed import require
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.network import LabNetwork
+from riplab.backends.mininet.programs import flows as flow_ends
 from riplab.backends.mininet.programs import router as programs
 from riplab.backends.mininet.programs.frame_node import FrameProgram
 from riplab.backends.mininet.programs.linux_bridge import run_linux_bridge
@@ -20,7 +21,7 @@ from riplab.backends.mininet.programs.recorder import Recorder
 from riplab.backends.mininet.programs.wire import Wire
 from riplab.backends.mininet.routers import dormant_router
 from riplab.errors import CannotRunError
-from riplab.events import Echoes, Fetch, Lose
+from riplab.events import Echoes, Fetch, Flows, Lose
 from riplab.model.events import Probe
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
@@ -28,6 +29,8 @@ from riplab.model.topology import Port
 from riplab.runfolder.layout import LAG_TOLERANCE, log_path
 from riplab_router.clock import Clock
 from riplab_router.core import Activity, TableRow
+
+_FLOWS_AT_ONCE = 32  # even in a loop, their frames fit into the capture's ring
 
 
 class MininetBackend:
@@ -39,6 +42,9 @@ class MininetBackend:
         self.state = NetworkState(plan.topology)
         self.network = LabNetwork(plan.topology)
         self.network.start()
+        for router in plan.topology.routers:
+            with self.network[router].namespace.visited():
+                flow_ends.hash_on_ports(router, seed)
         self.clock = Clock(time.monotonic(), speed)
         # An interactive lab keeps going when it lags; the result still says by how much.
         self.strict = True
@@ -162,6 +168,16 @@ class MininetBackend:
         udp.bind(("", source_port))
         with contextlib.suppress(OSError):  # there is no route, as the capture will show
             udp.sendto(payload, (str(probe.target), port))
+
+    def send_flows(self, flows: Flows, payload: bytes) -> None:
+        topology, ports = self.state.topology, flows.source_ports
+        for node in (each for each in topology.nodes if topology.owns(each, int(flows.target))):
+            with self.network[node].namespace.visited():
+                self._open_ports.append(flow_ends.open_sink(flows))
+        for first in range(0, len(ports), _FLOWS_AT_ONCE):
+            with self.network[flows.source].namespace.visited():
+                flow_ends.send(flows, ports[first : first + _FLOWS_AT_ONCE], payload)
+            self._check_helpers()  # they answer once they have caught up
 
     def activities(self) -> list[Activity]:
         self._check_wall_clock()  # first, since a step also looks like lateness

@@ -14,7 +14,8 @@ from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
 from riplab.errors import BadInputError
-from riplab.events import Echo, Echoes, Fetch, Lose
+from riplab.events import Echo, Echoes, Fetch, Flows, Lose
+from riplab.events.flows import DISCARD_PORT
 from riplab.memory import collector_paused
 from riplab.model.events import Probe
 from riplab.model.plan import Plan
@@ -64,7 +65,7 @@ class Simulator:
         self._stacks: dict[str, Stack] = {}
         for node in topology.nodes:
             if node not in topology.frame_nodes:
-                self._stacks[node] = Stack(node, self.state, self._wires, self._stacks)
+                self._stacks[node] = Stack(node, self.state, self._wires, self._stacks, seed)
         ports = (port for each in topology.networks.values() for port in each.ports)
         self._ports: dict[tuple[str, str], Port] = {port: port for port in ports}
         self._frame_nodes: dict[str, SimulatedFrameNode] = {}
@@ -141,6 +142,10 @@ class Simulator:
         if source := stack.source_towards(target):
             udp = ip_of(source).udp
             stack.send(udp(source, source_port, target, port, payload, ipv4.DEFAULT_TTL))
+
+    def send_flows(self, flows: Flows, payload: bytes) -> None:
+        for port in flows.source_ports:
+            self.send_udp(flows, port, DISCARD_PORT, payload)
 
     def activities(self) -> list[Activity]:
         for node in self._frame_nodes.values():

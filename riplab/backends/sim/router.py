@@ -44,6 +44,8 @@ class SimulatedRouter:
         for output in outputs:
             if isinstance(output, RouteChange):
                 self._install(output.prefix, output.paths)
+                if output.weights or self._stack.weights:
+                    self._stack.weights[output.prefix] = output.weights
             elif isinstance(output, Send):
                 self._transmit(self._name, output)
         if self._recording:
@@ -54,7 +56,7 @@ class SimulatedRouter:
 
     def crash(self) -> None:
         self._alarm = math.nan  # equal to no alarm that is set, and later than none
-        self._stack.on_udp = None
+        self._stack.on_udp, self._stack.weights = None, {}
         for prefix in list(self._stack.routes):
             self._install(prefix, ())
 

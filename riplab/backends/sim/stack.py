@@ -1,10 +1,13 @@
 """As much of a node's IP stack as pings and queries need: forwarding, echo and ICMP errors."""
 
 from collections.abc import Callable
+from hashlib import blake2b
+from itertools import repeat
 
 from riplab.backends import ipv6
 from riplab.backends.packets import ip_of, is_multicast
 from riplab.backends.sim.wires import Wires
+from riplab.events.flows import DISCARD_PORT
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab_router.core import DISCARD, Interface
@@ -17,9 +20,11 @@ from riplab_router.switching.ethernet.ipv4 import Packet
 
 class Stack:
     def __init__(
-        self, node: str, state: NetworkState, wires: Wires, stacks: dict[str, "Stack"]
+        self, node: str, state: NetworkState, wires: Wires, stacks: dict[str, "Stack"], seed: int
     ) -> None:
         self.routes: dict[Prefix, tuple[tuple[str, int], ...]] = {}  # networks and next hops
+        self.weights: dict[Prefix, tuple[int, ...]] = {}  # of those that do not share alike
+        self._seed = seed
         self._lengths: list[int] = []  # that routes have had, longest first
         self.on_udp: Callable[[str, Packet], None] | None = None
         self._node, self._state, self._wires, self._stacks = node, state, wires, stacks
@@ -72,7 +77,7 @@ class Stack:
 
     def send(self, packet: Packet, over: str | None = None) -> bool:
         """False if there is no route. A packet sent `over` a network needs none."""
-        hop = (over, packet.destination) if over else self._look_up(packet.destination)
+        hop = (over, packet.destination) if over else self._look_up(packet.destination, packet)
         if hop and hop != DISCARD:
             self._wires.to_neighbour(Port(self._node, hop[0]), hop[1], packet, self._deliver)
         return hop is not None
@@ -130,7 +135,8 @@ class Stack:
     def _has_carrier(self, network: str) -> bool:
         return self._state.has_carrier(Port(self._node, network))
 
-    def _look_up(self, destination: int) -> tuple[str, int] | None:
+    def _look_up(self, destination: int, packet: Packet | None = None) -> tuple[str, int] | None:
+        """Of several next hops, a `packet` of a flow takes its own, and all else the first."""
         own = [each for each in self._interfaces if each.prefix.holds(destination)]
         own = [each for each in own if self._has_carrier(each.name)]
         connected = max(own, key=lambda each: each.prefix.length, default=None)
@@ -139,7 +145,20 @@ class Stack:
             128 if is_ipv6(destination) else 32,
         )
         for length in (each for each in self._lengths if floor < each <= bits):
-            for hop in self.routes.get(Prefix.around(destination, length), ()):
+            for hop in self.routes.get(prefix := Prefix.around(destination, length), ()):
                 if self._has_carrier(hop[0]):
-                    return hop
+                    return self._hop_of_flow(prefix, packet) if packet and _is_flow(packet) else hop
         return (connected.name, destination) if connected else None
+
+    def _hop_of_flow(self, prefix: Prefix, packet: Packet) -> tuple[str, int]:
+        """As in Linux, a hash of its addresses and ports falls into one next hop's share."""
+        weighted = zip(self.routes[prefix], self.weights.get(prefix) or repeat(1), strict=False)
+        shares = [
+            hop for hop, weight in weighted if self._has_carrier(hop[0]) for _ in range(weight)
+        ]
+        flow = f"{self._seed}/{self._node}/{packet.source}/{packet.destination}/".encode()
+        return shares[int.from_bytes(blake2b(flow + packet.body[:4]).digest()) % len(shares)]
+
+
+def _is_flow(packet: Packet) -> bool:
+    return packet.protocol == ipv4.UDP and int.from_bytes(packet.body[2:4]) == DISCARD_PORT

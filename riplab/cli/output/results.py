@@ -99,6 +99,10 @@ def show_run(out: Console, result: Result, *, with_figures: bool) -> None:
         out.print(f"Trace from {trace['from']}: {' > '.join(trace['path'])}")
     for fetch in result["fetches"] if with_figures else ():
         out.print(f"Fetch from {fetch['to']}: {fetch['bytes']:,} bytes, {fetch['outcome']}")
+    for flows in result["flows"] if with_figures else ():
+        loads = "".join(f"; {e['from']} > {e['to']}: {e['flows']:,}" for e in flows["loads"])
+        arrived = f"{flows['arrived']:,} of {flows['count']:,} arrived"
+        out.print(f"Flows from {flows['from']} to {flows['to']}: {arrived}{loads}")
     for node, switch in result["switching"].items():
         if "hits" in (counts := switch["counters"]):
             lookups = f"{counts['hits']:,} hits and {counts['misses']:,} misses"

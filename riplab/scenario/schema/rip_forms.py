@@ -56,6 +56,7 @@ class StaticSection(Section):
     network: t.Name | None = Field(None, description="The link that it leaves by.")
     distance: int = Field(1, ge=0, le=254, description="Above 120, RIP's routes come first.")
     announce: bool | None = Field(None, description="Default: true, unless RIP's come first.")
+    weight: int = Field(1, ge=1, le=256, description="Its share among routes of equal distance.")
     metric: t.Metric = 1
     split_horizon: bool = True
     tag: int = Field(0, ge=0, le=65535)

@@ -1,9 +1,9 @@
 """Keeps the core's usable routes in the kernel's main table, and leaves all others alone.
 
 The kernel keeps a list of routes for each prefix and priority, and uses the first. Its "replace"
-overwrites that first route, whoever owns it, so it is never used here. A route is appended to the
-list, and deleted by its protocol and next hops. Whoever shares a list with us thus goes first.
-IPv6 differs, as `ipv6_routes` says.
+overwrites that first route, whoever owns it, so a shared table never gets one. A route is appended
+to the list, and deleted by its protocol and next hops. Whoever shares a list with us thus goes
+first. IPv6 differs, as `ipv6_routes` says.
 """
 
 import errno
@@ -26,7 +26,7 @@ class Forwarding:
         self, kernel: netlink.Netlink, families: Collection[int], *, is_shared: bool
     ) -> None:
         """`is_shared`: others may add routes of our priority."""
-        self._families = families
+        self._families, self._is_shared = families, is_shared
         self._change_ipv6 = ipv6_routes.hop_by_hop if is_shared else ipv6_routes.at_once
         self._kernel, self._priority = kernel, RIP_DISTANCE  # `ip route` calls it the metric
         self._installed: dict[Prefix, KernelRoute] = {}
@@ -39,11 +39,16 @@ class Forwarding:
             hops = tuple([(hop, indexes[name]) for name, hop in change.paths if name in indexes])
             if hops:
                 new = KernelRoute(change.prefix, hops, self._priority, PROTOCOL_RIP)
+                if change.weights and len(hops) == len(change.weights):
+                    new = new._replace(weights=change.weights)
                 self._installed[change.prefix] = new
                 if type(change.prefix) is Prefix6:
                     requests += self._change_ipv6(old, new)
                 elif old is None:
                     requests.append(netlink.append_route(new))
+                elif new.hops == old.hops and not self._is_shared:
+                    # With only new weights, the old one's deletion would be recorded as a loss.
+                    requests += [netlink.replace_route(new)] * (new != old)
                 elif new != old:
                     requests += _succession(old, new)
             elif type(change.prefix) is Prefix6:

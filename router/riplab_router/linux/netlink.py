@@ -85,6 +85,7 @@ class KernelRoute(NamedTuple):
     hops: tuple[tuple[int, int], ...]
     priority: int
     protocol: int
+    weights: tuple[int, ...] = ()  # one for each hop; none if all are 1
 
 
 class Netlink:
@@ -214,7 +215,7 @@ def read_any_route(body: bytes) -> KernelRoute | None:
     if table != MAIN_TABLE or flags & _CLONED or source_length:
         return None
     found = _attributes(body, _ROUTE.size)
-    hops = _read_hops(found.get(_MULTIPATH, b""))
+    hops, weights = _read_hops(found.get(_MULTIPATH, b""))
     if _GATEWAY in found:
         ifindex = struct.unpack("=I", found.get(_OUT_INTERFACE, bytes(4)))[0]
         hops.append((int.from_bytes(found[_GATEWAY]), ifindex))
@@ -225,17 +226,20 @@ def read_any_route(body: bytes) -> KernelRoute | None:
         DISCARD_HOPS if kind in _DISCARDS else tuple(hops),
         struct.unpack("=I", found.get(_PRIORITY, bytes(4)))[0],
         protocol,
+        weights,
     )
 
 
-def _read_hops(data: bytes) -> list[tuple[int, int]]:
-    hops = []
+def _read_hops(data: bytes) -> tuple[list[tuple[int, int]], tuple[int, ...]]:
+    """With their weights, which the kernel counts from 0."""
+    hops, weights = [], []
     while data:
-        length, _, _, ifindex = _HOP.unpack_from(data)
+        length, _, weight, ifindex = _HOP.unpack_from(data)
         if gateway := _attributes(data[:length], _HOP.size).get(_GATEWAY):
             hops.append((int.from_bytes(gateway), ifindex))
+            weights.append(weight + 1)
         data = data[length:]
-    return hops
+    return hops, tuple(weights) if max(weights, default=1) > 1 else ()
 
 
 def hops_left(
@@ -289,10 +293,11 @@ def _neighbour(ifindex: int, address: int) -> bytes:
 
 def _route_request(kind: int, flags: int, scope: int, discard: int, route: KernelRoute) -> bytes:
     """`discard` is the route's type if it is a discard route."""
-    (address, length), via, priority, protocol = route
-    route_type, hops = (discard, b"") if via == DISCARD_HOPS else (_UNICAST, _write_hops(via))
+    (address, length), via, priority, protocol, weights = route
+    is_discard = via == DISCARD_HOPS
+    route_type, hops = (discard, b"") if is_discard else (_UNICAST, _write_hops(via, weights))
     if type(route.prefix) is Prefix6:
-        if via == DISCARD_HOPS:  # a deletion ignores the type, so only its device marks it
+        if is_discard:  # a deletion ignores the type, so only its device marks it
             hops = _number_attribute(_OUT_INTERFACE, _LOOPBACK_INDEX)
         body = _ROUTE.pack(IPV6, length, 0, 0, MAIN_TABLE, protocol, scope, route_type, 0)
         body += _attribute(_DESTINATION, address.to_bytes(16))
@@ -306,14 +311,14 @@ def _route_request(kind: int, flags: int, scope: int, discard: int, route: Kerne
 
 
 @lru_cache(maxsize=1024)
-def _write_hops(hops: tuple[tuple[int, int], ...]) -> bytes:
-    if len(hops) == 1:
+def _write_hops(hops: tuple[tuple[int, int], ...], weights: tuple[int, ...]) -> bytes:
+    if len(hops) == 1 and not weights:
         ((hop, ifindex),) = hops
         return _attribute(_GATEWAY, packed(hop)) + _number_attribute(_OUT_INTERFACE, ifindex)
     many = b""
-    for hop, ifindex in hops:
+    for (hop, ifindex), weight in zip(hops, weights or itertools.repeat(1), strict=False):
         gateway = _attribute(_GATEWAY, packed(hop))
-        many += _HOP.pack(_HOP.size + len(gateway), 0, 0, ifindex) + gateway
+        many += _HOP.pack(_HOP.size + len(gateway), 0, weight - 1, ifindex) + gateway
     return _attribute(_MULTIPATH, many) if hops else b""
 
 

@@ -16,7 +16,8 @@ def on_mininet(once):
 
 
 @pytest.mark.parametrize(
-    ("variant", "picture"), [("longest-prefix", "paths"), ("hierarchy", "paths")]
+    ("variant", "picture"),
+    [("longest-prefix", "paths"), ("hierarchy", "paths"), ("traffic-engineering", "loads")],
 )
 def test_the_claims_hold_and_the_report_opens_with_the_picture(on_mininet, variant, picture):
     result = on_mininet[variant]

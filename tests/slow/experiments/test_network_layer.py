@@ -1,5 +1,6 @@
 """The lecture's examples on the simulator: they hold, and fail once their part is broken."""
 
+import math
 import re
 
 import pytest
@@ -8,8 +9,14 @@ from helpers.docs import blocks
 from riplab import Scenario, load
 from riplab.backends.sim.stack import Stack
 from riplab.report.path_plots import draw_paths, has_paths
-from riplab_router.ip import Prefix
+from riplab.scenario.builder import make_plan
 from riplab_router.protocols.rip import policy, rules
+from riplab_router.protocols.rip.table import Route
+
+
+@pytest.mark.parametrize("variant", ["longest-prefix", "hierarchy", "traffic-engineering"])
+def test_the_claims_hold(simulate, variant):
+    assert simulate(load("network-layer", variant)).failures() == []
 
 
 def shortest_prefix_wins(monkeypatch):
@@ -17,7 +24,7 @@ def shortest_prefix_wins(monkeypatch):
 
     def without_inner_routes(stack, *arguments):
         whole = stack.routes
-        inner = {p for p in whole for other in whole if other != p and Prefix.covers(other, p)}
+        inner = {p for p in whole for other in whole if other != p and other.covers(p)}
         stack.routes = {prefix: hops for prefix, hops in whole.items() if prefix not in inner}
         try:
             return look_up(stack, *arguments)
@@ -43,6 +50,11 @@ def no_borders(monkeypatch):
     monkeypatch.setattr(policy, "offset_of", lambda prefix, offsets: 0)
 
 
+def weights_are_dropped(monkeypatch):
+    as_change = Route.as_change
+    monkeypatch.setattr(Route, "as_change", lambda *a: as_change(*a)._replace(weights=()))
+
+
 @pytest.mark.parametrize(
     ("variant", "breakage", "claim"),
     [
@@ -50,12 +62,25 @@ def no_borders(monkeypatch):
         ("longest-prefix", withdrawals_are_ignored, "the /20 takes over"),
         ("hierarchy", no_summaries, "A.3 has a row for each other area"),
         ("hierarchy", no_borders, "packets from A.3 to B.2 take 4 hops"),
+        ("traffic-engineering", weights_are_dropped, "and the greatest falls to 3h/2"),
     ],
 )
 def test_a_broken_router_fails_the_claim(monkeypatch, simulate, variant, breakage, claim):
-    assert simulate(load("network-layer", variant)).failures() == []
     breakage(monkeypatch)
     assert claim in [each["claim"] for each in simulate(load("network-layer", variant)).failures()]
+
+
+def test_the_sampling_error_is_as_safe_and_as_sharp_as_the_page_says():
+    claims = make_plan(load("network-layer", "traffic-engineering")).claims
+    (error,) = {each.within for each in claims if each.near}
+
+    def chance_to_pass(one_in):
+        counts = range(500 - int(error), 500 + int(error) + 1)
+        return sum(math.comb(2000, k) * (one_in - 1) ** (2000 - k) for k in counts) / one_in**2000
+
+    assert error == 97
+    assert 1 - chance_to_pass(4) == pytest.approx(5e-7, rel=0.1)
+    assert max(chance_to_pass(3), chance_to_pass(6)) < 1e-3
 
 
 def words_in(picture):

@@ -35,8 +35,12 @@ def best_own_routes(settings: RipSettings, interfaces: Sequence[Interface]) -> d
         if own.distance == known.distance and route.next_hop and known.route.next_hop:
             if not any(_is_same_hop(route, path) for path in known.route.paths()):
                 known.route.others += (Path(route.interface, route.next_hop, 0, 0),)
+                known.route.weights += route.weights
         elif (own.distance, not own.is_announced) < (known.distance, not known.is_announced):
             best[route.prefix] = own
+    for own in best.values():
+        if len(set(own.route.weights)) == 1:
+            own.route.weights = ()
     return best
 
 
@@ -50,7 +54,7 @@ def _candidates(settings: RipSettings, interfaces: Sequence[Interface]) -> Itera
         if (out := _way_out(static, interfaces)) is not None:
             prefix, floats = Prefix.of(static.to), static.floats
             route = Route(prefix, static.metric, out, "floating" if floats else "static", 0)
-            route.next_hop = int(static.via)
+            route.next_hop, route.weights = int(static.via), (static.weight,)
             route.tag, route.third_party = static.tag, static.third_party and bool(route.next_hop)
             route.split_horizon = bool(out) and static.split_horizon and not static.third_party
             yield Own(route, static.distance, static.announce)

@@ -221,6 +221,8 @@ class RipSettings(ForwardingSettings):
                     f"which is not below infinity ({self.infinity})",
                     *("static", "infinity"),
                 )
+            if route.weight != 1:
+                self._check_weight(route)
         for name in ["", *self.interfaces]:
             if (self.on(name).metric or 0) >= self.infinity:
                 message = f"metric must be below infinity ({self.infinity})"
@@ -228,6 +230,18 @@ class RipSettings(ForwardingSettings):
             if self.on(name).keys and self.sends(name) == "v1":
                 message = "RIPv1 has no authentication, so keys need version 2"
                 raise SettingsError(message, "keys", "password", "interfaces")
+
+    def _check_weight(self, route: StaticRoute) -> None:
+        subject = f"the static route to {route.to} has a weight"
+        if self.kind != "linux":
+            message = f"{subject}, but a router of the kind {self.kind} uses only one next hop"
+            raise SettingsError(message, "static", "kind")
+        equals = [e for e in self.static if (e.to, e.distance) == (route.to, route.distance)]
+        if len(equals) < 2:
+            message = f"{subject}, but no other route of the same distance to share with"
+            raise SettingsError(message, "static")
+        if not all(int(each.via) for each in equals):
+            raise SettingsError(f"{subject}, but only next hops share the load", "static")
 
     def sends(self, interface: str) -> SendMode:
         """To everyone. A passive interface still sends to its listed neighbours."""

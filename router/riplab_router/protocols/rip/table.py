@@ -40,6 +40,7 @@ class Route:
     # Its best metric since it was new, or last sat out a hold-down: history, not identity.
     lowest: int = field(default=0, compare=False)
     held_forwards: bool = False
+    weights: tuple[int, ...] = ()  # of a static route's paths; none if they share alike
 
     def paths(self) -> list[Path]:
         return [Path(self.interface, self.next_hop, self.speaker, self.since), *self.others]
@@ -66,6 +67,8 @@ class Route:
             offered,
             tuple((path.interface, path.next_hop) for path in self.others) if self.others else (),
             self.held_forwards,
+            False,
+            self.weights,
         )
 
 
@@ -125,7 +128,7 @@ class Table:
         With `hold_down_forwards`, a route that a neighbour withdrew or let time out goes on
         forwarding while it is held. One that this router itself knows to be dead does not.
         """
-        route.others = ()
+        route.others = route.weights = ()
         previous = route.metric
         route.metric, route.usable, route.since = self.settings.infinity, False, now
         may_hold = rule == "TM-3" or self.settings.hold_down_after != "timeout"

@@ -41,6 +41,9 @@ def test_equal_paths_both_ways():
     assert hops == [{"gateway": "10.0.0.2", "oif": 7}, {"gateway": "10.0.1.2", "oif": 8}]
     theirs = compiled("route", dst="10.9.0.0/22", multipath=hops, priority=120, proto=189)
     assert netlink.read_route(theirs) == both
+    hops[0]["hops"] = 2  # a weight of 3
+    theirs = compiled("route", dst="10.9.0.0/22", multipath=hops, priority=120, proto=189)
+    assert netlink.read_route(theirs) == both._replace(weights=(3, 1))
 
 
 def test_we_read_pyroute2s_route_address_and_link():
