@@ -5,11 +5,11 @@ from random import Random
 
 from scapy.contrib.ripng import RIPng, RIPngEntry
 
+from bench import Bench
 from riplab_router.core import Interface
 from riplab_router.ip import Prefix
 from riplab_router.protocols.rip.ripng import RipngCore
 from riplab_router.protocols.rip.settings import RipngSettings
-from tests.bench import Bench
 
 A, B = "fe80::a", "fe80::b"
 FAR = "2001:db8:5::/64"

@@ -17,12 +17,18 @@ from riplab.errors import BadInputError, CannotRunError
 def router(
     interfaces: Annotated[
         list[str] | None,
-        typer.Argument(help="For RIP: devices, or patterns such as 'eth*'. Default: all but lo."),
+        typer.Argument(
+            help="For RIP and RIPng: devices, or patterns such as 'eth*'. Default: all but lo."
+        ),
     ] = None,
     *,
     protocol: Annotated[
-        o.ProtocolChoice | None,
-        typer.Option(help="Default: rip.", case_sensitive=False, envvar="RIPLAB_PROTOCOL"),
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="rip, ripng, both as `rip,ripng`, or text. Default: rip.",
+            envvar="RIPLAB_PROTOCOL",
+        ),
     ] = None,
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Settings, in YAML.")] = None,
     course: Annotated[
@@ -49,7 +55,7 @@ def router(
     ] = False,
     as_json: o.Json = False,
 ) -> None:
-    """Run a router on this host, in the foreground: the RIP daemon, or the text protocol's."""
+    """Run a router on this host, in the foreground: RIP, RIPng, or the text protocol."""
     if show or reload:
         _steer(show, as_json)
         return
@@ -57,20 +63,21 @@ def router(
     from riplab.standalone.config import Launch, read_config
     from riplab_router.settings import expiry_warning
 
-    chosen = [("--protocol", {"protocol": protocol.value})] if protocol else []
+    names = (protocol or "").lower().replace(",", " ").split()
+    chosen = [("--protocol", {"protocol": names if names[1:] else names[0]})] if names else []
     overrides = [*chosen, *o.overrides(settings).settings]
     if course:
         from riplab.grading.course_file import read_course
 
-        overrides[:0] = read_course(course, protocol and protocol.value).overrides()
+        overrides[:0] = read_course(course, names[0] if names else None).overrides()
     read = partial(read_config, config, interfaces or [], overrides, time.time(), os.environ, speed)
     first = read()
-    timeout, silence = first.settings.timeout, first.settings.longest_silence
-    if warning := expiry_warning("This router", timeout, "a like neighbour", silence):
-        print(warning, file=sys.stderr)
-    if not (serve := PROTOCOLS[first.settings.protocol].load("service")):
-        able = " and ".join(name for name, each in PROTOCOLS.items() if each.service)
-        raise BadInputError(f"outside a lab, only {able} can run")
+    for timeout, silence in dict.fromkeys((e.timeout, e.longest_silence) for e in first.stacks):
+        if warning := expiry_warning("This router", timeout, "a like neighbour", silence):
+            print(warning, file=sys.stderr)
+    if not (serve := first.protocol.load("service")):
+        *able, last = (name for name, each in PROTOCOLS.items() if each.service)
+        raise BadInputError(f"outside a lab, only {', '.join(able)} and {last} can run")
     serve(Launch(first, read, speed, seed, neighbours, address))
 
 
@@ -89,12 +96,13 @@ def _show(as_json: bool) -> None:
     from riplab.cli.output.terminal import console, print_json, rows_table
     from riplab.standalone import control
     from riplab_router.core import TableRow
-    from riplab_router.ip import Prefix, dotted
+    from riplab_router.ip import Prefix, Prefix6, dotted
 
-    rows = [
-        TableRow(Prefix(*prefix), metric, interface, hop, state, math.inf if left is None else left)
-        for prefix, metric, interface, hop, state, left in control.ask("show")
-    ]
+    rows = []
+    for (address, length, *bits), metric, interface, hop, state, left in control.ask("show"):
+        prefix = (Prefix6 if bits == [128] else Prefix)(address, length)
+        due = math.inf if left is None else left
+        rows.append(TableRow(prefix, metric, interface, hop, state, due))
     if not as_json:
         console().print(rows_table(rows, 0))
         return

@@ -20,7 +20,7 @@ _OF_THE_ROUTER = (
 class Ripng(Rip):
     settings = RipngSettings
     core = "riplab_router.protocols.rip.ripng:RipngCore"
-    service = syllabus = ""
+    syllabus = ""
     title = "RIPng"
     told = ("garbage", "passive", "static")
     ip_version = 6

@@ -1,8 +1,7 @@
 """A host router's configuration: a scenario's router settings, with devices for networks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -10,20 +9,20 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from riplab.errors import BadInputError
-from riplab.model.addresses import IPAddress, IPNetwork
-from riplab.model.topology import Topology
-from riplab.protocols import PROTOCOLS
+from riplab.model.descriptor import ProtocolDescriptor
+from riplab.protocols.ripng import descriptor_of
 from riplab.scenario.resolving.routers import settings_of
-from riplab.scenario.schema.settings import OPTIONS, LinkSection, SettingsSection
+from riplab.scenario.schema.settings import OPTIONS, LinkSection, SettingsSection, check_keys
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import at, find_prefix, require_version
+from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.places import FaultError, Places, stored_key
 from riplab.scenario.syntax.sections import by_name, read_section
 from riplab.scenario.syntax.text import read_text
 from riplab.scenario.syntax.yaml_file import read_yaml
 from riplab.standalone.contract import told_settings
+from riplab.standalone.host_names import HostNames
 from riplab_router.options import declared
-from riplab_router.settings import RIP_DISTANCE, Settings, SettingsError
+from riplab_router.settings import RIP_DISTANCE, SettingsError
 
 _USE_IP = "the daemon follows the devices as they are, so use `ip`"
 
@@ -52,6 +51,20 @@ class Config:
     settings: Any  # of its protocol's class
     patterns: Sequence[str]
     kernel_metric: int
+    protocol: ProtocolDescriptor
+
+    @property
+    def stacks(self) -> list[Any]:
+        """The settings of each protocol that it runs."""
+        return [each.part_of(self.settings) for each in self._parts]
+
+    @property
+    def ip_versions(self) -> list[int]:
+        return [each.ip_version for each in self._parts]
+
+    @property
+    def _parts(self) -> Sequence[ProtocolDescriptor]:
+        return self.protocol.parts or (self.protocol,)
 
     def name_for(self, device: str) -> str | None:
         if self.patterns:
@@ -92,55 +105,24 @@ def read_config(
             for key, value in settings.items():
                 document[stored_key(key)] = value
                 places.note([key], place)
-        protocol = read_section(ConfigFile, document).protocol
-        for place, settings in told_settings(
-            environment or {}, declared(PROTOCOLS[protocol].settings)
-        ):
+        names = read_section(ConfigFile, document).protocols
+        with at("protocol"):
+            protocol = descriptor_of(names)
+        for place, settings in told_settings(environment or {}, declared(protocol.settings)):
             for key in settings.keys() - document.keys():
                 document[key] = settings[key]
                 places.note([key], place)
         file = read_section(ConfigFile, document)
-        _check_fit_for_a_host(file)
-        host = _OnHost(started, speed)
-        return Config(_settings(file, host), [*file.interfaces, *devices], file.kernel_metric)
+        _check_fit_for_a_host(file, protocol)
+        own = _settings(file, protocol, started, speed)
+        config = Config(own, [*file.interfaces, *devices], file.kernel_metric, protocol)
+        _check_listed(file, config)
     except FaultError as fault:
         raise BadInputError(f"{places.find(fault.path)}: {fault}") from None
+    return config
 
 
-@dataclass(frozen=True)
-class _OnHost:
-    started: float
-    speed: float
-    ip_version: int = 4
-    has_both_versions: bool = False
-
-    def prefix(self, text: str) -> IPNetwork:
-        return find_prefix(text, Topology({}, {}, {}))
-
-    def neighbour(self, text: str) -> IPAddress:
-        require_version(text, [self.ip_version])
-        return v.read_interface(text).ip
-
-    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
-        return via, ""
-
-    def interface(self, text: str) -> str:
-        if is_pattern(text):
-            raise ValueError(f"a setting belongs to one device, and {text} is a pattern")
-        return text
-
-    def moment(self, text: str) -> float:
-        try:
-            return (datetime.fromisoformat(text).timestamp() - self.started) * self.speed
-        except ValueError:
-            raise ValueError(f"expected a time such as 2027-01-31T02:00Z, not {text!r}") from None
-
-
-def is_pattern(device: str) -> bool:
-    return any(mark in device for mark in "*?[")
-
-
-def _check_fit_for_a_host(file: ConfigFile) -> None:
+def _check_fit_for_a_host(file: ConfigFile, protocol: ProtocolDescriptor) -> None:
     """What only a lab can honour is refused by name."""
     given = file.model_fields_set
     for key, is_foreign in (
@@ -153,29 +135,61 @@ def _check_fit_for_a_host(file: ConfigFile) -> None:
     for key in sorted(given & OPTIONS.keys()):
         if OPTIONS[key].kinds or (key == "kind" and file.kind != "linux"):
             raise FaultError(f"{key} is for a lab; on a host, Linux forwards the packets", key)
-    if "kernel_metric" in given and "kind" not in declared(PROTOCOLS[file.protocol].settings):
+    if "kernel_metric" in given and "kind" not in declared(protocol.settings):
         raise FaultError("kernel_metric is for a protocol that installs routes", "kernel_metric")
-    for index, route in enumerate(file.static):
-        if route.network and not route.via:  # in a lab, its packets leave the lab there
-            raise FaultError(
-                "on a host, a static route needs `via`. For one that names only a device, use "
-                "`ip route add`, and list its prefix under `originate`",
-                *("static", index),
-            )
+    for place, section in _sections(file):
+        for index, route in enumerate(section.static):
+            if route.network and not route.via:  # in a lab, its packets leave the lab there
+                raise FaultError(
+                    "on a host, a static route needs `via`. For one that names only a device, use "
+                    "`ip route add`, and list its prefix under `originate`",
+                    *(*place, "static", index),
+                )
 
 
-def _settings(file: ConfigFile, host: _OnHost) -> Settings:
-    for name, each in file.interfaces.items():
-        with at("interfaces", name):
-            if each.cost >= file.infinity:
-                raise ValueError("a cost must be below infinity")
-        if each.cost == 1:  # the default, which even a pattern may state
-            each.model_fields_set.discard("cost")
-    values = file.values(host)
+def _check_listed(file: ConfigFile, config: Config) -> None:
+    for device in file.ripng.interfaces if file.ripng else ():
+        if not config.name_for(device):
+            message = f"{device} is not among the router's devices; list it under `interfaces` too"
+            raise FaultError(message, "ripng", "interfaces", device)
+
+
+def _sections(file: ConfigFile) -> list[tuple[tuple[str, ...], Any]]:
+    """Each with its place in the file."""
+    return [((), file), *([(("ripng",), file.ripng)] if file.ripng else [])]
+
+
+def _settings(file: ConfigFile, protocol: ProtocolDescriptor, started: float, speed: float) -> Any:
+    for place, section in _sections(file):
+        for name, each in section.interfaces.items():
+            with at(*place, "interfaces", name):
+                if each.cost >= file.infinity:
+                    raise ValueError("a cost must be below infinity")
+            if each.cost == 1:  # the default, which even a pattern may state
+                each.model_fields_set.discard("cost")
+    parts = protocol.parts or (protocol,)
+    first, *second = (
+        _part(file, each, HostNames(started, speed, each.ip_version, len(parts) > 1))
+        for each in parts
+    )
+    return replace(first, ripng=second[0]) if second else first
+
+
+def _part(file: ConfigFile, protocol: ProtocolDescriptor, names: HostNames) -> Any:
+    values = file.values(names) | {"protocol": protocol.settings.protocol}
     try:
+        if file.password and not names.has_both_versions:  # or the error would speak of keys
+            check_keys(["password"], protocol)
         return settings_of(
             values, costs=values.pop("costs", {}), wire_infinity=max(16, file.infinity)
         )
     except SettingsError as error:
-        given = (key for key in error.keys if key in file.model_fields_set)
-        raise FaultError(str(error), next(given, "")) from None
+        sections = _sections(file)[::-1] if names.ip_version == 6 else _sections(file)[:1]
+        given: list[tuple[str, ...]] = [
+            (*place, key)
+            for key in error.keys
+            for place, section in sections
+            if key in section.model_fields_set
+        ]
+        path: Sequence[str] = given[0] if given else [""]
+        raise FaultError(str(error), *path) from None

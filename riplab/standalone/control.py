@@ -4,6 +4,7 @@ The socket's name is abstract: it belongs to the namespace, as port 520 does, an
 """
 
 import contextlib
+import errno
 import json
 import os
 import socket
@@ -22,7 +23,10 @@ def listen() -> socket.socket:
     try:
         server.bind(_NAME)
     except OSError as error:
-        raise CannotRunError(f"cannot open the socket @{_NAME[1:]} ({error.strerror})") from None
+        is_taken = error.errno == errno.EADDRINUSE
+        advice = "; one router can run both protocols, with `--protocol rip,ripng`" * is_taken
+        message = f"cannot open the socket @{_NAME[1:]} ({error.strerror}){advice}"
+        raise CannotRunError(message) from None
     server.listen()
     return server
 

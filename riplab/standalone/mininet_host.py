@@ -13,16 +13,16 @@ from riplab.backends.mininet.isolation.namespaces import die_with_parent
 from riplab.standalone.config import ConfigFile, read_config
 
 _SYSCTLS = {
-    "ip_forward": 1,
-    "conf/all/ignore_routes_with_linkdown": 1,
-    "conf/all/rp_filter": 0,
+    4: {"ip_forward": 1, "conf/all/ignore_routes_with_linkdown": 1, "conf/all/rp_filter": 0},
+    6: {"conf/all/forwarding": 1, "conf/all/ignore_routes_with_linkdown": 1},
 }
 
 
 class RipRouter(Host):
     """A Mininet host that forwards packets, and runs RIP on all of its interfaces.
 
-    Add one with `net.addHost("r1", cls=RipRouter)`. It routes until `net.stop()`.
+    Add one with `net.addHost("r1", cls=RipRouter)`. It routes until `net.stop()`. With
+    `protocol="ripng"` or `protocol=["rip", "ripng"]`, it routes IPv6.
 
     Args:
         name: The node's name.
@@ -40,7 +40,7 @@ class RipRouter(Host):
     ) -> None:
         keys = ConfigFile.known_keys()
         settings = {key: params.pop(key) for key in keys if key in params}
-        read_config(None, [], [(f"RipRouter {name}", settings)])
+        self._ip_versions = read_config(None, [], [(f"RipRouter {name}", settings)]).ip_versions
         self._command = [sys.executable, "-P", "-m", "riplab", "router", f"--speed={speed}"]
         self._command += (f"--set={key}={json.dumps(value)}" for key, value in settings.items())
         self._log_path = Path(log or os.devnull)
@@ -50,8 +50,9 @@ class RipRouter(Host):
     def config(self, **params: Any) -> Any:
         """Mininet calls this to set the node up. It also starts the router."""
         results = super().config(**params)
-        for name, value in _SYSCTLS.items():
-            self.cmd(f"echo {value} >/proc/sys/net/ipv4/{name}")
+        for version in self._ip_versions:
+            for name, value in _SYSCTLS[version].items():
+                self.cmd(f"echo {value} >/proc/sys/net/ipv{version}/{name}")
         if self._daemon is None:
             with self._log_path.open("ab") as log:
                 streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}

@@ -16,12 +16,11 @@ from riplab.standalone import control
 from riplab.standalone.config import Config
 from riplab.standalone.host_warnings import host_warnings
 from riplab_router.clock import Clock
-from riplab_router.core import Problem
+from riplab_router.core import Core, Problem
 from riplab_router.linux.daemon import Daemon
 from riplab_router.linux.forwarding import may_change_routes
 from riplab_router.log import RouterLog
 from riplab_router.options import declared
-from riplab_router.protocols.rip.router import RipCore
 
 _NEEDS = "A router needs root, or CAP_NET_BIND_SERVICE and CAP_NET_ADMIN"
 
@@ -34,14 +33,13 @@ class Service:
         self._clock = Clock(time.monotonic(), speed)
         self._log = RouterLog(_write_log, {})
         # Sequence numbers follow the wall clock, so that they do not go back at a restart.
-        self._core = RipCore(config.settings, Random(seed), 0, int(time.time()), 1 / speed)
+        make_core = config.protocol.load("core")
+        self._core: Core = make_core(config.settings, Random(seed), 0, int(time.time()), 1 / speed)
         self._stopping = False
         try:
             self._daemon = Daemon(self._core, self._name_for, self._clock, self._log, on_host=True)
         except OSError as error:
-            if error.errno == errno.EADDRINUSE:
-                raise CannotRunError("another RIP router already has UDP port 520 here") from None
-            raise CannotRunError(f"cannot open UDP port 520 ({error.strerror}). {_NEEDS}") from None
+            raise CannotRunError(_why_not_open(error, config)) from None
         if not may_change_routes():  # it would draw packets that it has no routes for
             raise CannotRunError(f"cannot change the kernel's routes. {_NEEDS}")
         self._control = control.listen()
@@ -80,10 +78,8 @@ class Service:
             if self._stopping:
                 raise BadInputError("the router is stopping")
             config = self._read()
-            old, new = self._config.settings, config.settings
-            for key, option in declared(type(old)).items():
-                if option.fixed and getattr(old, key) != getattr(new, key):
-                    raise BadInputError(f"the {key} cannot change while the router runs")
+            if key := _changed_fixed_setting(self._config, config):
+                raise BadInputError(f"the {key} cannot change while the router runs")
             self._config = config
         except BadInputError as error:
             self._daemon.perform([Problem(f"not reloaded: {error}")])
@@ -99,9 +95,28 @@ class Service:
             return self._reload() if trusted else "only root or the router's user may reload it"
         now = self._clock.now()
         return [
-            [*row[:-1], None if row.due == math.inf else round(row.due - now, 1)]
-            for row in self._core.rows()
+            [[*prefix, prefix.bits], *rest, None if due == math.inf else round(due - now, 1)]
+            for prefix, *rest, due in self._core.rows()
         ]
+
+
+def _why_not_open(error: OSError, config: Config) -> str:
+    port = "UDP port " + " or ".join(str(each.port) for each in config.stacks)
+    if error.errno == errno.EADDRINUSE:
+        return f"another RIP router already has {port} here"
+    if error.errno == errno.EAFNOSUPPORT:
+        return "this kernel has no IPv6, which RIPng needs"
+    return f"cannot open {port} ({error.strerror}). {_NEEDS}"
+
+
+def _changed_fixed_setting(old: Config, new: Config) -> str | None:
+    if old.protocol is not new.protocol:
+        return "protocol"
+    for before, after in zip(old.stacks, new.stacks, strict=True):
+        for key, option in declared(type(before)).items():
+            if option.fixed and getattr(before, key) != getattr(after, key):
+                return key
+    return None
 
 
 def _write_log(line: str) -> None:

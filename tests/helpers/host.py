@@ -69,11 +69,11 @@ class Machines:
             f"link set {device} up; address add {address} dev {device}"
         )
 
-    def start(self, *arguments):
+    def start(self, *arguments, once_it_logs='"10.0.1.0/24"'):
         log = self.stack.enter_context((self.folder / "log").open("a"))
         earlier = len(self.log())
         self.router = self.spawn(*self.here, *RIPLAB, "router", *map(str, arguments), stderr=log)
-        wait_until(lambda: '"10.0.1.0/24"' in self.log()[earlier:], "the router is up")
+        wait_until(lambda: once_it_logs in self.log()[earlier:], "the router is up")
 
     def table(self):
         shown = riplab("router", "--show", "--json", before=self.here)

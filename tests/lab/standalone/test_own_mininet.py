@@ -13,4 +13,4 @@ def test_our_router_in_a_stock_mininet_script():
     done = subprocess.run(
         command, capture_output=True, text=True, timeout=120, env={"PATH": "/usr/sbin:/usr/bin"}
     )
-    assert (done.returncode, "ttl=62" in done.stdout) == (0, True), done.stdout + done.stderr
+    assert (done.returncode, done.stdout.count("ttl=62")) == (0, 2), done.stdout + done.stderr

@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from bench import number
+from bench6 import number
 from riplab.backends.mininet import requests
-from riplab_router.ip import Prefix
+from riplab_router.ip import Prefix, Prefix6
 from riplab_router.linux import netlink
 
 pyroute2 = pytest.importorskip("pyroute2", reason="needs Linux")
@@ -44,6 +44,27 @@ def test_equal_paths_both_ways():
     hops[0]["hops"] = 2  # a weight of 3
     theirs = compiled("route", dst="10.9.0.0/22", multipath=hops, priority=120, proto=189)
     assert netlink.read_route(theirs) == both._replace(weights=(3, 1))
+
+
+@pytest.mark.parametrize("devices", [[7], [7, 8]])
+def test_ipv6_routes_both_ways(devices):
+    hops = tuple((number("fe80::1"), each) for each in devices)
+    ours = ROUTE._replace(prefix=Prefix6(number("2001:db8::"), 32), hops=hops)
+    read = decoded(netlink.append_route(ours))
+    ways = [
+        {"gateway": e.get("gateway"), "oif": e.get("oif")} for e in read.get("multipath") or [read]
+    ]
+    assert (read.get("dst"), read.get("dst_len"), read.get("priority")) == ("2001:db8::", 32, 120)
+    assert ways == [{"gateway": "fe80::1", "oif": each} for each in devices]
+    way = {"multipath": ways} if ways[1:] else ways[0]
+    theirs = compiled("route", dst="2001:db8::/32", priority=120, proto=189, **way)
+    assert netlink.read_route(theirs) == ours
+
+
+def test_pyroute2_reads_our_ipv6_neighbour():
+    read = decoded(netlink.replace_neighbour(3, number("fe80::1"), MAC))
+    fields = [read.get(name) for name in ("family", "ifindex", "dst", "lladdr")]
+    assert fields == [10, 3, "fe80::1", "02:00:00:00:00:01"]
 
 
 def test_we_read_pyroute2s_route_address_and_link():

@@ -6,20 +6,8 @@ from random import Random
 
 import pytest
 
-from riplab_router.core import Send
-from riplab_router.ip import dotted
-from riplab_router.protocols.rip.dual_stack import DualStackCore
-from riplab_router.protocols.rip.ripng import RipngCore
-from riplab_router.protocols.rip.settings import (
-    Filter,
-    FilterRule,
-    Offset,
-    RipngSettings,
-    RipSettings,
-)
-from riplab_router.settings import NO_NEXT_HOP, SettingsError, StaticRoute
-from tests import bench as ipv4
-from tests.bench6 import (
+import bench as ipv4
+from bench6 import (
     FAR,
     LINKS,
     WHOLE_TABLE,
@@ -33,6 +21,18 @@ from tests.bench6 import (
     number,
     routes_in,
 )
+from riplab_router.core import Send
+from riplab_router.ip import dotted
+from riplab_router.protocols.rip.dual_stack import DualStackCore
+from riplab_router.protocols.rip.ripng import RipngCore
+from riplab_router.protocols.rip.settings import (
+    Filter,
+    FilterRule,
+    Offset,
+    RipngSettings,
+    RipSettings,
+)
+from riplab_router.settings import NO_NEXT_HOP, SettingsError, StaticRoute
 
 LEFT, RIGHT = "2001:db8:1::/64", "2001:db8:2::/64"
 
