@@ -122,8 +122,13 @@ class RoutingMeasures(PhaseMeasures):
         return row["metric"] if row else self._infinity
 
     def table(self) -> dict[str, str]:
-        names = self._topology.network_names
-        return {names.get(prefix, prefix): route_text(row) for prefix, row in self._table().items()}
+        """Of two protocols' tables, it is those that the claim has a row of."""
+        names, table = self._topology.network_names, self._table()
+        if len(self._topology.stacks) > 1 and isinstance(rows := self._claim.equals, dict) and rows:
+            prefixes = {name: prefix for prefix, name in names.items()}
+            versions = {":" in prefixes.get(each, str(each)) for each in rows}
+            table = {prefix: row for prefix, row in table.items() if (":" in prefix) in versions}
+        return {names.get(prefix, prefix): route_text(row) for prefix, row in table.items()}
 
     def table_size(self) -> int:
         return len(self._table())

@@ -115,7 +115,7 @@ class LabRouters(KnownRouters):
             subnets += (
                 prefix for each in state.settings for prefix in state.habits(each).originated
             )
-        elif any(each.is_enabled and each.sends != "v2" for each in links):
+        elif any(each.sends in ("v1", "v2-broadcast") for each in links):
             subnets += (subnet for each in own for subnet in each.subnets_of(router))
         wholes = (classful(each) for each in subnets if each.prefixlen > classful(each).prefixlen)
         return topology.descriptor.summaries(state.settings[router]).union(wholes)
