@@ -105,3 +105,31 @@ def traffic_engineering() -> Scenario:
     lab.expect("the total load rises to 7h/2", "total_load", near=7 * H / 2, **error)
     lab.expect("and the greatest falls to 3h/2", "greatest_load", near=3 * H / 2, **error)
     return lab.expect("every flow arrives", "flows_arrived", equals=3 * H)
+
+
+@experiment.variant("bgp-policy", optional=True)
+def bgp_policy() -> Scenario:
+    """BIRD's BGP prefers a customer to a peer, and a peer to a provider, however long the path.
+    Nobody carries traffic unless a customer is at one end, so A depends on P's peering with Q.
+    """
+    lab = Scenario(protocol="bgp").router("P", customers=["A"], peers=["Q", "S"])
+    lab.router("Q", customers=["B"]).router("A").router("B").router("S", providers=["A", "B"])
+    lab.graph([tuple(link) for link in ("PQ", "PA", "QB", "PS", "AS", "BS")])
+    lab.positions({"P": (0.7, 0), "Q": (2.3, 0), "A": (0, 0.7), "B": (3, 0.7), "S": (1.5, 1.4)})
+    lab.trace("A", "B").trace("P", "S").down("P-Q").trace("A", "B").trace("P", "S")
+
+    # Worked out from the slides' LOCAL-PREF and export table. They hold for path-vector too.
+    claims = {
+        "P prefers its customer A (300) to its peer S (200)": ["S", "AS", "BS", "PAS", "QBS"],
+        "S prefers its peer P (200) to its provider A (100)": ["A", "PA", "QPA", "BQPA", "SPA"],
+        "A goes round S, which has a provider on each side": ["B", "QB", "PQB", "APQB", "SB"],
+        "everyone reaches P without a valley": ["P", "AP", "QP", "BQP", "SP"],
+        "between two providers, S takes the shorter path": ["Q", "PQ", "BQ", "APQ", "SBQ"],
+    }
+    for claim, ways in claims.items():
+        paths = {way[0]: f"{len(way) - 1} {' '.join(way)}" for way in ways}
+        lab.expect(claim, "paths", phase=0, to=ways[0], equals=paths)
+    lab.expect("packets follow the AS path", "trace", phase=0, nth=1, equals=["P", "Q", "B"])
+    claim = "without the peering A has no route to B, though S has one"
+    left = {"A": "none", "P": "none", "S": "1 S B", "Q": "1 Q B", "B": "0 B"}
+    return lab.expect(claim, "paths", to="B", equals=left)

@@ -10,11 +10,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch
 
 from riplab.model.plan import Plan
-from riplab.model.topology import Port
+from riplab.model.topology import Port, Topology
 from riplab.report import style
 from riplab.report.replay.placement import is_link, place
 
-MOST_NETWORKS = 40  # more would not be legible
+MOST_DRAWN = 40  # routers, or networks: more would not be legible
 _CABLE = "#BCC4CF"
 _MOST_STRETCH = 1.7  # labels are wider than they are high
 _MARGIN_PT, _CLEARANCE_PT, _LANE_PT = 22, 19, 5.5
@@ -33,6 +33,10 @@ class NetworkDrawing:
                 self._cable(self._nodes[port.node], at, is_failed=port in failed)
             if not is_link(segment, self._topology):
                 self._label(at, name, "round,pad=0.2", "#EEF1F5", _CABLE, size=8)
+            elif relation := _relation(segment.members, self._topology):
+                self._label(
+                    at, relation, "round,pad=0.15", "white", "none", size=8, color=style.GREY
+                )
         for name, at in self._nodes.items():
             label = labels.get(name, name)
             if name not in self._topology.hosts:
@@ -145,6 +149,17 @@ class NetworkDrawing:
 
     def _text(self, at: complex, text: str, **font: Any) -> None:
         self._axes.text(*_xy(at), text, ha="center", va="center", zorder=4, **font)
+
+
+def _relation(ends: Sequence[str], topology: Topology) -> str:
+    """Under a policy, who pays whom on a link."""
+    routers = [topology.routers[each] for each in ends if each in topology.routers]
+    if len(routers) != 2 or not topology.descriptor.has_policy(routers[0]):
+        return ""
+    first: Any = routers[0]
+    one, other = ends
+    texts = {"peer": "peers", "provider": f"{one} pays {other}", "customer": f"{other} pays {one}"}
+    return texts[first.relations[int(routers[1].address)]]
 
 
 def _xy(point: complex) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from riplab.model.addresses import is_within
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
 from riplab.report import style
-from riplab.report.network_drawing import MOST_NETWORKS, NetworkDrawing
+from riplab.report.network_drawing import MOST_DRAWN, NetworkDrawing
 from riplab.runfolder.reading import read_run
 
 _MOST_PHASES, _MOST_LINES = 4, 14
@@ -80,7 +80,8 @@ def rows_of(result: Result, key: str, path: Path, title: str) -> Iterator[list[R
 
 
 def is_drawable(result: Result) -> bool:
-    return bool(result["phases"]) and len(result["networks"]) <= MOST_NETWORKS
+    routers = result["phases"][0]["tables"]
+    return max(len(routers), len(result["networks"])) <= MOST_DRAWN
 
 
 def has_paths(result: Result) -> bool:

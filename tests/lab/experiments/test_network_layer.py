@@ -3,7 +3,7 @@
 import pytest
 
 import scheduling
-from support import AS_A_USER, needs_namespaces, read_results
+from support import AS_A_USER, needs_frr_and_bird, needs_namespaces, read_results
 
 
 @pytest.fixture(scope="module")
@@ -17,9 +17,16 @@ def on_mininet(once):
 
 @pytest.mark.parametrize(
     ("variant", "picture"),
-    [("longest-prefix", "paths"), ("hierarchy", "paths"), ("traffic-engineering", "loads")],
+    [
+        ("longest-prefix", "paths"),
+        ("hierarchy", "paths"),
+        ("traffic-engineering", "loads"),
+        ("bgp-policy", "paths"),
+    ],
 )
 def test_the_claims_hold_and_the_report_opens_with_the_picture(on_mininet, variant, picture):
+    if variant == "bgp-policy":
+        needs_frr_and_bird()
     result = on_mininet[variant]
     assert (result["backend"], result.failures()) == ("mininet", [])
     assert (result.folder / f"{picture}.svg").exists()
