@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ruamel.yaml import YAML
 
+import bench6
 from helpers.kathara import LABS
 from helpers.shell_cases import CASES, START
 from riplab import BadInputError, load
@@ -56,7 +57,7 @@ def _varied_frames(lab, scratch):
 
 
 def message_seeds(scratch):
-    labs = [load("ring:3").configure(protocol=name) for name in CORES]
+    labs = [load("ring:3").configure(protocol=name) for name in CORES if name != "ripng"]
     labs.append(load("ring:3").configure(keys=["secret"]))
     return [frame[42:] for lab in labs for frame in _varied_frames(lab, scratch)]
 
@@ -75,6 +76,27 @@ def feed_message(data, _):
         core.set_interfaces(interfaces, 0)
         core.receive(data, "net1", interfaces[0].address + 1, core.port, interfaces[0].address, 0)
         core.tick(31)
+
+
+def ripng_seeds(_):
+    routes = [bench6.entry(each, 2) for each in (bench6.FAR, "::/0", "2001:db8:1::9/128")]
+    named = bench6.message(routes[0], bench6.next_hop(bench6.B), *routes[1:])
+    return [bench6.WHOLE_TABLE, named, bench6.message(*routes, command=1)]
+
+
+def feed_ripng(data, _):
+    """Whatever it hears, it keeps its own networks, and sends only what it would itself accept."""
+    records_of(data)
+    bench, listener = bench6.Bench6(paths=1 + len(data) // 20 % 2), bench6.Bench6()
+    for link in ("left", "right"):
+        bench.hear(data, link=link)
+        bench.hear(data, "2001:db8:7::1", 4000, link, to="2001:db8:1::1")
+    for send in bench.core.announce(0):
+        for payload in send.payloads:
+            listener.hear(payload)
+    assert listener.ignored == []
+    bench.run(301)
+    assert sorted(bench.routes) == ["2001:db8:1::/64", "2001:db8:2::/64"]
 
 
 def frame_seeds(scratch):
@@ -192,6 +214,7 @@ TARGETS = {
     "mininet": Target(lambda _: [_OLD_SCRIPT], feed_script),
     "values": Target(lambda _: [b"ab", b"abc"], feed_values),
     "messages": Target(message_seeds, feed_message),
+    "ripng": Target(ripng_seeds, feed_ripng),
     "frames": Target(frame_seeds, feed_frame),
     "captures": Target(capture_seeds, feed_capture),
     "scenarios": _file(DATA / "campus.yaml", _SWITCHED),

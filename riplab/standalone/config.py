@@ -140,11 +140,11 @@ def _check_fit_for_a_host(file: ConfigFile, protocol: ProtocolDescriptor) -> Non
     for place, section in _sections(file):
         for index, route in enumerate(section.static):
             if route.network and not route.via:  # in a lab, its packets leave the lab there
-                raise FaultError(
-                    "on a host, a static route needs `via`. For one that names only a device, use "
-                    "`ip route add`, and list its prefix under `originate`",
-                    *(*place, "static", index),
-                )
+                with at(*place, "static", index):
+                    raise ValueError(
+                        "on a host, a static route needs `via`. For one that names only a device, "
+                        "use `ip route add`, and list its prefix under `originate`"
+                    )
 
 
 def _check_listed(file: ConfigFile, config: Config) -> None:
@@ -191,5 +191,4 @@ def _part(file: ConfigFile, protocol: ProtocolDescriptor, names: HostNames) -> A
             for place, section in sections
             if key in section.model_fields_set
         ]
-        path: Sequence[str] = given[0] if given else [""]
-        raise FaultError(str(error), *path) from None
+        raise FaultError(str(error), *next(iter(given), ("",))) from None

@@ -8,6 +8,7 @@ from riplab_router.ip import Prefix
 from riplab_router.protocols.rip import multipath, policy, rules
 from riplab_router.protocols.rip.entries import destination_seen_from
 from riplab_router.protocols.rip.packet import Entry, Message, PacketError
+from riplab_router.protocols.rip.settings import Filter
 from riplab_router.protocols.rip.table import Path, Route, Table
 
 
@@ -33,8 +34,9 @@ class Response:
         table, speaker, now, effect = self._table, self._speaker, self._now, self._effect
         settings, routes = table.settings, table.routes
         link_cost, is_multipath = settings.costs.get(self._link, 1), settings.paths > 1
-        offsets = settings.on(self._link).offset_in
-        for prefix, entry in self._offers(message):
+        link = settings.on(self._link)
+        offsets = link.offset_in
+        for prefix, entry in self._offers(message, link.imports):
             cost = link_cost + policy.offset_of(prefix, offsets) if offsets else link_cost
             route, metric = routes.get(prefix), entry.metric + cost
             if is_multipath and route and self._is_another_path(route, entry, metric):
@@ -62,11 +64,10 @@ class Response:
                 )
         return effect
 
-    def _offers(self, message: Message) -> Iterator[tuple[Prefix, Entry]]:
+    def _offers(self, message: Message, imports: Filter | None) -> Iterator[tuple[Prefix, Entry]]:
         """The entries that are valid, and that this router wants."""
         settings, version = self._table.settings, message.version
         largest_metric = max(16, settings.wire_infinity)
-        imports = settings.on(self._link).imports
         refused, habits = self._table.refused, settings.habits
         has_policy, stated_destination = imports or refused, self._table.wire.stated_destination
         for entry in message.entries:

@@ -98,7 +98,8 @@ class RipCore:
             interfaces = self._arrival_first(interface, source)
             if port == self.port:
                 self._check_neighbour(interfaces, source)
-            message = table.wire.decode(self._verified(payload, link, source, port, now))
+            bare = self._verified(payload, link, source, port, now) if link.keys else payload
+            message = table.wire.decode(bare)
             if min(message.version, 2) not in link.received_versions:
                 raise PacketError("CO-2", f"version {message.version} is not received here")
             if message.command == REQUEST:
@@ -208,8 +209,6 @@ class RipCore:
     def _verified(
         self, payload: bytes, link: RipSettings, source: int, port: int, now: float
     ) -> bytes:
-        if not link.keys:
-            return payload
         bare, numbered = authentication.verify(
             payload, authentication.keys_in_force(link.keys, now)
         )

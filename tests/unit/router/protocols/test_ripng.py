@@ -172,6 +172,15 @@ def test_a_next_hop_holds_until_the_next_and_must_be_another_link_local_address(
     assert [bench.route(each)[1] for each in [first, *others, FAR]] == expected
 
 
+def test_it_does_not_listen_to_its_other_interface_on_the_same_lan():
+    made_from_a_mac = "fe80::200:ff:fe00:1"
+    bench = Bench6(links=(*LINKS, ("twin", f"{made_from_a_mac}/64")))
+    bench.offer(1, made_from_a_mac)
+    assert ([each.rule for each in bench.ignored], bench.route()) == (["NG-3"], None)
+    bench.offer(1, "fe80::2")  # ours on the right, but short enough to be anyone's
+    assert bench.route() == (2, "fe80::2")
+
+
 def test_the_same_address_on_two_links_is_two_neighbours():
     bench = Bench6()
     bench.offer(2)
