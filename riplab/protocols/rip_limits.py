@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from riplab_router.protocols.rip.settings import Filter, RipSettings
+from riplab_router.protocols.rip.settings import Filter, Offset, RipSettings
 from riplab_router.settings import StaticRoute
 
 _SAFE_IN_CONFIGURATION = re.compile(rb"[\w.@%+=:,/-]+")
@@ -14,6 +14,9 @@ _NOT_IOS = (
     "can neither run a Cisco IOS configuration nor behave as IOS does; leave out `implementation`"
 )
 _ONE_OFFSET = "takes one offset on an interface, in or out, and a cost above 1 counts as one"
+_NO_LENGTHS = (
+    "picks IPv6 routes for an offset by one prefix or by all within it, not by `ge` or `le`"
+)
 _NO_GAPS = "is given only wildcards that stand for a prefix, such as 0.0.255.255"
 
 
@@ -58,6 +61,8 @@ def not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
             (_has_gaps([link.exports]), "export", _NO_GAPS),
             (_has_gaps(each.routes for each in link.offset_in), "offset_in", _NO_GAPS),
             (_has_gaps(each.routes for each in link.offset_out), "offset_out", _NO_GAPS),
+            (is_frr and _limits_ipv6_lengths(link.offset_in), "offset_in", _NO_LENGTHS),
+            (is_frr and _limits_ipv6_lengths(link.offset_out), "offset_out", _NO_LENGTHS),
             (is_frr and (is_partial or len(link.offset_in) > 1), "offset_in", _ONE_OFFSET),
             (is_frr and offsets > 1, "offset_out", _ONE_OFFSET),
             (is_frr and bool(algorithms - {"password", "md5"}), "keys", "has no HMAC-SHA"),
@@ -72,6 +77,12 @@ def not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
 def _shares_without_next_hop(settings: RipSettings) -> bool:
     equals = Counter((each.to, each.distance) for each in settings.static)
     return any(equals[e.to, e.distance] > 1 for e in settings.static if not int(e.via))
+
+
+def _limits_ipv6_lengths(offsets: Iterable[Offset]) -> bool:
+    rules = (rule for each in offsets if each.routes for rule in each.routes.rules)
+    lengths = ((e, 128 - e.wildcard.bit_length()) for e in rules if e.bits == 128)
+    return any((e.shortest, e.longest) not in ((own, own), (own, 128)) for e, own in lengths)
 
 
 def _has_gaps(filters: Iterable[Filter | None]) -> bool:

@@ -1,6 +1,6 @@
 """RIPng (RFC 2080), alone or beside RIP."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -21,6 +21,7 @@ class Ripng(Rip):
     settings = RipngSettings
     core = "riplab_router.protocols.rip.ripng:RipngCore"
     syllabus = ""
+    monitor = "riplab.backends.mininet.external_routers.monitor:RipngMonitor"
     title = "RIPng"
     told = ("garbage", "passive", "static")
     ip_version = 6
@@ -32,6 +33,11 @@ class Ripng(Rip):
         """Every entry has a length, as in version 2, and there are no classes."""
         plain = replace(settings, version=2, receive="both", auto_summary=False)
         return super().link(plain, network, router)
+
+    def environment(
+        self, settings: RipSettings, networks: Mapping[str, Network]
+    ) -> dict[str, object]:
+        return super().environment(settings, networks) | {"version": 1}  # as on the wire
 
 
 class RipAndRipng(Rip):

@@ -47,7 +47,8 @@ def obstacle_to(plan: Plan, backend: str | None) -> str | None:
 
 def fastest_speed(plan: Plan) -> float:
     """A user's file may have timers so short that a daemon would not keep them at full speed."""
-    periods = (each.update for each in plan.topology.routers.values() if each.config)
+    routers = (each for stack in plan.topology.stacks for each in stack.routers.values())
+    periods = (each.update for each in routers if each.config)
     return min(periods, default=math.inf) / _SHORTEST_PERIOD_WALL_S
 
 
@@ -55,7 +56,7 @@ def caveats(plan: Plan) -> Iterator[str]:
     """Where the installed version of a daemon will not do as the plan says."""
     if "bird" in plan.topology.external_implementations and not obstacle("bird"):
         found = version("bird")
-        if routers := ", ".join(bird.may_exceed_paths(plan.topology, found)):
+        if routers := ", ".join(dict.fromkeys(bird.may_exceed_paths(plan.topology, found))):
             yield (
                 f"BIRD {found} drops a route that has as many paths as its limit, so it was given "
                 f"no limit: {routers} may use more equal paths than `paths` allows."

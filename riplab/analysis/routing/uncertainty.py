@@ -26,7 +26,7 @@ CUT_SHORT = {
 }
 ONGOING = {"loop": "loop", "blackhole": "black hole"}
 
-WIDEST_JITTER = 1.25  # FRR's
+WIDEST_JITTER, WIDEST_RIPNG_JITTER = 1.25, 1.5  # FRR's
 _DAEMONS = {"bird", "bird2", "bird3", "ripd", "zebra", "watchfrr", "frrinit.sh", "routed"}
 _CONFIGURATION = re.compile(r".+\.(conf|cfg|ini|toml|ya?ml)|--conf(ig)?(=.*)?", re.IGNORECASE)
 
@@ -87,7 +87,10 @@ def longest_silence(state: NetworkState) -> float:
 
 def _silence(state: NetworkState, router: str) -> float:
     own = state.settings[router]
-    return own.update + own.jitter if own.implementation == "riplab" else own.update * WIDEST_JITTER
+    if own.implementation == "riplab":
+        return own.update + own.jitter
+    is_ripngd = (own.implementation, state.topology.ip_version) == ("frr", 6)
+    return own.update * (WIDEST_RIPNG_JITTER if is_ripngd else WIDEST_JITTER)
 
 
 def timers_disagree(state: NetworkState) -> bool:

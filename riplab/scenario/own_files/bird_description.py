@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from typing import Any
 
+from riplab.model.addresses import IPAddress, IPInterface
 from riplab.scenario.own_files.bird import BirdFiles, Statement
 from riplab.scenario.own_files.description import Description, Device, Router
 
@@ -23,13 +24,16 @@ def describe(paths: Sequence[str], router: Router) -> Description:
 class BirdReader:
     def __init__(self, files: BirdFiles, router: Router) -> None:
         self._files, self._devices = files, router.devices
+        self._name = router.name
+        self._version, self._versions = router.ip_version, router.ip_versions
+        self._network = IPv4Network if router.ip_version == 4 else IPv6Network
         self._found = Description({"interfaces": {}, "passive": [], "paths": 1, "metric": 1})
         self._knows_metrics = not files.mentions("rip_metric")
         self._timers: dict[str, list[int]] = {name: [] for name in _TIMERS}
 
     def description(self) -> Description:
         settings, instances = self._found.settings, list(self._protocols("rip"))
-        direct = list(self._protocols("direct"))
+        direct = [each for each in self._protocols("direct") if self._has_channel(each)]
         for name, device in self._devices.items():
             link = settings["interfaces"][device.network] = {"cost": 1, "rip": False}
             link["announce"] = any(self._is_direct(each, name) for each in direct)
@@ -47,21 +51,31 @@ class BirdReader:
                 why = "BIRD runs it, but riplab waits only for RIP to settle."
                 left_out = [f"{each.place}: `protocol {kind[0]}`: {why}"]
                 self._found.left_out += left_out * (kind[0] in _OTHER_PROTOCOLS)
+                if kind == ["rip"] and (version := _version_of_rip(each)) not in self._versions:
+                    why = f"{self._name} has no IPv{version} here; see `protocol`."
+                    self._found.notes.append(f"{each.place}: this RIP is idle, since {why}")
         settings["described"] = "metrics" if self._knows_metrics else "timers"
         return self._found
 
     def _protocols(self, kind: str) -> Iterator[list[Statement]]:
-        """The body of each for IPv4, after that of its template."""
+        """The body of each, after that of its template. Of RIP, only this IP version's."""
         templates: dict[str, list[Statement]] = {}
         for statement in self._files.statements:
             words = statement.words
-            if words[1:2] == [kind] and "ng" not in words[2:3]:
+            if words[1:2] == [kind] and (
+                kind != "rip" or _version_of_rip(statement) == self._version
+            ):
                 inherited = templates.get(words[-1], []) if "from" in words else []
                 body = [*inherited, *statement.block]
                 if words[0] == "template" and words[2:]:
                     templates[words[2]] = body
                 elif words[0] == "protocol" and not is_on(body, "disabled", default=False):
                     yield body
+
+    def _has_channel(self, body: list[Statement]) -> bool:
+        """BIRD 1 had no channels."""
+        named = [each for each in (4, 6) if option(body, f"ipv{each}") is not None]
+        return self._version in (named or [4])
 
     def _is_direct(self, body: list[Statement], name: str) -> bool:
         return option(body, "interface") is None or self._clause(body, name) is not None
@@ -83,7 +97,7 @@ class BirdReader:
                     return False
                 continue
             try:
-                prefix = IPv4Network(word, strict=False)
+                prefix = ip_network(word, strict=False)
             except ValueError:
                 self._knows_metrics = False
                 return False
@@ -122,11 +136,13 @@ class BirdReader:
         self._knows_metrics &= cost is not None
         hiding = "poison" if is_on(options, "poison reverse", default=True) else "simple"
         is_broadcast = option(options, "mode") == ["broadcast"]
-        link = {
+        link: dict[str, Any] = {
             "cost": cost or 1,
-            "send": "v1" if version == 1 else "v2-broadcast" if is_broadcast else "v2",
             "split_horizon": hiding if is_on(options, "split horizon", default=True) else "none",
         }
+        if self._version == 6:
+            return link
+        link["send"] = "v1" if version == 1 else "v2-broadcast" if is_broadcast else "v2"
         if is_on(options, "version only", default=False):
             link["receive"] = f"v{version or 2}"
         return link | (self._keys(options) if version != 1 else {})
@@ -152,12 +168,12 @@ class BirdReader:
         own = [address for each in self._devices.values() for address in each.addresses]
         seen = set()
         for words in (each.words for body in self._protocols("static") for each in body):
-            with suppress(ValueError, IndexError):  # it is no route, or not for IPv4
-                if words[0] == "route" and (to := IPv4Network(words[1])) not in seen:
+            with suppress(ValueError, IndexError):  # it is no route, or of the other IP version
+                if words[0] == "route" and (to := self._network(words[1])) not in seen:
                     seen.add(to)
                     if words[2] in _DISCARDS:
                         yield {"to": str(to), "via": "discard"}
-                    elif _is_neighbour(via := IPv4Address(words[3]), own):
+                    elif _is_neighbour(via := ip_address(words[3]), own):
                         yield {"to": str(to), "via": str(via), "split_horizon": False}
 
     def _number(self, options: list[Statement], name: str, most: int) -> int | None:
@@ -168,7 +184,11 @@ class BirdReader:
         return value if isinstance(value, int) and 0 < value <= most else None
 
 
-def _is_neighbour(via: IPv4Address, own: Sequence[IPv4Interface]) -> bool:
+def _version_of_rip(statement: Statement) -> int:
+    return 6 if statement.words[2:3] == ["ng"] else 4
+
+
+def _is_neighbour(via: IPAddress, own: Sequence[IPInterface]) -> bool:
     is_near = any(via in each.network and via != each.network.broadcast_address for each in own)
     return is_near and all(via not in (each.ip, each.network.network_address) for each in own)
 

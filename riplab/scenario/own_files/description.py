@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from ipaddress import IPv4Interface
 from typing import Any, NamedTuple
 
+from riplab.model.addresses import IPInterface
 from riplab_router.settings import StaticRoute
 
 
 class Device(NamedTuple):
     network: str
-    addresses: tuple[IPv4Interface, ...]
+    addresses: tuple[IPInterface, ...]
 
 
 class Router(NamedTuple):
@@ -19,6 +19,8 @@ class Router(NamedTuple):
     name: str
     devices: Mapping[str, Device]  # by name
     routes: Sequence[StaticRoute]  # the kernel's own
+    ip_version: int = 4  # of those addresses and routes
+    ip_versions: Sequence[int] = (4,)  # all that the router has
 
 
 @dataclass

@@ -10,28 +10,29 @@ _SECRET = re.compile(
     r"\b(?:password(?:[ \t]+8)?|secret|key-string|authentication[ \t]+string|authentication-key"
     r"|message-digest-key[ \t]+\d+[ \t]+md5)[ \t]+(\S.*)"
 )
-_SWITCH = re.compile(r"\s*ripd\s*=\s*[\"']?(\w*)")
+_SWITCH = re.compile(r"\s*(\w+)\s*=\s*[\"']?(\w*)")
+RIP_DAEMONS = {4: "ripd", 6: "ripngd"}  # by IP version
 _INTEGRATED = ("frr.conf", "Quagga.conf")
-_OWN_DAEMON = re.compile(r"(?<![a-z])(zebra|staticd|ripd)(?![a-z])")
+_OWN_DAEMON = re.compile(r"(?<![a-z])(zebra|staticd|ripd|ripngd)(?![a-z])")
 _OTHER_DAEMON = re.compile(
-    r"(bgp|ospf6?|isis|ripng|babel|eigrp|pim6?|ldp|nhrp|bfd|fabric|vrrp|pbr|path)d\.conf"
+    r"(bgp|ospf6?|isis|rip|ripng|babel|eigrp|pim6?|ldp|nhrp|bfd|fabric|vrrp|pbr|path)d\.conf"
 )
 
 
 class FrrFiles:
     """Raises BadInputError."""
 
-    def __init__(self, paths: Sequence[str]) -> None:
+    def __init__(self, paths: Sequence[str], ip_versions: Sequence[int] = (4,)) -> None:
         self.applied: dict[str, list[Line]] = {}  # by path, in the order that FRR is given them
         self.unused: dict[str, str] = {}  # by path, with the reason
-        self.starts_ripd = True
+        self.rip_daemons = wanted = [RIP_DAEMONS[each] for each in ip_versions]
         is_integrated = any(PurePath(each).name in _INTEGRATED for each in paths)
         for path in paths:
             name, lines = PurePath(path).name, lines_of(path)
             if name == "daemons":
-                switches = [found[1] for each in lines if (found := _SWITCH.match(each.text))]
-                self.starts_ripd = bool(switches) and switches[-1] not in ("", "no", "0")
-            elif _OTHER_DAEMON.fullmatch(name):
+                switches = {found[1]: found[2] for e in lines if (found := _SWITCH.match(e.text))}
+                self.rip_daemons = [e for e in wanted if switches.get(e, "") not in ("", "no", "0")]
+            elif _OTHER_DAEMON.fullmatch(name) and _owner(name) not in wanted:
                 self.unused[path] = "Its daemon is not started."
             elif is_integrated and name not in (*_INTEGRATED, "vtysh.conf"):
                 self.unused[path] = "FRR does not read it where there is an frr.conf."

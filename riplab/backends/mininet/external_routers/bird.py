@@ -1,4 +1,4 @@
-"""The configuration of BIRD 2 and 3 for RIP, OSPF and Babel, with the lab's costs and timers."""
+"""The configuration of BIRD 2 and 3 for RIP, RIPng, OSPF and Babel, from a router's settings."""
 
 import math
 import time
@@ -22,18 +22,29 @@ HELLOS_REMEMBERED = 16
 
 
 def configuration(context: RouterContext, version: Version) -> str:
-    if _ignores_limit(context.settings, version):
-        context = replace(context, settings=replace(context.settings, paths=_UNREACHED_LIMIT))
-    return "\n".join(_lines(context)) + "\n"
+    first = context.stacks[0]
+    address = next(iter(first.networks.values())).members[context.name]
+    lines = [
+        f"router id {address if first.ip_version == 4 else 1};",  # RIPng makes no use of it
+        "log stderr { warning, error, remote, auth, fatal, bug };",
+        "protocol device {}",
+    ]
+    for stack in context.stacks:
+        paths = _UNREACHED_LIMIT if _ignores_limit(stack.settings, version) else 0
+        lines += _lines(
+            replace(stack, settings=replace(stack.settings, paths=paths)) if paths else stack
+        )
+    return "\n".join(lines) + "\n"
 
 
 def may_exceed_paths(topology: Topology, version: Version) -> Iterator[str]:
     """The routers that have more neighbours than `paths`, and no limit."""
-    for name, settings in topology.routers.items():
-        if settings.implementation == "bird" and _ignores_limit(settings, version):
-            members = (m for network in settings.costs for m in topology.networks[network].members)
-            if sum(m != name and m in topology.routers for m in members) > settings.paths:
-                yield name
+    for stack in topology.stacks:
+        for name, settings in stack.routers.items():
+            if settings.implementation == "bird" and _ignores_limit(settings, version):
+                members = (m for network in stack.networks_of[name] for m in network.members)
+                if sum(m != name and m in stack.routers for m in members) > settings.paths:
+                    yield name
 
 
 def _ignores_limit(settings: Settings, version: Version) -> bool:
@@ -42,15 +53,13 @@ def _ignores_limit(settings: Settings, version: Version) -> bool:
 
 
 def _lines(context: RouterContext) -> Iterator[str]:
-    yield f"router id {next(iter(context.networks.values())).members[context.name]};"
-    yield "log stderr { warning, error, remote, auth, fatal, bug };"
-    yield "protocol device {}"
-    yield "protocol direct { ipv4; check link; }"
+    channel = f"ipv{context.ip_version}"
+    yield f"protocol direct {{ {channel}; check link; }}"
     # Babel keeps a lost route as an unreachable one, which the other protocols simply remove.
     installed = "source != RTS_DEVICE && dest != RTD_UNREACHABLE"
     # BIRD 3 takes a new route for installed if it reuses the id of one that its last scan saw
     # (seen_map in krt.c), until the next. Nothing else writes the table, so it scans only once.
-    yield f"protocol kernel {{ scan time 0; ipv4 {{ export where {installed}; }}; }}"
+    yield f"protocol kernel {{ scan time 0; {channel} {{ export where {installed}; }}; }}"
     yield from context.protocol.load("bird")(context)
 
 
@@ -65,8 +74,9 @@ def rip(context: RouterContext) -> Iterator[str]:
             exports = bird_policy.export_filter(context, device)
             instances[imports, exports] += _interface(context, device, network)
     for (imports, exports), interfaces in instances.items():
-        yield "protocol rip {"
-        yield f"  ipv4 {{ import filter {{ {imports} }}; export filter {{ {exports} }}; }};"
+        yield "protocol rip {" if context.ip_version == 4 else "protocol rip ng {"
+        yield f"  ipv{context.ip_version} {{ import filter {{ {imports} }};"
+        yield f"    export filter {{ {exports} }}; }};"
         yield f"  infinity {settings.infinity};"
         yield f"  ecmp yes limit {settings.paths};" if settings.paths > 1 else "  ecmp no;"
         yield from interfaces
@@ -77,14 +87,16 @@ def _interface(context: RouterContext, device: str, network: Network) -> Iterato
     link, mode = context.settings.on(network.name), context.settings.send_mode(network.name)
     switches = {
         "passive": context.settings.sends(network.name) == "none",
-        "version only": len(link.received_versions) == 1,
-        "check zero": False,  # BIRD 2.0 takes a zero next hop in RIPv1 for a filled one
         "split horizon": link.split_horizon != "none",
         "poison reverse": link.split_horizon == "poison",
     }
     yield f'  interface "{device}" {{'
-    yield f"    metric {link.costs[network.name]}; version {1 if mode == 'v1' else 2};"
-    yield f"    mode {'broadcast' if mode in ('v1', 'v2-broadcast') else 'multicast'};"
+    yield f"    metric {link.costs[network.name]};"
+    if context.ip_version == 4:
+        switches["version only"] = len(link.received_versions) == 1
+        switches["check zero"] = False  # BIRD 2.0 takes a zero next hop in RIPv1 for a filled one
+        yield f"    version {1 if mode == 'v1' else 2};"
+        yield f"    mode {'broadcast' if mode in ('v1', 'v2-broadcast') else 'multicast'};"
     yield f"    update time {link.update:.0f}; timeout time {link.timeout:.0f};"
     yield f"    garbage time {link.garbage:.0f};"
     yield from (f"    {name} {'yes' if is_on else 'no'};" for name, is_on in switches.items())

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from ipaddress import IPv4Network
 
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.prefix_lists import Range, prefix_list
+from riplab.model.addresses import IPNetwork
 from riplab_router.protocols.rip.settings import Filter, Offset
 from riplab_router.settings import StaticRoute
 
@@ -15,18 +15,19 @@ _ABOVE_RIP, _BELOW_RIP, _LAST_RESORT = 239, 119, 1
 
 def static_protocols(context: RouterContext) -> Iterator[str]:
     """One for each preference, since a protocol has only one route to a prefix."""
-    groups: dict[int, dict[IPv4Network, list[StaticRoute]]] = defaultdict(dict)
+    channel = f"ipv{context.ip_version}"
+    groups: dict[int, dict[IPNetwork, list[StaticRoute]]] = defaultdict(dict)
     for route in context.settings.static:
         groups[_preference(context, route)].setdefault(route.to, []).append(route)
     for preference, by_prefix in groups.items():
-        yield f"protocol static {{ ipv4 {{ preference {preference}; }}; check link;"
+        yield f"protocol static {{ {channel} {{ preference {preference}; }}; check link;"
         for prefix, routes in by_prefix.items():
             ways = " ".join(_way(context, each) for each in routes).strip()
             yield f"  route {prefix} {ways or 'blackhole'} {{"
             yield f"    rip_metric = {routes[0].metric}; rip_tag = {routes[0].tag}; }};"
         yield "}"
     if context.settings.originate:  # the kernel is given no unreachable route
-        yield f"protocol static {{ ipv4 {{ preference {_LAST_RESORT}; }};"
+        yield f"protocol static {{ {channel} {{ preference {_LAST_RESORT}; }};"
         yield from (f"  route {each} unreachable;" for each in set(context.settings.originate))
         yield "}"
 
@@ -39,7 +40,7 @@ def _way(context: RouterContext, route: StaticRoute) -> str:
 def import_filter(context: RouterContext, device: str) -> str:
     link = context.settings.on(context.networks[device].name)
     own = "".join(f"if net = {each} then reject; " for each in link.originate)
-    return own + _with_offsets(link.imports, link.offset_in, link.infinity)
+    return own + _with_offsets(context, link.imports, link.offset_in)
 
 
 def export_filter(context: RouterContext, device: str) -> str:
@@ -52,7 +53,7 @@ def export_filter(context: RouterContext, device: str) -> str:
         ):
             subject = f"net = {route.to} && preference = {_preference(context, route)}"
             own.append(f"if source = RTS_STATIC && {subject} then reject; ")
-    return "".join(own) + _with_offsets(link.exports, link.offset_out, link.infinity)
+    return "".join(own) + _with_offsets(context, link.exports, link.offset_out)
 
 
 def _preference(context: RouterContext, route: StaticRoute) -> int:
@@ -73,20 +74,21 @@ def _connected(context: RouterContext, out: str) -> Iterator[str]:
             yield f"if {subject} then reject; "
 
 
-def _with_offsets(rule: Filter | None, offsets: Sequence[Offset], infinity: int) -> str:
-    text = f"if !({_permits(rule)}) then reject; " if rule else ""
+def _with_offsets(context: RouterContext, rule: Filter | None, offsets: Sequence[Offset]) -> str:
+    infinity, version = context.settings.infinity, context.ip_version
+    text = f"if !({_permits(rule, version)}) then reject; " if rule else ""
     for add, routes in offsets:
         addition = (
             f"if rip_metric + {add} >= {infinity} then reject; rip_metric = rip_metric + {add};"
         )
-        text += f"if {_permits(routes)} then {{ {addition} accept; }} "
+        text += f"if {_permits(routes, version)} then {{ {addition} accept; }} "
     return f"{text}accept;"
 
 
-def _permits(rule: Filter | None) -> str:
+def _permits(rule: Filter | None, ip_version: int) -> str:
     """An expression. Ranges in a row that decide alike make one set."""
     runs: list[tuple[bool, list[Range]]] = []
-    for each, permits in prefix_list(rule).items():
+    for each, permits in prefix_list(rule, ip_version).items():
         if not runs or runs[-1][0] != permits:
             runs.append((permits, []))
         runs[-1][1].append(each)

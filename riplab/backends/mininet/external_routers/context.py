@@ -3,17 +3,17 @@
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from ipaddress import IPv4Address, IPv4Network
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.descriptor import ProtocolDescriptor
-from riplab.model.topology import Network
+from riplab.model.topology import Network, Topology
 from riplab_router.settings import StaticRoute
 
 
 class Connected(NamedTuple):
     device: str
-    prefix: IPv4Network
+    prefix: IPNetwork
     metric: int | None  # None: the daemon's usual one
     is_announced: bool
 
@@ -23,9 +23,39 @@ class RouterContext:
     name: str
     settings: Any  # of its protocol's class
     networks: Mapping[str, Network]  # by device
-    other_routers: Sequence[IPv4Address]  # on those networks
+    other_routers: Sequence[IPAddress]  # on those networks
     zero: float  # what the daemon's clock would have read at protocol time 0
     protocol: ProtocolDescriptor
+    parts: tuple[Self, ...] = ()  # where the lab routes both IP versions
+
+    @classmethod
+    def of(
+        cls, name: str, settings: Any, devices: Mapping[str, str], topology: Topology, zero: float
+    ) -> Self:
+        """`devices` has the name of each one's network."""
+        own = {each.name: each for each in topology.networks_of[name]}
+        networks = {device: own[each] for device, each in devices.items() if each in own}
+        others = [
+            address
+            for network in networks.values()
+            for member, address in network.members.items()
+            if member in topology.routers and member != name
+        ]
+        parts = tuple(
+            cls.of(name, stack.descriptor.part_of(settings), devices, stack, zero)
+            for stack in topology.stacks
+            if stack is not topology and name in stack.routers
+        )
+        return cls(name, settings, networks, others, zero, topology.descriptor, parts)
+
+    @property
+    def stacks(self) -> tuple[Self, ...]:
+        """One for each IP version that the router has, with only that one's networks."""
+        return self.parts or (self,)
+
+    @property
+    def ip_version(self) -> int:
+        return self.protocol.ip_version
 
     def connected(self) -> Iterator[Connected]:
         for device, network in self.networks.items():

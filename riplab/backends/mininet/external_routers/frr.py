@@ -13,9 +13,9 @@ from riplab_router.settings import RIP_DISTANCE
 ZEBRA = ["no zebra nexthop kernel enable"]
 
 _SPLIT_HORIZON = {
-    "none": "no ip rip split-horizon",
-    "simple": "ip rip split-horizon",
-    "poison": "ip rip split-horizon poisoned-reverse",
+    "none": "no {} split-horizon",
+    "simple": "{} split-horizon",
+    "poison": "{} split-horizon poisoned-reverse",
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -28,7 +28,8 @@ def staticd(context: RouterContext) -> list[str]:
     for route in {(e.to, e.via, context.way_out(e)): e for e in by_distance}.values():
         way = f"{route.via} " * bool(int(route.via)) + (context.way_out(route) or "blackhole")
         distance = 1 + context.rank(route) + RIP_DISTANCE * route.floats
-        lines.append(f"ip route {route.to} {way}{f' tag {route.tag}' * bool(route.tag)} {distance}")
+        tag = f" tag {route.tag}" * bool(route.tag)
+        lines.append(f"{frr_policy.IP[context.ip_version]} route {route.to} {way}{tag} {distance}")
     return lines
 
 
@@ -44,15 +45,25 @@ def key_chains(context: RouterContext) -> list[str]:
 
 
 def ripd(context: RouterContext) -> list[str]:
+    """Or ripngd."""
     lines = list(frr_policy.definitions(context))
     for device, network in context.networks.items():
         lines += _interface(context, device, network)
     return [*lines, *_router(context), "exit"]
 
 
+def offsets(context: RouterContext) -> list[str]:
+    return [_heading(context), *frr_policy.offsets(context), "exit"]
+
+
+def _heading(context: RouterContext) -> str:
+    return "router rip" if context.ip_version == 4 else "router ripng"
+
+
 def _router(context: RouterContext) -> Iterator[str]:
     settings = context.settings
-    yield "router rip"
+    distribute = "distribute-list" if context.ip_version == 4 else "ipv6 distribute-list"
+    yield _heading(context)
     yield f" timers basic {settings.update:.0f} {settings.timeout:.0f} {settings.garbage:.0f}"
     yield from frr_policy.offsets(context)
     yield from frr_policy.redistribution(context)
@@ -69,8 +80,8 @@ def _router(context: RouterContext) -> Iterator[str]:
             yield f" passive-interface {device}"
         if settings.send_mode(network.name) != "none":
             yield from (f" neighbor {each}" for each in neighbours)
-        yield f" distribute-list prefix in-{device} in {device}"
-        yield f" distribute-list prefix out-{device} out {device}"
+        yield f" {distribute} prefix in-{device} in {device}"
+        yield f" {distribute} prefix out-{device} out {device}"
         yield f" network {device}"
 
 
@@ -78,7 +89,10 @@ def _interface(context: RouterContext, device: str, network: Network) -> Iterato
     link, mode = context.settings.on(network.name), context.settings.send_mode(network.name)
     is_password = bool(link.keys) and link.keys[0].algorithm == "password"
     yield f"interface {device}"
-    yield f" {_SPLIT_HORIZON[link.split_horizon]}"
+    if context.ip_version == 6:
+        yield from (f" {_SPLIT_HORIZON[link.split_horizon].format('ipv6 ripng')}", "exit")
+        return
+    yield f" {_SPLIT_HORIZON[link.split_horizon].format('ip rip')}"
     yield f" ip rip send version {1 if mode == 'v1' else 2}"
     received = " ".join(map(str, link.received_versions))
     yield f" ip rip receive version {received or 'none'}"

@@ -5,20 +5,22 @@ A route map on an interface would be simpler, but in FRR 8 it has no effect.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address, ip_network
 
 from riplab.backends.mininet.external_routers.context import Connected, RouterContext
 from riplab.backends.mininet.external_routers.prefix_lists import EVERY_PREFIX, Range, prefix_list
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab_router.ip import netmask
-from riplab_router.protocols.rip.settings import Filter
 
 # To ripd, a route of its own has metric 1 while it lives. `set metric` would revive a lost one.
 _LIVES = "match metric 1"
+IP = {4: "ip", 6: "ipv6"}  # the word that begins a command, by IP version
 
 Clause = tuple[bool, Sequence[str]]  # whether it permits, and its lines
 
 
 def definitions(context: RouterContext) -> Iterator[str]:
+    version = context.ip_version
     # ripd announces all the networks that it runs on, so only a filter can hold one back.
     held_back = {
         _exactly(each.prefix): False
@@ -28,13 +30,15 @@ def definitions(context: RouterContext) -> Iterator[str]:
     }
     for device, network in context.networks.items():
         link = context.settings.on(network.name)
-        exports = held_back | prefix_list(link.exports) | held_back
-        yield from _prefix_list(f"in-{device}", prefix_list(link.imports))
+        hidden = held_back | dict.fromkeys(map(_exactly, _split_horizon(context, device)), False)
+        exports = hidden | prefix_list(link.exports, version) | hidden
+        yield from _prefix_list(f"in-{device}", prefix_list(link.imports, version))
         yield from _prefix_list(f"out-{device}", exports)
         for way, offsets in (("in", link.offset_in), ("out", link.offset_out)):
-            yield from _access_list(f"{way}-{device}", offsets[0].routes if offsets else None)
+            entries = prefix_list(offsets[0].routes if offsets else None, version)
+            yield from _access_list(f"{way}-{device}", entries)
     yield from _connected_map(context)
-    yield from _static_map(context)
+    yield from _static_map(context) if version == 4 else _ipv6_static_map(context)
 
 
 def redistribution(context: RouterContext) -> Iterator[str]:
@@ -42,9 +46,9 @@ def redistribution(context: RouterContext) -> Iterator[str]:
     # The metric is also that of the networks which it runs on, and the route map is not for them.
     metric = max((each.metric or 1 for each in announced if _runs_rip(context, each)), default=1)
     if metric > 1 or not all(_runs_rip(context, each) for each in announced):
-        yield f" redistribute connected metric {metric} route-map connected"
+        yield f" redistribute connected metric {metric} route-map connected-v{context.ip_version}"
     if any(each.announce for each in context.settings.static):
-        yield " redistribute static route-map static"
+        yield f" redistribute static route-map static-v{context.ip_version}"
 
 
 def offsets(context: RouterContext) -> Iterator[str]:
@@ -67,17 +71,17 @@ def _connected_map(context: RouterContext) -> Iterator[str]:
     for number, each in enumerate(context.connected()):
         if each.is_announced and not _runs_rip(context, each):
             yield from _prefix_list(f"connected-{number}", {_exactly(each.prefix): True})
-            listed = f"match ip address prefix-list connected-{number}"
+            listed = f"match {IP[context.ip_version]} address prefix-list connected-{number}"
             clauses += [
                 (True, [listed, _LIVES, f"set metric {each.metric or 1}"]),
                 (True, [listed]),
             ]
-    yield from _route_map("connected", [*clauses, (False, [])])
+    yield from _route_map(f"connected-v{context.ip_version}", [*clauses, (False, [])])
 
 
 def _static_map(context: RouterContext) -> Iterator[str]:
     """ripd knows which of a prefix's static routes is in use only by its next hop."""
-    groups: dict[tuple[IPv4Address, int, tuple[str, ...]], dict[Range, bool]] = defaultdict(dict)
+    groups: dict[tuple[IPAddress, int, tuple[str, ...]], dict[Range, bool]] = defaultdict(dict)
     static = sorted(context.settings.static, key=lambda each: each.distance)
     leaders = {(each.to, each.distance): each for each in reversed(static)}  # of equal routes
     by_next_hop = {(each.to, each.via): each for each in reversed(static)}
@@ -92,17 +96,54 @@ def _static_map(context: RouterContext) -> Iterator[str]:
     for number, key in enumerate(sorted(groups, key=lambda each: not int(each[0]))):
         via, metric, outs = key
         yield from _prefix_list(f"static-{number}", groups[key])
-        yield from _prefix_list(f"via-{number}", {_exactly(IPv4Network(via)): True})
+        yield from _prefix_list(f"via-{number}", {_exactly(ip_network(via)): True})
         matches = [f"match ip address prefix-list static-{number}", _LIVES]
         matches += [f"match ip next-hop prefix-list via-{number}"] * bool(int(via))
         clauses += (
             (True, [*matches, f"match interface {e}", f"set metric {metric}"]) for e in outs
         )
         clauses.append((False, matches))
-    yield from _route_map("static", [*clauses, (True, [])])
+    yield from _route_map("static-v4", [*clauses, (True, [])])
 
 
-def _exactly(prefix: IPv4Network) -> Range:
+def _ipv6_static_map(context: RouterContext) -> Iterator[str]:
+    """ripngd knows which is in use only by its device, which is what `match interface` means."""
+    groups: dict[tuple[str, int, bool], dict[Range, bool]] = defaultdict(dict)
+    static = sorted(context.settings.static, key=lambda each: each.distance)
+    leaders = {(each.to, each.distance): each for each in reversed(static)}
+    by_device = {(each.to, context.way_out(each)): each for each in reversed(static)}
+    for (prefix, device), route in by_device.items():
+        first = leaders[prefix, route.distance]
+        groups[device, first.metric, first.announce][_exactly(prefix)] = True
+    clauses: list[Clause] = []
+    # Discard routes take what the others leave.
+    for number, key in enumerate(sorted(groups, key=lambda each: not each[0])):
+        device, metric, is_announced = key
+        yield from _prefix_list(f"static-{number}", groups[key])
+        lines = [f"match ipv6 address prefix-list static-{number}", _LIVES]
+        lines += [f"match interface {device}"] * bool(device)
+        clauses.append((is_announced, lines + [f"set metric {metric}"] * is_announced))
+    yield from _route_map("static-v6", [*clauses, (True, [])])
+
+
+def _split_horizon(context: RouterContext, device: str) -> Iterator[IPNetwork]:
+    """What a filter must keep off a device, since ripngd hides only the routes that it learned.
+
+    These are the routes that are in use for as long as the device works.
+    """
+    network, settings = context.networks[device], context.settings
+    if context.ip_version == 4 or settings.on(network.name).split_horizon == "none":
+        return
+    own = [*network.subnets_of(context.name)] * bool(network.irregular)  # or all have it anyway
+    own += (
+        route.to
+        for route in settings.static
+        if not route.floats and not context.rank(route) and context.is_hidden(route, device)
+    )
+    yield from (each for each in own if each not in settings.originate)
+
+
+def _exactly(prefix: IPNetwork) -> Range:
     return Range(prefix, prefix.prefixlen, prefix.prefixlen)
 
 
@@ -110,17 +151,25 @@ def _prefix_list(name: str, entries: dict[Range, bool]) -> Iterator[str]:
     for number, ((within, shortest, longest), permits) in enumerate(entries.items(), 1):
         lengths = f" ge {shortest}" * (shortest > within.prefixlen)
         lengths += f" le {longest}" * (longest > within.prefixlen)
-        yield f"ip prefix-list {name} seq {number} {_verb(permits)} {within}{lengths}"
+        entry = f"seq {number} {_verb(permits)} {within}{lengths}"
+        yield f"{IP[within.version]} prefix-list {name} {entry}"
 
 
-def _access_list(name: str, rule: Filter | None) -> Iterator[str]:
-    """An extended one, whose second address and wildcard are for the route's mask."""
-    for number, (each, permits) in enumerate(prefix_list(rule).items(), 1):
-        mask = netmask(each.shortest)
-        address = f"{each.within.network_address} {each.within.hostmask}"
-        masks = f"{IPv4Address(mask)} {IPv4Address(mask ^ netmask(each.longest))}"
-        subject = "any" if each == EVERY_PREFIX else f"ip {address} {masks}"
-        yield f"access-list {name} seq {number} {_verb(permits)} {subject}"
+def _access_list(name: str, entries: dict[Range, bool]) -> Iterator[str]:
+    for number, (each, permits) in enumerate(entries.items(), 1):
+        kind = "access-list" if each.within.version == 4 else "ipv6 access-list"
+        yield f"{kind} {name} seq {number} {_verb(permits)} {_subject(each)}"
+
+
+def _subject(each: Range) -> str:
+    """IPv4's is extended: its second address and wildcard are for the route's mask."""
+    if each in EVERY_PREFIX.values():
+        return "any"
+    if each.within.version == 6:
+        return f"{each.within}{' exact-match' * (each.longest == each.within.prefixlen)}"
+    mask = netmask(each.shortest)
+    masks = f"{IPv4Address(mask)} {IPv4Address(mask ^ netmask(each.longest))}"
+    return f"ip {each.within.network_address} {each.within.hostmask} {masks}"
 
 
 def _route_map(name: str, clauses: Iterable[Clause]) -> Iterator[str]:

@@ -29,7 +29,7 @@ class Launcher:
     def __init__(self, processes: Processes, speed: float, home: Path | None) -> None:
         self._processes, self._speed, self._home = processes, speed, home
 
-    def prepare(self) -> None:
+    def prepare(self, context: RouterContext) -> None:
         """What may be done before the clock starts."""
 
     def boot(self, context: RouterContext) -> None:

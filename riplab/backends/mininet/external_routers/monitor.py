@@ -13,15 +13,15 @@ from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
 from riplab_router.core import Activity, TableRow
 from riplab_router.ip import Prefix, netmask
 from riplab_router.linux import netlink
-from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, FAMILY_IP, PORT, RESPONSE
+from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, FAMILY_IP, RESPONSE
+from riplab_router.protocols.rip.packet6 import NEXT_HOP
 from riplab_router.protocols.text.messages import is_update
 from riplab_router.settings import Settings
 
-_IP, _TCP, _UDP = 0x0800, 6, 17
+_IP, _IPV6, _TCP, _UDP = 0x0800, 0x86DD, 6, 17
 _SYN_ACK = 0x12
 _KEEPALIVE = b"\xff" * 16 + b"\0\x13\4"
-_PORTS = struct.pack("!HH", PORT, PORT)
-_WIDEST_JITTER = 1.25  # FRR's
+_IPV6_HEADER = 40
 _PACKETS_PER_POLL = 1000  # so that a flood leaves time to answer the lab
 
 
@@ -42,7 +42,7 @@ def is_listening(port: int) -> bool:
 class PassiveMonitor:
     """Knowing nothing of the protocol, it trusts routes that have outlasted the timeout."""
 
-    _transport = _UDP
+    _transport, _family, _route_group = _UDP, netlink.IPV4, netlink.ROUTE_GROUP
 
     def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
         self._settings = settings
@@ -52,7 +52,7 @@ class PassiveMonitor:
         )
         self.packets.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
         self.packets.setblocking(False)
-        self.route_events = netlink.Netlink(netlink.ROUTE_GROUP)
+        self.route_events = netlink.Netlink(self._route_group)
         self._kernel = netlink.Netlink()
         self._last_change = booted
 
@@ -65,7 +65,7 @@ class PassiveMonitor:
         with contextlib.suppress(OSError):  # there are no more
             for _ in range(_PACKETS_PER_POLL):
                 packet, (device, protocol, direction, *_) = self.packets.recvfrom(2048)
-                if protocol == _IP and len(packet) >= 28 and packet[9] == self._transport:
+                if self._is_carried(protocol, packet):
                     self._see(packet, device, direction == socket.PACKET_OUTGOING, now)
 
     def activity(self, now: float) -> Activity:
@@ -76,9 +76,15 @@ class PassiveMonitor:
     def rows(self) -> list[TableRow]:
         return [
             TableRow(prefix, 0, self._networks.get(ifindex, ""), gateway, "learned", math.inf)
-            for prefix, hops, *_ in self._kernel.routes()
+            for prefix, hops, *_ in self._routes()
             for gateway, ifindex in hops
         ]
+
+    def _is_carried(self, ether_type: int, packet: bytes) -> bool:
+        return ether_type == _IP and len(packet) >= 28 and packet[9] == self._transport
+
+    def _routes(self) -> list[netlink.KernelRoute]:
+        return self._kernel.routes([self._family])
 
     def _confirmed_since(self, now: float) -> float:
         return now - self._settings.timeout
@@ -125,6 +131,8 @@ class TextMonitor(PassiveMonitor):
 
 
 class RipMonitor(PassiveMonitor):
+    _widest_jitter = 1.25  # FRR's
+
     def __init__(self, settings: Settings, devices: Mapping[str, str], booted: float) -> None:
         super().__init__(settings, devices, booted)
         # By device, address and mask: the metric, when it became that, and when it was last sent.
@@ -139,7 +147,7 @@ class RipMonitor(PassiveMonitor):
         super().poll(now)
 
     def _confirmed_since(self, now: float) -> float:
-        routes = self._kernel.routes()
+        routes = self._routes()
         if self._is_announcing_a_loss({each.prefix for each in routes}, now):
             return -math.inf
         hops = ((route.prefix, gateway) for route in routes for gateway, _ in route.hops)
@@ -147,8 +155,8 @@ class RipMonitor(PassiveMonitor):
 
     def _is_announcing_a_loss(self, present: set[Prefix], now: float) -> bool:
         settings: Any = self._settings
-        silence = settings.update * _WIDEST_JITTER
-        known = {(each.address, mask) for each in present for mask in (0, netmask(each.length))}
+        silence = settings.update * self._widest_jitter
+        known = {(each.address, mask) for each in present for mask in self._masks(each)}
         for (_, address, mask), (metric, since, sent) in self._advertised.items():
             # A daemon may announce what the kernel never had, and poison it for good.
             may_be_lost = metric >= settings.infinity and now < since + settings.garbage + silence
@@ -159,9 +167,7 @@ class RipMonitor(PassiveMonitor):
 
     def _offer(self, prefix: Prefix, gateway: int) -> tuple[int, float]:
         """The last usable one, with its mask or else with none."""
-        offers = (
-            self._received.get((gateway, prefix.address, m)) for m in (netmask(prefix.length), 0)
-        )
+        offers = (self._received.get((gateway, prefix.address, m)) for m in self._masks(prefix))
         return max(filter(None, offers), key=lambda each: each[1], default=(0, -math.inf))
 
     def _is_learned(self, prefix: Prefix, gateway: int) -> bool:
@@ -170,13 +176,13 @@ class RipMonitor(PassiveMonitor):
         if not gateway or (static and not static.floats):
             return False
         expiry = self._offer(prefix, gateway)[1] + settings.timeout
-        has_outlived_it = self._now > expiry + settings.update * _WIDEST_JITTER
+        has_outlived_it = self._now > expiry + settings.update * self._widest_jitter
         return not (has_outlived_it and (static or settings.config))
 
     def rows(self) -> list[TableRow]:
         """The kernel's routes, each with its next hop's offer plus the cost."""
         settings, rows = self._settings, []
-        for prefix, hops, *_ in self._kernel.routes():
+        for prefix, hops, *_ in self._routes():
             for gateway, ifindex in hops:
                 network = self._networks.get(ifindex, "")
                 if self._is_learned(prefix, gateway):
@@ -191,25 +197,57 @@ class RipMonitor(PassiveMonitor):
         return rows
 
     def _see(self, packet: bytes, device: str, is_outgoing: bool, now: float) -> None:
-        udp = packet[4 * (packet[0] & 15) :]
-        if udp[:4] != _PORTS or udp[8:9] != bytes([RESPONSE]):
+        source, udp = self._datagram(packet)
+        port = self._settings.port
+        if udp[:4] != struct.pack("!HH", port, port) or udp[8:9] != bytes([RESPONSE]):
             return
-        for address, written_mask, next_hop, metric in _entries(udp[12:]):
-            mask = 0 if self._settings.command else written_mask  # a student's may be wrong
+        for address, mask, next_hop, metric in self._entries(udp[12:]):
             if is_outgoing:
                 before, since, _ = self._advertised.get((device, address, mask), (0, now, now))
                 if before != metric:
                     self._last_change = since = now
                 self._advertised[device, address, mask] = (metric, since, now)
             elif metric < self._settings.infinity:
-                for hop in (int.from_bytes(packet[12:16]), next_hop):
+                for hop in (source, next_hop):
                     self._received[hop, address, mask] = (metric, now)
 
+    def _masks(self, prefix: Prefix) -> tuple[int, ...]:
+        """Those that an entry for it may have."""
+        return netmask(prefix.length), 0
 
-def _entries(body: bytes) -> Iterator[tuple[int, int, int, int]]:
-    for at in range(0, len(body) - 19, 20):
-        family, address, mask, next_hop, metric = struct.unpack_from("!HxxIIII", body, at)
-        if family == FAMILY_AUTHENTICATION and at:  # the trailer
-            return
-        if family == FAMILY_IP:
-            yield address, mask, next_hop, metric
+    def _datagram(self, packet: bytes) -> tuple[int, bytes]:
+        """With its source."""
+        return int.from_bytes(packet[12:16]), packet[4 * (packet[0] & 15) :]
+
+    def _entries(self, body: bytes) -> Iterator[tuple[int, int, int, int]]:
+        """Each one's address, mask, next hop and metric."""
+        for at in range(0, len(body) - 19, 20):
+            family, address, mask, next_hop, metric = struct.unpack_from("!HxxIIII", body, at)
+            if family == FAMILY_AUTHENTICATION and at:  # the trailer
+                return
+            if family == FAMILY_IP:  # a student's mask may be wrong
+                yield address, 0 if self._settings.command else mask, next_hop, metric
+
+
+class RipngMonitor(RipMonitor):
+    """A prefix's length stands where RIP has a mask."""
+
+    _family, _route_group = netlink.IPV6, netlink.ROUTE6_GROUP
+    _widest_jitter = 1.5
+
+    def _is_carried(self, ether_type: int, packet: bytes) -> bool:
+        return ether_type == _IPV6 and packet[6:7] == bytes([_UDP])
+
+    def _masks(self, prefix: Prefix) -> tuple[int, ...]:
+        return (prefix.length,)
+
+    def _datagram(self, packet: bytes) -> tuple[int, bytes]:
+        return int.from_bytes(packet[8:24]), packet[_IPV6_HEADER:]
+
+    def _entries(self, body: bytes) -> Iterator[tuple[int, int, int, int]]:
+        next_hop = 0
+        for address, length, metric in struct.iter_unpack("!16sxxBB", body[: len(body) // 20 * 20]):
+            if metric == NEXT_HOP:
+                next_hop = int.from_bytes(address)
+            else:
+                yield int.from_bytes(address), length, next_hop, metric

@@ -3,7 +3,6 @@
 import os
 import re
 import socket
-from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -37,9 +36,9 @@ def add_kernel_routes(context: RouterContext) -> None:
 
 
 class OwnBird(Bird):
-    def __init__(self, processes: Processes, speed: float, paths: Sequence[str]) -> None:
+    def __init__(self, processes: Processes, speed: float, context: RouterContext) -> None:
         super().__init__(processes, speed, None)
-        self._files = BirdFiles(paths)
+        self._files = BirdFiles(context.settings.config)
         processes.secrets |= self._files.secrets
         processes.reword = self._with_places
 
@@ -56,15 +55,14 @@ class OwnBird(Bird):
 
 
 class OwnFrr(Frr):
-    def __init__(self, processes: Processes, speed: float, paths: Sequence[str]) -> None:
+    def __init__(self, processes: Processes, speed: float, context: RouterContext) -> None:
         super().__init__(processes, speed, None)
-        self._files = FrrFiles(paths)
-        self._has_ripd = self._files.starts_ripd
+        self._files = FrrFiles(context.settings.config, [e.ip_version for e in context.stacks])
         processes.secrets |= self._files.secrets
 
-    def prepare(self) -> None:
-        super().prepare()
-        daemons = ("zebra", "staticd", "ripd") if self._has_ripd else ("zebra", "staticd")
+    def prepare(self, context: RouterContext) -> None:
+        super().prepare(context)
+        daemons = ("zebra", "staticd", *self._speakers)
         for name in daemons[1:]:
             if name not in self._managed:
                 self._start_idle(name)
@@ -77,9 +75,13 @@ class OwnFrr(Frr):
             self._shells = [Vtysh("all", list(files.lines), processes)]
 
     def boot(self, context: RouterContext) -> None:
-        for sentence in (each for shell in self._shells for each in shell.apply()):
+        versions = [each.ip_version for each in context.stacks]
+        for sentence in (each for shell in self._shells for each in shell.apply(versions)):
             self._processes.note_left_out(sentence)
         # The lab has taken the carrier from what the file shuts down, and `up` gives it back.
         shut = (name for name, each in context.networks.items() if context.name in each.shut_down)
         with closing(netlink.Netlink()) as kernel:
             kernel.execute([requests.set_up(socket.if_nametoindex(each)) for each in shut])
+
+    def _rip_daemons(self, context: RouterContext) -> list[str]:
+        return self._files.rip_daemons

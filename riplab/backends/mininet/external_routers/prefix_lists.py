@@ -1,52 +1,55 @@
 """A filter as both daemons take it: ranges of prefixes, of which the first that matches decides."""
 
 from collections.abc import Iterator
-from ipaddress import IPv4Network
+from ipaddress import IPv4Network, IPv6Network
 from typing import NamedTuple
 
+from riplab.model.addresses import DEFAULT_ROUTES, IPNetwork
 from riplab_router.protocols.rip.settings import Filter, FilterRule
 
 
 class Range(NamedTuple):
-    within: IPv4Network
+    within: IPNetwork
     shortest: int
     longest: int
 
 
-EVERY_PREFIX = Range(IPv4Network("0.0.0.0/0"), 0, 32)
+EVERY_PREFIX = {v: Range(each, 0, each.max_prefixlen) for v, each in DEFAULT_ROUTES.items()}
 
 
-def prefix_list(rule: Filter | None) -> dict[Range, bool]:
+def prefix_list(rule: Filter | None, ip_version: int = 4) -> dict[Range, bool]:
     """Each range, in order, with whether it is permitted. The last takes in all the rest."""
     entries: dict[Range, bool] = {}
-    for each, permits in _entries(rule or Filter()):
-        if EVERY_PREFIX not in entries:
+    every = EVERY_PREFIX[ip_version]
+    for each, permits in _entries(rule or Filter(), every):
+        if every not in entries:
             entries.setdefault(each, permits)
-    entries.setdefault(EVERY_PREFIX, False)
+    entries.setdefault(every, False)
     return entries
 
 
-def _entries(rule: Filter) -> Iterator[tuple[Range, bool]]:
+def _entries(rule: Filter, every: Range) -> Iterator[tuple[Range, bool]]:
     yield from ((_all_within(each), False) for each in rule.deny)
-    allowed = [_all_within(each) for each in rule.allow] or [EVERY_PREFIX]
-    for line in rule.rules or (FilterRule(permits=True),):
-        for matched in _ranges(line):
-            common = (_common(matched, each) for each in allowed)
-            yield from ((each, line.permits) for each in common if each)
+    allowed = [_all_within(each) for each in rule.allow] or [every]
+    lines = [(each, line.permits) for line in rule.rules for each in _ranges(line)]
+    for matched, permits in lines if rule.rules else [(every, True)]:
+        common = (_common(matched, each) for each in allowed)
+        yield from ((each, permits) for each in common if each)
 
 
-def _all_within(prefix: IPv4Network) -> Range:
-    return Range(prefix, prefix.prefixlen, 32 if prefix.prefixlen else 0)
+def _all_within(prefix: IPNetwork) -> Range:
+    return Range(prefix, prefix.prefixlen, prefix.max_prefixlen if prefix.prefixlen else 0)
 
 
 def _ranges(rule: FilterRule) -> Iterator[Range]:
     """A wildcard looks at the address alone, so a shorter prefix that starts there matches too."""
-    length = 32 - rule.wildcard.bit_length()
+    network = IPv4Network if rule.bits == 32 else IPv6Network
+    length = rule.bits - rule.wildcard.bit_length()
     for shorter in range(rule.shortest, min(length, rule.longest + 1)):
-        if not rule.address % (1 << 32 - shorter):
-            yield Range(IPv4Network((rule.address, shorter)), shorter, shorter)
+        if not rule.address % (1 << rule.bits - shorter):
+            yield Range(network((rule.address, shorter)), shorter, shorter)
     if length <= rule.longest:
-        within = IPv4Network((rule.address, length), strict=False)
+        within = network((rule.address, length), strict=False)
         yield Range(within, max(length, rule.shortest), rule.longest)
 
 

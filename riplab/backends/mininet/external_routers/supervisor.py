@@ -3,7 +3,6 @@
 import select
 import time
 from collections.abc import Mapping
-from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from riplab.backends.mininet.isolation.children import await_boot
 from riplab.backends.mininet.isolation.namespaces import mount_tmpfs
 from riplab.model.topology import Topology
 from riplab_router.clock import Clock
+from riplab_router.core import Activity
 from riplab_router.ip import dotted
 from riplab_router.settings import Settings
 
@@ -57,36 +57,41 @@ class Supervisor:
         SCRATCH.chmod(0o777)  # FRR changes to a user of its own
         if settings.config:
             make_read_only(but=("/proc", *_IN_MEMORY))
-        self._launcher.prepare()
+        self._launcher.prepare(self._context(settings))
         self._supervise(lab, *await_boot(lab))
 
     def _launcher_for(self, settings: Settings, speed: float) -> Launcher:
         if settings.config:
-            return _ON_OWN_FILES[settings.implementation](self._processes, speed, settings.config)
+            context = self._context(settings)
+            return _ON_OWN_FILES[settings.implementation](self._processes, speed, context)
         if settings.command and self._is_sealed:
             return SealedProgram(self._processes, speed, self._home)
         return _LAUNCHERS[settings.implementation](self._processes, speed, self._home)
 
     def _supervise(self, lab: Connection, settings: Settings, clock: Clock, booted: float) -> None:
         launcher, processes = self._launcher, self._processes
-        monitor = self._topology.descriptor.load("monitor")(settings, self._devices, booted)
         context = self._context(settings, time.time() - clock.now())
+        monitors = [
+            each.protocol.load("monitor")(each.settings, self._devices, booted)
+            for each in context.stacks
+        ]
         processes.now = clock.now
-        if settings.config:
-            add_kernel_routes(context)
-        if set_up := context.protocol.load("node_setup"):
-            set_up(context, clock.speed)
+        _set_up_kernel(context, clock.speed)
         launcher.boot(context)
-        sources = [lab.fileno(), monitor.packets.fileno(), monitor.route_events.fileno()]
+        sources = [
+            lab.fileno(),
+            *(e.fileno() for m in monitors for e in (m.packets, m.route_events)),
+        ]
         nudging = launcher.nudge_every and launcher.nudge_every / clock.speed
         while True:
             ready = select.select([*sources, *processes.outputs], [], [], nudging)[0]
             launcher.nudge()
             processes.read(ready)
-            monitor.poll(clock.now())
+            for monitor in monitors:
+                monitor.poll(clock.now())
             match lab.recv() if lab.fileno() in ready else None:
                 case ("call", "configure", (changed,), _):
-                    launcher.change_costs(replace(context, settings=changed))
+                    launcher.change_costs(self._context(changed, context.zero))
                 case ("call", "say", (destination, text), _):
                     processes.type(f"{dotted(destination)} {text}")
                 case ("type", line):
@@ -99,18 +104,20 @@ class Supervisor:
                     processes.flush()
                     lab.send(None)
                 case ("rows",):
-                    lab.send(monitor.rows())
+                    lab.send([row for each in monitors for row in each.rows()])
                 case ("status",):
-                    lab.send((monitor.activity(clock.now()), 0.0))
+                    changes, confirmations = zip(
+                        *(e.activity(clock.now()) for e in monitors), strict=True
+                    )
+                    lab.send((Activity(max(changes), min(confirmations)), 0.0))
 
-    def _context(self, settings: Settings, zero: float) -> RouterContext:
-        networks = {d: self._topology.networks[network] for d, network in self._devices.items()}
-        others = [
-            address
-            for network in networks.values()
-            for member, address in network.members.items()
-            if member in self._topology.routers and member != self._name
-        ]
-        return RouterContext(
-            self._name, settings, networks, others, zero, self._topology.descriptor
-        )
+    def _context(self, settings: Settings, zero: float = 0) -> RouterContext:
+        return RouterContext.of(self._name, settings, self._devices, self._topology, zero)
+
+
+def _set_up_kernel(context: RouterContext, speed: float) -> None:
+    for stack in context.stacks:
+        if stack.settings.config:
+            add_kernel_routes(stack)
+        if set_up := stack.protocol.load("node_setup"):
+            set_up(stack, speed)

@@ -3,7 +3,7 @@
 import os
 import re
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 from riplab.backends.mininet.external_routers.installed import program
@@ -14,8 +14,7 @@ from riplab.scenario.own_files.lines import Line
 
 _COMPLAINT = re.compile(r"line (\d+): (?:% )?([^\[\n]+)\[")
 _FAILED = "Failure to communicate"  # what it says of a command that a daemon could not carry out
-# The lab has no log files and no IPv6, so that these fail here says nothing of the file.
-_NEEDS_THE_HOST = re.compile(r"\s*(no\s+)?(log|ipv6)\b")
+_FIRST_WORD = re.compile(r"\s*(?:no\s+)?(\w*)")
 _TRANSACTION_FAILED = re.compile(
     r"% Configuration failed\.\s+(?:Error type:.*\s+Error description: )?(.*)"
 )
@@ -48,7 +47,7 @@ class Vtysh:
             )
         processes.wait_until(self._is_reading)
 
-    def apply(self) -> list[str]:
+    def apply(self, ip_versions: Collection[int]) -> list[str]:
         """Returns a sentence for each line that FRR goes on without. Raises RiplabError."""
         try:
             self._processes.wait_until(self._has_finished)
@@ -63,7 +62,8 @@ class Vtysh:
             last = printed.strip().rpartition("\n")[2]
             status = self._process.returncode
             raise RiplabError(f"vtysh ended with status {status}: {self._processes.hide(last)}")
-        return list(self._refusals(printed))
+        # The node has no log files, and maybe no IPv6. That those fail says nothing of the file.
+        return list(self._refusals(printed, ["log"] if 6 in ip_versions else ["log", "ipv6"]))
 
     def _is_reading(self) -> bool:
         with suppress(OSError):  # it has not opened its end
@@ -92,12 +92,12 @@ class Vtysh:
         suspect = " to ".join(dict.fromkeys(places[:1] + places[-1:])) or " or ".join(files)
         raise RiplabError(f"FRR refused {suspect}: {self._processes.hide(failure[1])}")
 
-    def _refusals(self, printed: str) -> Iterator[str]:
+    def _refusals(self, printed: str, absent: Collection[str]) -> Iterator[str]:
         """The line itself is not quoted, since a mistyped one may hold a key anywhere."""
         reasons = {int(number): reason for number, reason in _COMPLAINT.findall(printed)}
         for number, (place, text) in enumerate(self._lines, 1):
             if (reason := reasons.get(number)) == _FAILED:
-                if not _NEEDS_THE_HOST.match(text):
+                if _FIRST_WORD.findall(text)[0] not in absent:
                     yield f"{place}: FRR could not carry out this line."
             elif reason and not reason.startswith("Warning"):
                 yield f"{place}: FRR rejects this line: {reason.lower()}."
