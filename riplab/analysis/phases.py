@@ -152,7 +152,7 @@ class Timeline:
 
     @cached_property
     def flows(self) -> list[dict[str, Any]]:
-        return flow_outcomes(self.run, self.capture)
+        return flow_outcomes(self.run, self.capture, self.probes)
 
     def lookups(self, start: float, end: float) -> dict[str, Any]:
         """The hits and misses of each layer 3 switch, for traffic sent between these times."""

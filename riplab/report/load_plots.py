@@ -34,7 +34,7 @@ def draw_loads(result: Result, path: Path) -> None:
             notes.add("Total load", "", f"{loads.total():,}", weight="bold")
             notes.add("Greatest load", "", f"{greatest:,}", color=style.VERMILION, weight="bold")
             notes.lines += 0.5
-            notes.add("Flows", "Sent", "Arrived", color=style.GREY)
+            notes.add("Flows", "Count", "Arrived", color=style.GREY)
             for each in row.probes[:_MOST_PROBES_LISTED]:
                 ends = f"{each['from']} to {each['to']}"
                 notes.add(ends, f"{each['count']:,}", f"{each['arrived']:,}")

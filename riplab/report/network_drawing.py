@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -71,27 +71,27 @@ class NetworkDrawing:
         """From a node to a neighbour, to the right of the cable. `width` is in points."""
         points = self._way(sender, receiver, over) or self._way(sender, receiver, self._networks)
         aside = width / 2 + 3 + lane * _LANE_PT
-        legs = [(start, end) for start, end in pairwise(points) if start != end]
-        for number, (start, end) in enumerate(legs, 1):
-            right = 1j * (end - start) / abs(end - start)  # y grows downwards
-            room = abs(end - start) / 3
-            head = f"-|>,head_length={4 + width * 0.8},head_width={2 + width * 0.35}"
-            patch = FancyArrowPatch(
-                _xy(start + right * aside),
-                _xy(end + right * aside),
-                arrowstyle=head if number == len(legs) else "-",
-                shrinkA=min(room, _CLEARANCE_PT + width / 2) * (number == 1),
-                shrinkB=min(room, _CLEARANCE_PT) * (number == len(legs)),
-                color=colour,
-                linewidth=width,
-                joinstyle="miter",
-                capstyle="butt",
-                zorder=3,
-            )
-            self._axes.add_patch(patch)
-            if label and number == 1:
-                away = aside + width / 2 + 9 + abs(right.real) * 3 * len(label)
-                self._text((start + end) / 2 + right * away, label, color=colour, weight="bold")
+        if len(points := [each for each, _ in groupby(points)]) < 2:
+            return
+        legs = [end - start for start, end in pairwise(points)]
+        rights = [1j * each / abs(each) for each in legs]  # y grows downwards
+        bends = map(_mitre, [rights[0], *rights], [*rights, rights[-1]])
+        line = [each + bend * aside for each, bend in zip(points, bends, strict=True)]
+        line[0] += legs[0] * min(1 / 3, _CLEARANCE_PT / abs(legs[0]))
+        line[-1] -= legs[-1] * min(1 / 3, _CLEARANCE_PT / abs(legs[-1]))
+        head = f"-|>,head_length={4 + width * 0.8},head_width={2 + width * 0.35}"
+        look: dict[str, Any] = {"color": colour, "linewidth": width, "joinstyle": "miter"}
+        self._axes.plot(
+            *zip(*map(_xy, line[:-1]), strict=True), color=colour, linewidth=width, zorder=3
+        )
+        last = FancyArrowPatch(
+            _xy(line[-2]), _xy(line[-1]), arrowstyle=head, shrinkA=0, shrinkB=0, zorder=3, **look
+        )
+        self._axes.add_patch(last).set_capstyle("butt")
+        if label:
+            away = width / 2 + 9 + abs(rights[0].real) * 3 * len(label)
+            at = (line[0] + line[1]) / 2 + rights[0] * away
+            self._text(at, label, color=colour, weight="bold")
 
     def shade(self, segments: Iterable[str], colour: str) -> None:
         """A pale band behind these segments, such as those of one area."""
@@ -160,6 +160,11 @@ def _relation(ends: Sequence[str], topology: Topology) -> str:
     one, other = ends
     texts = {"peer": "peers", "provider": f"{one} pays {other}", "customer": f"{other} pays {one}"}
     return texts[first.relations[int(routers[1].address)]]
+
+
+def _mitre(before: complex, after: complex) -> complex:
+    """From a corner to where the lines meet that lie one unit along each of these normals."""
+    return (before + after) / max(0.5, 1 + (before * after.conjugate()).real)
 
 
 def _xy(point: complex) -> tuple[float, float]:

@@ -100,7 +100,7 @@ def draw_paths(result: Result, path: Path) -> None:
                 colour = colours.setdefault((trace["from"], trace["address"]), unused)
                 nodes = [trace["from"], *trace["path"]]
                 row.network.path(nodes, colour, lane=lane, over=trace["segments"])
-                row.notes.add(_caption(trace), color=colour, weight="bold")
+                row.notes.add(_caption(trace, row.state.topology), color=colour, weight="bold")
             if more := len(row.probes) - len(traces):
                 row.notes.add(f"and {more} more, not drawn", color=style.GREY)
             had_summaries, shades = bool(shades), _shade_summaries(row)
@@ -110,9 +110,10 @@ def draw_paths(result: Result, path: Path) -> None:
             _list_routes(row, traces, colours, shades)
 
 
-def _caption(trace: dict[str, Any]) -> str:
+def _caption(trace: dict[str, Any], topology: Topology) -> str:
     hops, to = len(trace["path"]), trace["to"]
-    length = f"{hops} hop{'s' * (hops > 1)}" if trace["path"][-1] == to else "no answer"
+    has_arrived = trace["path"][-1] == topology.name_of(int(ip_address(trace["address"])))
+    length = f"{hops} hop{'s' * (hops > 1)}" if has_arrived else "did not arrive"
     address = f" ({trace['address']})" * (trace["address"] != to)
     return f"{trace['from']} to {to}{address}: {length}"
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.capture.link_layers import ETHERNET, find_ipv4, find_ipv6
+from riplab.analysis.traffic.probes import Probes
 from riplab.events import Flows
 from riplab.events.flows import DISCARD_PORT
 from riplab.model.state import NetworkState
@@ -38,7 +39,7 @@ class _Seen(NamedTuple):
     segments: dict[_Crossing, set[str]]
 
 
-def flow_outcomes(run: Run, capture: Iterable[Frame]) -> list[dict[str, Any]]:
+def flow_outcomes(run: Run, capture: Iterable[Frame], probes: Probes) -> list[dict[str, Any]]:
     if not run.probes(Flows):
         return []
     seen: dict[int, _Seen] = defaultdict(lambda: _Seen([], defaultdict(set)))
@@ -49,7 +50,7 @@ def flow_outcomes(run: Run, capture: Iterable[Frame]) -> list[dict[str, Any]]:
     for t, event, probe in run.events:
         event.apply(state)
         if isinstance(event, Flows) and probe:
-            found.append({"t": round(t, 3), **_outcome(event, seen[probe], state)})
+            found.append(probes.heading(t, event) | _outcome(event, seen[probe], state))
     return found
 
 
@@ -90,8 +91,6 @@ def _outcome(flows: Flows, seen: _Seen, state: NetworkState) -> dict[str, Any]:
         if topology.owns(receiver.node, target) and _hears(receiver, segments, topology, state):
             arrived.add(crossing.source_port)
     return {
-        "from": flows.source,
-        "to": topology.name_of(target),
         "count": flows.count,
         "arrived": len(arrived),
         "loads": [

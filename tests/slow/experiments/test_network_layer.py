@@ -100,16 +100,23 @@ def test_the_picture_marks_the_row_that_each_trace_matched(simulate):
 
 
 def test_the_picture_takes_switches_parallel_links_and_traces_that_get_nowhere(simulate):
-    lab = Scenario().router("r1").router("r2").switch("sw").host("h1").host("h2")
+    lab = (
+        Scenario(protocol=["rip", "ripng"])
+        .router("r1")
+        .router("r2")
+        .switch("sw")
+        .host("h1")
+        .host("h2")
+    )
     lab.network("lan", segments={"p1": ["h1", "sw"], "p2": ["sw", "r1"]})
     lab.network("dear", ["r1", "r2"], cost=3).network("cheap", ["r1", "r2"])
-    lab.network("far", ["r2", "h2"]).trace("h1", "h2")
+    lab.network("far", ["r2", "h2"]).trace("h1", "h2.v6")
     assert not has_paths(simulate(lab))
     result = simulate(lab.cut("far").trace("h1", "h2"))
     assert result["traces"][0]["segments"] == ["cheap", "far", "p1", "p2"]
     draw_paths(result, result.folder / "paths")
     captions = [each for each in words_in(result.folder / "paths") if each.startswith("h1 to")]
-    assert [each.partition(": ")[2] for each in captions] == ["3 hops", "no answer"]
+    assert [each.partition(": ")[2] for each in captions] == ["3 hops", "did not arrive"]
 
 
 def test_the_pages_scenarios_hold(tmp_path, simulate):
