@@ -86,6 +86,8 @@ def with_default_timers(seed):
 
 REGULAR = {
     **{f"fixed-{seed}": with_fixed_offsets(seed) for seed in range(5)},
+    "ripng": with_fixed_offsets(0).configure(protocol="ripng"),
+    "both": at_one_moment().configure(protocol=["rip", "ripng"]),
     "together": at_one_moment(),
     "slow": impaired(delay=4),
     "lossy": impaired(loss="20%"),

@@ -122,4 +122,6 @@ def check_ipv6(topology: Topology) -> None:
             section = next(
                 e for e in ("routers", "hosts", "switches") if node in getattr(topology, e)
             )
-            raise FaultError(f"{node} is of the kind {kind}, which has only IPv4", section, node)
+            raise FaultError(
+                f"{node} is of the kind {kind}, which has only IPv4", section, node, "kind"
+            )

@@ -33,6 +33,7 @@ def test_the_lessons_commands_show_what_it_says(tmp_path, explored_triangle):
     [
         ("scenarios.md", "yaml", 0, "lab.yaml"),
         ("scenarios.md", "yaml", 1, "lab.yaml"),
+        ("ripng.md", "yaml", 0, "lab.yaml"),
         ("policy.md", "yaml", 0, "lab.yaml"),
         ("experiments.md", "python", 0, "star.py"),
         ("experiments.md", "python", 1, "mine.py"),
