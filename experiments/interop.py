@@ -1,7 +1,7 @@
 """Our router beside FRR and BIRD, the heirs of the UNIX routed that the thesis used (thesis 6.3).
 
 The thesis put routed in the middle of its link-failure test, and compared the two routers'
-messages.
+messages. The last two variants do the like for RIPng, which the thesis does not have.
 """
 
 from riplab import Experiment, Scenario, load
@@ -61,3 +61,34 @@ def payloads() -> Scenario:
     lab.network("net3", ["far"]).network("net4", ["far"], prefix="172.16.0.0/16", cost=4)
     claim = "RIPv1 requests and responses are equal byte for byte, entry order aside"
     return lab.expect(claim, "same_payloads", router="ours", neighbour="frr", equals="identical")
+
+
+# A message holds 72 entries at an MTU of 1,500 (RFC 2080 section 2.1), so these take two.
+FROM_OURS, FROM_THEIRS = ([f"2001:db8:{site}:{n:x}::/64" for n in range(1, 81)] for site in "ab")
+
+
+def add_ripng_variant(implementation: str) -> None:
+    name = NAMES[implementation]
+
+    def build() -> Scenario:
+        lab = load("thesis-chain").configure(protocol="ripng").configure("r1", originate=FROM_OURS)
+        lab.configure("r2", implementation=implementation, originate=FROM_THEIRS)
+        lab.ping("h4", "h1").down("net2").ping("h4", "h1")
+
+        def check(claim: str, measure: str, equals: object, **terms: object) -> None:
+            lab.expect(claim, measure, equals=equals, **{"phase": 0, **terms})
+
+        check(f"{name} learns our routes", "route", "r1 2", router="r2", to=FROM_OURS[-1])
+        check(f"we learn {name}'s", "route", "r2 2", router="r1", to=FROM_THEIRS[-1])
+        check("it passes ours on", "route", "r2 3", router="r3", to="net1")
+        check("every entry of both messages arrives", "table_size", 4 + 80 + 80, router="r3")
+        check("a ping crosses it", "ping", "answered")
+        check("it passes the bad news on", "ping", "unreachable from r3", phase=1)
+        return lab
+
+    build.__doc__ = f"RIPng, with {name} between two of our routers. Then a link loses its carrier."
+    experiment.variant(f"ripng-{implementation}")(build)
+
+
+for implementation in ("frr", "bird"):
+    add_ripng_variant(implementation)

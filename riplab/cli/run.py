@@ -35,11 +35,14 @@ def thesis(
     from riplab.cli.output.progress import OneBar
     from riplab.cli.output.terminal import console
     from riplab.report.thesis.conditions import Conditions
-    from riplab.report.thesis.statements import EXPERIMENTS
+    from riplab.report.thesis.statements import EXPERIMENTS, UNRELATED
     from riplab.scenario.targets import find_target
 
     everything = [
-        (target, name) for target in map(find_target, EXPERIMENTS) for name in target.variants
+        (target, name)
+        for target in map(find_target, EXPERIMENTS)
+        for name in target.variants
+        if (target.name, name) not in UNRELATED
     ]
     known = [name for _, name in everything]
     if strangers := [name for name in variants or () if name not in known]:

@@ -15,6 +15,8 @@ PUBLISHED = "Universidade Federal de Santa Catarina, Florianópolis, October 199
 SHORT_CITATION = "A. E. Camargo's thesis on RIP (UFSC, 1998)"
 # Those that the statements cite, in the order of the report.
 EXPERIMENTS = ("link-failure", "count-to-infinity", "hold-down", "interop", "ipswitch")
+# Variants of those that bear on no statement, and so are not run for it.
+UNRELATED = {("interop", "ripng-frr"), ("interop", "ripng-bird")}
 
 
 class Evidence:

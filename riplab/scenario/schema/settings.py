@@ -123,6 +123,8 @@ class SettingsSection(section_of("_Settings", OPTIONS, _OfARouter)):  # type: ig
         with at("ripng"):
             if self.ripng and names.ip_version == 6:
                 own: dict[str, Any] = self.ripng.values(names)
+                if self.config and names.has_both_versions and "described" in own:  # all of it
+                    values = {k: values[k] for k in values.keys() & {"implementation", "config"}}
                 return values | ({"costs": {}} if "interfaces" in own else {}) | own
             if self.ripng and not names.has_both_versions:
                 raise ValueError("`ripng` has RIPng's settings, so write `protocol: [rip, ripng]`")

@@ -60,3 +60,17 @@ def test_a_router_that_fills_a_zero_field_fails_the_payload_comparison(monkeypat
 def test_what_a_peer_lacks_is_refused_by_name(peer, setting, value):
     with pytest.raises(BadInputError, match=f"r2: {setting}: {peer.upper()}"):
         make_plan(chain(peer).configure("r2", **{setting: value}))
+
+
+@pytest.mark.parametrize(
+    ("peer", "setting", "value"),
+    [
+        ("frr", "offset_in", [{"add": 1, "rules": ["permit 2001:db8::/32 le 48"]}]),
+        ("frr", "summarise", ["2001:db8::/32"]),
+        ("bird", "hold_down", 60),
+    ],
+)
+def test_so_is_what_it_lacks_in_ripng(peer, setting, value):
+    lab = load("chain:3").configure(protocol=["rip", "ripng"])
+    with pytest.raises(BadInputError, match=f"r2: {setting}: {peer.upper()}"):
+        make_plan(lab.configure("r2", implementation=peer, ripng={setting: value}))

@@ -28,7 +28,7 @@ def staticd(context: RouterContext) -> list[str]:
     for route in {(e.to, e.via, context.way_out(e)): e for e in by_distance}.values():
         way = f"{route.via} " * bool(int(route.via)) + (context.way_out(route) or "blackhole")
         distance = 1 + context.rank(route) + RIP_DISTANCE * route.floats
-        tag = f" tag {route.tag}" * bool(route.tag)
+        tag = f" tag {number}" if (number := frr_policy.tag_of(context, route)) else ""
         lines.append(f"{frr_policy.IP[context.ip_version]} route {route.to} {way}{tag} {distance}")
     return lines
 

@@ -11,9 +11,11 @@ from riplab.backends.mininet.external_routers.context import Connected, RouterCo
 from riplab.backends.mininet.external_routers.prefix_lists import EVERY_PREFIX, Range, prefix_list
 from riplab.model.addresses import IPAddress, IPNetwork
 from riplab_router.ip import netmask
+from riplab_router.settings import StaticRoute
 
 # To ripd, a route of its own has metric 1 while it lives. `set metric` would revive a lost one.
 _LIVES = "match metric 1"
+_NO_TAG = 1 << 16  # `set tag` refuses 0, but RIPng keeps only 16 bits
 IP = {4: "ip", 6: "ipv6"}  # the word that begins a command, by IP version
 
 Clause = tuple[bool, Sequence[str]]  # whether it permits, and its lines
@@ -22,10 +24,12 @@ Clause = tuple[bool, Sequence[str]]  # whether it permits, and its lines
 def definitions(context: RouterContext) -> Iterator[str]:
     version = context.ip_version
     # ripd announces all the networks that it runs on, so only a filter can hold one back.
+    # ripngd also redistributes either all of a device's networks or none.
+    whole = {each.device for each in context.connected() if each.is_announced and version == 6}
     held_back = {
         _exactly(each.prefix): False
         for each in context.connected()
-        if _runs_rip(context, each) and not each.is_announced
+        if (_runs_rip(context, each) or each.device in whole) and not each.is_announced
         if each.prefix not in context.settings.originate
     }
     for device, network in context.networks.items():
@@ -37,7 +41,7 @@ def definitions(context: RouterContext) -> Iterator[str]:
         for way, offsets in (("in", link.offset_in), ("out", link.offset_out)):
             entries = prefix_list(offsets[0].routes if offsets else None, version)
             yield from _access_list(f"{way}-{device}", entries)
-    yield from _connected_map(context)
+    yield from _connected_map(context) if version == 4 else _ipv6_connected_map(context)
     yield from _static_map(context) if version == 4 else _ipv6_static_map(context)
 
 
@@ -71,12 +75,12 @@ def _connected_map(context: RouterContext) -> Iterator[str]:
     for number, each in enumerate(context.connected()):
         if each.is_announced and not _runs_rip(context, each):
             yield from _prefix_list(f"connected-{number}", {_exactly(each.prefix): True})
-            listed = f"match {IP[context.ip_version]} address prefix-list connected-{number}"
+            listed = f"match ip address prefix-list connected-{number}"
             clauses += [
                 (True, [listed, _LIVES, f"set metric {each.metric or 1}"]),
                 (True, [listed]),
             ]
-    yield from _route_map(f"connected-v{context.ip_version}", [*clauses, (False, [])])
+    yield from _route_map("connected-v4", [*clauses, (False, [])])
 
 
 def _static_map(context: RouterContext) -> Iterator[str]:
@@ -106,24 +110,38 @@ def _static_map(context: RouterContext) -> Iterator[str]:
     yield from _route_map("static-v4", [*clauses, (True, [])])
 
 
-def _ipv6_static_map(context: RouterContext) -> Iterator[str]:
-    """ripngd knows which is in use only by its device, which is what `match interface` means."""
-    groups: dict[tuple[str, int, bool], dict[Range, bool]] = defaultdict(dict)
-    static = sorted(context.settings.static, key=lambda each: each.distance)
-    leaders = {(each.to, each.distance): each for each in reversed(static)}
-    by_device = {(each.to, context.way_out(each)): each for each in reversed(static)}
-    for (prefix, device), route in by_device.items():
-        first = leaders[prefix, route.distance]
-        groups[device, first.metric, first.announce][_exactly(prefix)] = True
+def _ipv6_connected_map(context: RouterContext) -> Iterator[str]:
+    """FRR 8's ripngd cannot match a prefix. Its `match interface` is the route's own device."""
+    metrics = {each.device: each.metric or 1 for each in context.connected() if each.is_announced}
     clauses: list[Clause] = []
-    # Discard routes take what the others leave.
-    for number, key in enumerate(sorted(groups, key=lambda each: not each[0])):
-        device, metric, is_announced = key
-        yield from _prefix_list(f"static-{number}", groups[key])
-        lines = [f"match ipv6 address prefix-list static-{number}", _LIVES]
-        lines += [f"match interface {device}"] * bool(device)
-        clauses.append((is_announced, lines + [f"set metric {metric}"] * is_announced))
-    yield from _route_map("static-v6", [*clauses, (True, [])])
+    for device, network in context.networks.items():
+        if not context.settings.on(network.name).rip:
+            lines = [_LIVES, f"set metric {metrics[device]}"] if device in metrics else []
+            clauses.append((device in metrics, [f"match interface {device}", *lines]))
+    yield from _route_map("connected-v6", [*clauses, (True, [])])
+
+
+def _ipv6_static_map(context: RouterContext) -> Iterator[str]:
+    """Nor can it match a next hop, so it knows a static route by a tag, which is then put right."""
+    clauses: list[Clause] = []
+    for route in dict.fromkeys(_leader(context, each) for each in context.settings.static):
+        lines = [f"match tag {tag_of(context, route)}", f"set tag {route.tag or _NO_TAG}"]
+        clauses.append((route.announce, [_LIVES, *lines, f"set metric {route.metric}"]))
+        clauses.append((route.announce, lines))
+    yield from _route_map("static-v6", clauses)
+
+
+def tag_of(context: RouterContext, route: StaticRoute) -> int:
+    """The one that staticd gives it."""
+    if context.ip_version == 4:
+        return route.tag
+    return 1 + int(context.settings.static.index(_leader(context, route)))
+
+
+def _leader(context: RouterContext, route: StaticRoute) -> StaticRoute:
+    """The first of the routes that share the load with it."""
+    static: Sequence[StaticRoute] = context.settings.static
+    return next(each for each in static if (each.to, each.distance) == (route.to, route.distance))
 
 
 def _split_horizon(context: RouterContext, device: str) -> Iterator[IPNetwork]:

@@ -1,13 +1,15 @@
 """BIRD's BGP, against our path vector, a search of every path, and tshark."""
 
+import os
 from itertools import combinations, groupby, pairwise
 
 import networkx as nx
 import pytest
 
-from riplab import Scenario
+from riplab import Scenario, load
 from riplab.analysis.capture import bgp
 from riplab.analysis.capture.files import Capture
+from riplab.backends.mininet.external_routers.installed import program
 from riplab.runfolder.reading import read_run
 from support import needs_frr_and_bird, run_together, tshark
 
@@ -100,3 +102,17 @@ def test_a_download_does_not_cut_long_updates_out_of_the_capture(tmp_path):
     lab.network("near", ["a", "b"]).network("far", ["a"], cost=250).fetch("b", "a", size=1000)
     lab.expect("b is told the cost", "route", router="b", to="far", equals="a 251")
     assert run_together({"download": lab}, tmp_path)["download"].failures() == []
+
+
+def test_a_bird_that_offers_every_route_to_everyone_fails_the_lectures_claim(tmp_path, monkeypatch):
+    needs_frr_and_bird()
+    leaky = tmp_path / "bird"
+    leaky.write_text(
+        '#!/bin/sh\nfor last; do :; done\n[ -f "$last" ] && sed -i "s/>= 300/>= 0/" "$last"\n'
+        f'exec {program("bird")} "$@"\n'
+    )
+    leaky.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    lab = load("network-layer", "bgp-policy").configure(update=3, timeout=12)
+    failed = {e["claim"]: e for e in run_together({"leak": lab}, tmp_path)["leak"].failures()}
+    assert "A: 2 A S B" in failed["A goes round S, which has a provider on each side"]["measured"]

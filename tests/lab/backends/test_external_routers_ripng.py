@@ -1,0 +1,95 @@
+"""RIPng in FRR, BIRD and a user's program. The expected metrics are worked out by hand."""
+
+import pytest
+
+from riplab import Scenario, load
+from support import needs_frr_and_bird, run_together, tshark
+
+PEERS = ("frr", "bird")
+BRISK = {"update": 5, "timeout": 30, "garbage": 10}
+SPARE, SHARED, DROPPED, KEPT, BACK = (f"2001:db8:f:{n}::/64" for n in range(1, 6))
+NEAR, FAR, NARROW = "2001:db8:a:1::/64", "2001:db8:a:2::/64", "2001:db8:a:3::/80"
+
+
+def both(peer):
+    """r2 runs plain RIP, and RIPng with a little of everything, between r1 and r3."""
+    static = [
+        {"to": SHARED, "via": "h1", "metric": 2},
+        {"to": SHARED, "via": "h2", "metric": 2},
+        {"to": DROPPED, "via": "discard", "metric": 3, "tag": 7},
+        {"to": KEPT, "via": "h1", "announce": False},
+        {"to": BACK, "via": "r3", "metric": 5},
+    ]
+    links = {
+        "a": {
+            "import": {"rules": ["deny 2001:db8:a::/48 ge 65", "permit any"]},
+            "offset_in": [{"add": 2, "allow": [FAR]}],
+        },
+        "b": {"offset_out": [{"add": 1, "allow": ["2001:db8:a::/48"]}]},
+        "lan": {"rip": False, "announce": True, "metric": 4},
+    }
+    ripng = {"static": static, "interfaces": links, "originate": ["default", SPARE]}
+    lab = Scenario(protocol=["rip", "ripng"], **BRISK).router("r1").router("r3")
+    lab.router("r2", implementation=peer, ripng=ripng).host("h1").host("h2")
+    lab.network("a", ["r1", "r2"]).network("b", ["r2", "r3"]).network("c", ["r2", "r3"], ipv6=False)
+    for name, prefix in (("near", NEAR), ("far", FAR), ("narrow", NARROW)):
+        lab.network(name, ["r1"], prefix=prefix)
+    return lab.network("lan", ["r2", "h1", "h2"]).down("far")
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    needs_frr_and_bird()
+    labs = {f"both-{peer}": both(peer) for peer in PEERS}
+    labs |= {peer: load("interop", f"ripng-{peer}").configure(**BRISK) for peer in PEERS}
+    labs["program"] = load("chain:3").configure(protocol="ripng", **BRISK)
+    labs["program"].configure("r2", command="riplab router")
+    return run_together(labs, tmp_path_factory.mktemp("ripng"))
+
+
+def learned(result, router, phase):
+    rows = result["phases"][phase]["tables"][router].items()
+    return {prefix: row["metric"] for prefix, row in rows if row["via"]}
+
+
+@pytest.mark.parametrize("name", [*PEERS, *(f"both-{peer}" for peer in PEERS), "program"])
+def test_every_claim_holds_and_is_judged(runs, name):
+    checks = runs[name]["checks"]
+    assert checks
+    assert [each for each in checks if not each["passed"] or "judged" in each] == []
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_filters_offsets_and_own_routes_hold_for_ripng_alone(runs, peer):
+    result = runs[f"both-{peer}"]
+    named, table = result["destinations"], learned(result, "r3", 0)
+    assert {prefix: metric for prefix, metric in table.items() if ":" in prefix} == {
+        **dict.fromkeys(("::/0", SPARE, named["a.v6"]), 2),
+        named["lan.v6"]: 4 + 1,
+        NEAR: 3 + 1,
+        FAR: 3 + 2 + 1,
+        SHARED: 2 + 1,
+        DROPPED: 3 + 1,
+    }
+    assert learned(result, "r1", 0)[BACK] == 5 + 1
+    assert [table[named[each]] for each in ("near", "far", "narrow", "lan")] == [3, 3, 3, 2]
+    assert table.keys() - learned(result, "r3", 1).keys() == {FAR, named["far"]}
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_only_the_tag_that_was_given_goes_out(runs, peer):
+    fields = ("ripng.rte.ipv6_prefix", "ripng.rte.route_tag")
+    rows = tshark(runs[f"both-{peer}"].folder / "capture.pcapng", *fields, only="ripng")
+    entries = {pair for row in rows for pair in zip(*(e.split(",") for e in row), strict=True)}
+    assert {each for each in entries if int(each[1], 16)} == {("2001:db8:f:3::", "0x0007")}
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_tshark_has_no_complaint_about_any_message(runs, peer):
+    fields = ("ipv6.hlim", "udp.checksum.status", "ripng.version", "_ws.expert", "_ws.malformed")
+    capture, verify = runs[peer].folder / "capture.pcapng", ("-o", "udp.check_checksum:TRUE")
+    rows = tshark(capture, "ipv6.src", "frame.len", *fields, only="udp.port == 521", options=verify)
+    assert {tuple(each[2:]) for each in rows} == {("255", "1", "1", "", "")}
+    # Both of r2's links have full messages from both ends. BIRD leaves room for one more entry.
+    full = {source for source, length, *_ in rows if int(length) >= 14 + 40 + 8 + 4 + 71 * 20}
+    assert full >= {"fe80::2:1", "fe80::2:2", "fe80::3:1", "fe80::3:2"}
