@@ -87,7 +87,7 @@ def _show_survey(result: dict[str, Any]) -> None:
     routers = (
         [
             address,
-            "ng" if each["protocol"] == "ripng" else " ".join(f"v{n}" for n in each["versions"]),
+            "ng" if ":" in address else " ".join(f"v{n}" for n in each["versions"]),
             " ".join(each["authentication"]) or "none",
             str(each["messages"]),
             str(len(each["routes"])),

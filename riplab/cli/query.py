@@ -95,7 +95,7 @@ def _request(routes: list[str], version: int) -> bytes:
 
 
 def _ripng_request(routes: list[str], version: int | None) -> bytes:
-    from riplab.analysis.capture.ripng import ENTRY
+    from riplab.analysis.capture.ripng import ENTRY, WHOLE_TABLE
 
     if version not in (None, 1):
         raise BadInputError("an IPv6 address is asked in RIPng, which has no version 2")
@@ -109,7 +109,7 @@ def _ripng_request(routes: list[str], version: int | None) -> bytes:
             raise BadInputError(f"{text[:80]!r} is not an IPv6 prefix: {error}") from None
         # Not 16, with which the default route alone stands for the whole table.
         entries.append(ENTRY.pack(prefix.network_address.packed, 0, prefix.prefixlen, 0))
-    return b"\x01\x01\x00\x00" + (b"".join(entries) or ENTRY.pack(b"", 0, 0, 16))
+    return WHOLE_TABLE[:4] + b"".join(entries) if entries else WHOLE_TABLE
 
 
 def _ask(

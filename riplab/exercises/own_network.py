@@ -25,7 +25,8 @@ _REPLACED = {
 
 def problems_of(plan: Plan, protocol: str | None) -> tuple[list[Problem], list[str]]:
     """One for each failure that may be asked about, and what the teacher should know."""
-    topology, protocol = plan.topology, protocol or plan.topology.protocol
+    topology = plan.topology
+    protocol = protocol or ("rip" if topology.ip_version == 6 else topology.protocol)
     links = tuple(_links(topology))
     if reason := next(_unfair(plan, links, protocol), None):
         raise BadInputError(reason)
@@ -57,6 +58,8 @@ def _unfair(plan: Plan, links: tuple[Link, ...], protocol: str) -> Iterator[str]
         yield f"a sheet takes {_FEWEST_ROUTERS} to {_MOST_ROUTERS} routers, not {len(routers)}"
     if len(links) > _MOST_LINKS:
         yield f"a sheet takes at most {_MOST_LINKS} links, not {len(links)}"
+    if topology.descriptor.parts:
+        yield f"it runs {topology.descriptor.title}, and a sheet follows one protocol"
     if protocol not in REMEDIES:
         yield f"it runs {protocol}; choose {' or '.join(REMEDIES)} with --protocol"
     for name in (*routers, *(link.name for link in links if not topology.is_graph)):
@@ -107,6 +110,8 @@ def _notes(plan: Plan, changes: list[Event]) -> Iterator[str]:
     routers = plan.topology.routers.values()
     if any(each.split_horizon != "none" or getattr(each, "hold_down", 0) for each in routers):
         yield "The routers start without split horizon or hold-down, so that a remedy can be asked."
+    if plan.topology.ip_version == 6:
+        yield "A sheet has no addresses, and RIPng has RIP's rules, so its scenario runs on IPv4."
     if plan.topology.own_metric:
         infinity = plan.topology.infinity - plan.topology.own_metric
         yield f"RIP counts a router itself as 1, so on the sheet infinity is {infinity}."

@@ -13,7 +13,7 @@ from riplab.scenario.syntax.places import Places
 REMEDIES = {
     name: ("poison", *["hold_down"] * hasattr(each.settings, "hold_down"), "infinity")
     for name, each in PROTOCOLS.items()
-    if each.keeps
+    if each.keeps and each.ip_version == 4
 }
 
 

@@ -83,9 +83,10 @@ def _repair(link: str, state: NetworkState) -> Document:
 
 def _someone_on(written: str, topology: Topology) -> str:
     """A network answers no ping, so one of its hosts is asked, or else one of its routers."""
-    for name, network in topology.networks.items():
-        if written in (name, str(network.prefix)):
-            member = min(network.members, key=lambda each: each not in topology.hosts)
-            is_plain = topology.is_hidden(name) or len(topology.networks_of[member]) == 1
-            return member if is_plain else f"{member}/{name}"
+    for stack in topology.stacks:
+        for name, network in stack.networks.items():
+            if written in (name, name + stack.suffix, str(network.prefix)):
+                member = min(network.members, key=lambda each: each not in topology.hosts)
+                is_plain = topology.is_hidden(name) or len(topology.networks_of[member]) == 1
+                return (member if is_plain else f"{member}/{name}") + stack.suffix
     return written

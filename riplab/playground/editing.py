@@ -145,8 +145,9 @@ def _remove(document: Document, change: Arguments) -> None:
         if section in document:
             document[section] = {n: own for n, own in document[section].items() if n not in gone}
     for own in document["routers"].values():
-        for network in gone & own.get("interfaces", {}).keys():
-            del own["interfaces"][network]
+        for part in (own, own.get("ripng") or {}):
+            for network in gone & part.get("interfaces", {}).keys():
+                del part["interfaces"][network]
     if "graph" in document:
         _prune_graph(document)
 
@@ -176,7 +177,9 @@ def _set(document: Document, change: Arguments) -> None:
         document["routers"][router] |= settings
         return
     document["defaults"] |= settings
-    for own, key in itertools.product(document["routers"].values(), settings):
+    routers = document["routers"].values()
+    of_ripng = (own.get("ripng") or {} for own in (document["defaults"], *routers))
+    for own, key in itertools.product((*routers, *of_ripng), settings):
         own.pop(key, None)
 
 

@@ -32,7 +32,7 @@ _SETTINGS = {
     "passive", "originate", "announce", "metric", "send", "receive", "password", "keys",
     "neighbours", "summarise", "auto_summary", "summary_discard", "offset_in", "offset_out",
     "imports", "exports", "port", "keepalive", "pace", "customers", "peers", "providers", "max_age",
-    "import", "export", "formats",
+    "import", "export", "formats", "ripng",
 }  # fmt: skip
 _EVENTS = {
     "down", "up", "cut", "mend", "cost", "lose", "stop", "start", "set", "speak", "announce",
@@ -81,6 +81,7 @@ def _strangers(document: Mapping[str, Any]) -> Iterator[str]:
     for event in document.get("events", ()):
         yield from event.keys() - _EVENTS
         settings.append(event.get("set"))
+    settings += [own.get("ripng") for own in settings if own]
     for own in filter(None, settings):
         for key in sorted(own.keys() - _SETTINGS - {"router"}):
             if (key, own[key]) != ("implementation", "riplab"):

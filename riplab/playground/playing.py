@@ -97,10 +97,11 @@ def figures_of(result: Result) -> list[dict[str, Any]]:
 
 
 def remedies_in(state: NetworkState) -> dict[str, dict[str, Any]]:
-    """A protocol that lacks a remedy has no key for it."""
+    """A protocol that lacks a remedy has no key for it. Of two protocols, they are the first's."""
     return {
         router: {key: getattr(own, key) for key in _REMEDIES if hasattr(own, key)}
-        for router, own in state.settings.items()
+        for router in state.settings
+        for own in [next(e.settings[router] for e in state.stacks if router in e.settings)]
     }
 
 

@@ -7,6 +7,7 @@ from ipaddress import IPv6Network
 PORT = 521
 NEXT_HOP = 0xFF  # in place of a metric
 ENTRY = struct.Struct("!16sHBB")  # prefix, tag, length and metric
+WHOLE_TABLE = b"\x01\x01\x00\x00" + ENTRY.pack(b"", 0, 0, 16)  # the request for it
 
 
 def whole_entries(payload: bytes) -> bytes:
@@ -16,6 +17,8 @@ def whole_entries(payload: bytes) -> bytes:
 @lru_cache(maxsize=16384)
 def entries(payload: bytes) -> tuple[tuple[str, int], ...]:
     """Each valid route, as (prefix, metric). A metric may pass 16, since infinity is a setting."""
+    if payload == WHOLE_TABLE:
+        return ()
     return tuple(
         [
             (prefix, metric)

@@ -12,6 +12,7 @@ from riplab.analysis.routing.adjacency import live_networks
 from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
+from riplab.scenario.syntax.values import ip_version_of
 
 
 class Hop(NamedTuple):
@@ -29,10 +30,10 @@ class Detail(NamedTuple):
 
 
 class RouteDetails:
-    """At the end of one phase."""
+    """Of one of the topology's stacks, at the end of one phase."""
 
-    def __init__(self, timeline: Timeline, phase: Phase) -> None:
-        self.state, self._phase = timeline.state_in(phase), phase
+    def __init__(self, timeline: Timeline, phase: Phase, stack: int = 0) -> None:
+        self.state, self._phase = timeline.state_in(phase).stacks[stack], phase
         self._topology = self.state.topology
         self._hops: dict[tuple[str, str], tuple[int, ...]] = {}
         for each in (*timeline.before(phase), phase):
@@ -40,7 +41,7 @@ class RouteDetails:
                 self._hops[router, prefix] = () if via is None else (via, *also_via)
         # By network, prefix and address: when it last made a finite offer.
         self._offered: dict[tuple[str, str], dict[int, float]] = {}
-        analyzer = analyzer_for(NetworkState(self._topology))
+        analyzer = analyzer_for(NetworkState(timeline.run.plan.topology))
         for message in analyzer.packets(timeline.run, timeline.capture):
             if message.t < phase.end and isinstance(message, Message) and message.between_routers:
                 summary = analyzer.summary(message)
@@ -52,7 +53,7 @@ class RouteDetails:
     def of(self, router: str) -> list[Detail]:
         found = {each.prefix: each for each in self._connected(router)}
         for prefix, row in self._phase.tables[router].items():
-            if row["via"]:
+            if row["via"] and ip_version_of(prefix) == self._topology.ip_version:
                 found.setdefault(ip_network(prefix), self._routed(router, prefix, row["metric"]))
         return sorted(found.values(), key=lambda each: each.prefix)
 

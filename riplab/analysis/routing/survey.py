@@ -14,7 +14,7 @@ from riplab.analysis.routing.advertised import Advertised, Change
 from riplab.analysis.routing.counting import counts
 from riplab.analysis.routing.overhead import TrafficBins
 from riplab.analysis.routing.speakers import UnknownRouters
-from riplab.analysis.routing.uncertainty import WIDEST_JITTER
+from riplab.analysis.routing.uncertainty import WIDEST_JITTER, WIDEST_RIPNG_JITTER
 from riplab.analysis.routing.update_timing import USUAL_PERIOD_S, Moment, UpdateTiming
 from riplab.analysis.routing.updates import Update, Updates
 from riplab.errors import BadInputError
@@ -167,7 +167,8 @@ class _Survey:
         seen, baseline = set(), set()
         triggered = {name: each.triggered_times() for name, each in self._timings.items()}
         for index, (t, router, prefix, metric, _) in enumerate(changes):
-            is_early = t - self._timings[router].first_heard <= period * WIDEST_JITTER
+            jitter = WIDEST_RIPNG_JITTER if router in self._ripng_names else WIDEST_JITTER
+            is_early = t - self._timings[router].first_heard <= period * jitter
             is_early = is_early and t not in triggered[router]
             if is_early and (router, prefix) not in seen and metric < self._known.infinity:
                 baseline.add(index)

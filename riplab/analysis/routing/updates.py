@@ -3,11 +3,14 @@
 from collections import deque
 from operator import itemgetter
 
+from riplab.analysis.capture import ripng
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.routing.routers import KnownRouters
+from riplab.model.addresses import is_ipv6
 
 _UPDATE_GAP_S, _COPY_GAP_S = 1.0, 0.25
 _FULL_MESSAGE = 4 + 20 * 21  # the least, which is under the longest digests
+_FULL_IN_IPV6 = 4 + 20 * 60  # at the least MTU, less a next hop that must not come last
 _MOST_MESSAGES, _MOST_WAITING = 4096, 4096
 _CONTENT = itemgetter(*map(Message._fields.index, ("network", "payload")))
 
@@ -33,6 +36,10 @@ class Update:
         starts_again = (
             last.network == messages[0].network and message.payload == messages[0].payload
         )
+        if _FULL_MESSAGE <= len(last.payload) < _FULL_IN_IPV6 and is_ipv6(message.source):
+            # Only the sender knows whether that was full. One update lists no route twice.
+            listed = dict(ripng.entries(last.payload))
+            starts_again |= any(prefix in listed for prefix, _ in ripng.entries(message.payload))
         return (len(last.payload) >= _FULL_MESSAGE and not starts_again) or self._has(message)
 
     def _has(self, copy: Message) -> bool:

@@ -117,6 +117,10 @@ class LabNetwork(Mininet):
     def iperf(self, hosts: Any = None, l4Type: str = "TCP", *args: Any, **kwargs: Any) -> Any:  # noqa: N803
         if l4Type == "TCP":
             raise ValueError("iperf would flood the capture; use `iperfudp 10M A B` or `fetch A B`")
+        if any(":" in (each.IP() or "") for each in hosts or (self.hosts[0], self.hosts[-1])):
+            raise ValueError(
+                "Mininet's iperf test is for IPv4; use `fetch A B`, or run `iperf -V -u`"
+            )
         return super().iperf(hosts, l4Type, *args, **kwargs)
 
     def devices(self, node: str) -> dict[str, str]:

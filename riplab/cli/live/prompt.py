@@ -26,9 +26,10 @@ from riplab.scenario.schema.event_text import read_event, usage
 from riplab.scenario.syntax.names import find, find_destination
 from riplab.scenario.syntax.places import FaultError
 
+_IP_VERSIONS = {"ip": 4, "ipv6": 6}
 _HELP = """\
 table [NODE...]        routing tables with their timers; a switch's tables and counters
-show ip route [NODE]   the same routes, in the layout of Cisco IOS
+show ip route [NODE]   the same routes, in the layout of Cisco IOS; also show ipv6 route
 watch [NETWORK...]     a live view of all tables; any key ends it
 next                   the scenario's next event, with its own timing
 wait [SECONDS]         until the network has settled, or for so many protocol seconds
@@ -98,14 +99,14 @@ class Prompt(CLI):
                     console().print(table(name, "", rows=entries.items()), "")
 
     def do_show(self, line: str) -> None:
-        """show ip route [NODE...]: routing tables in the layout of Cisco IOS."""
+        """show ip|ipv6 route [NODE...]: routing tables in the layout of Cisco IOS."""
         words = shlex.split(line)
-        if len(words) < 2 or words[0] != "ip" or not "route".startswith(words[1]):
-            raise ValueError("expected: show ip route [NODE...]")
+        if len(words) < 2 or words[0] not in _IP_VERSIONS or not "route".startswith(words[1]):
+            raise ValueError("expected: show ip route [NODE...], or show ipv6 route")
         self._backend.activities()  # on which the capture so far is written out
         run = read_run(self._backend.folder)
         run.end = self._backend.now()
-        print(show_ip_route(Timeline(run), words[2:]))
+        print(show_ip_route(Timeline(run), words[2:], version=_IP_VERSIONS[words[0]]))
 
     def do_watch(self, line: str) -> None:
         """watch [NETWORK...]: a live view of all tables. Any key ends it."""

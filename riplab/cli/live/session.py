@@ -7,7 +7,8 @@ from ipaddress import ip_address
 from typing import Any
 
 from riplab.backends.driver import Driver
-from riplab.model.topology import Topology
+from riplab.model.addresses import LINK_LOCAL
+from riplab.model.topology import IPV6_SUFFIX, Topology
 
 
 def run_session(driver: Driver, planned: Sequence[Any]) -> None:
@@ -38,8 +39,12 @@ def run_session(driver: Driver, planned: Sequence[Any]) -> None:
 
 def _hosts_file(topology: Topology) -> str:
     """So that traceroute shows names, and does not wait for a name server."""
-    lines = (
-        f"{ip_address(address)} {re.sub(r'[^A-Za-z0-9_-]', '-', port.node)}\n"
-        for address, port in topology.port_at.items()
-    )
-    return "127.0.0.1 localhost\n" + "".join(lines)
+    lines = ["127.0.0.1 localhost"]
+    for stack in topology.stacks:
+        for number, port in stack.port_at.items():
+            address, name = ip_address(number), re.sub(r"[^A-Za-z0-9_-]", "-", port.node)
+            names = [name + stack.suffix, name + IPV6_SUFFIX * (address.version == 6)]
+            names += [name] * (port.node not in topology.stacks[0].networks_of)
+            if address not in LINK_LOCAL:  # which is no use without its interface
+                lines.append(" ".join([str(address), *dict.fromkeys(names)]))
+    return "\n".join(lines) + "\n"

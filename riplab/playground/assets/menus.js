@@ -38,7 +38,8 @@ class Menus {
   /** @param {any} network */
   ofNetwork(network) {
     const { recording, count } = this.player;
-    const { name, prefix } = network;
+    const { name } = network;
+    const { prefix } = stackOn(network, this.player.prefix);
     /** @type {string[]} */
     const members = network.members;
     const isBroken = members.some((member) => recording.fault(member, name, count));
@@ -55,7 +56,7 @@ class Menus {
   /** @param {any} network */
   costForm(network) {
     const { words, recording, count } = this.player;
-    const cost = html("input", { type: "number", min: 1, max: 255, required: "", value: recording.costs(network, count)[0][1] });
+    const cost = html("input", { type: "number", min: 1, max: 255, required: "", value: recording.costs(network, count, this.player.prefix)[0]?.[1] ?? 1 });
     const button = (/** @type {string} */ key) => html("button", { value: key, title: words.say(`${key}_hint`) }, words.say(key));
     const form = html("form", {}, html("label", {}, `${words.say("cost")} `, cost), this.session.state.recording && button("cost_now"), button("cost_always"));
     form.addEventListener("submit", (/** @type {any} */ event) => {

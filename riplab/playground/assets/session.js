@@ -153,7 +153,7 @@ class Session {
       const answer = await this.call("edit", { change });
       const lan = change.kind === "add_lan" && (answer.recording ?? answer.drawing).networks.find((/** @type {any} */ each) => each.name === answer.added);
       const own = { ...(change.kind !== "move" && { example: "", isDescribed: false }), ...(change.kind === "remove" && { suggested: [] }) };
-      this.advance({ ...answer, ...own }, player.time, lan ? { prefix: lan.prefix } : {});
+      this.advance({ ...answer, ...own }, player.time, lan ? { prefix: stackOn(lan, player.prefix).prefix } : {});
       if (answer.dropped.length) tell(player.words.say("events_dropped", { list: answer.dropped.join("; ") }));
     });
   }

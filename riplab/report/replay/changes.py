@@ -9,7 +9,7 @@ from riplab.model.topology import DISCARD
 from riplab.runfolder import layout
 from riplab.runfolder.reading import Run
 
-_PREFIX = re.compile(r"[0-9]+\.[0-9]+\.[0-9]+\.[0-9]+/[0-9]+")
+_PREFIX = re.compile(r"[0-9a-f]*[.:][0-9a-f.:]+/[0-9]+")
 _PREFIX_FIELD = '"prefix": "'
 _IGNORED_OFFER = re.compile(r"offer of (\d+)")
 

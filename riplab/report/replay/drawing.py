@@ -5,15 +5,21 @@ from typing import Any
 
 from riplab.model.topology import Segment, Topology
 from riplab.report.replay.placement import is_link, place
-from riplab_router.settings import Settings
 
 
-def costs_on(
-    segment: Segment, topology: Topology, settings: Mapping[str, Settings]
-) -> list[tuple[str, int]]:
-    """What each of its routers adds to an offer that comes over it."""
-    routers = () if topology.descriptor.counts_hops else segment.members
-    return [(each, settings[each].costs[segment.network]) for each in routers if each in settings]
+def _routing_on(name: str, topology: Topology) -> dict[str, Any]:
+    """A segment's prefix, and what each of its routers adds to an offer that comes over it.
+
+    Where it has both IP versions, these are IPv4's, and `ipv6` has the others.
+    """
+    first, *second = (_in_stack(e.segments[name], e) for e in topology.stacks if name in e.segments)
+    return first | {"ipv6": second[0]} if second else first
+
+
+def _in_stack(segment: Segment, stack: Topology) -> dict[str, Any]:
+    members, routers = () if stack.descriptor.counts_hops else segment.members, stack.routers
+    costs = [(each, routers[each].costs[segment.network]) for each in members if each in routers]
+    return {"prefix": str(stack.networks[segment.network].prefix), "costs": costs}
 
 
 def drawing_of(
@@ -39,9 +45,8 @@ def drawing_of(
             {
                 "name": name,
                 "whole": segment.network,
-                "prefix": str(topology.networks[segment.network].prefix),
                 "members": segment.members,
-                "costs": costs_on(segment, topology, topology.routers),
+                **_routing_on(name, topology),
                 "isLink": is_link(segment, topology),
                 **at(placement.networks[name]),
             }

@@ -15,11 +15,13 @@ from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.protocols.records import LOST, records_of
 from riplab.analysis.routing.adjacency import classful, is_allowed, offset
+from riplab.model.addresses import is_ipv6, is_within
 from riplab.model.links import Link
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.report.replay.changes import TableChange
 from riplab.runfolder.reading import Run
+from riplab.scenario.syntax.values import ip_version_of
 
 _SLACK_S = 0.05  # within this, a log and the capture may disagree on what came first
 _SETTLED_S = 1.0  # nothing later than this bears on what an update left out
@@ -66,16 +68,20 @@ def shown_by_logs(
 ) -> Findings:
     """`changes` are those that the routers logged themselves. `known` is brought up to date."""
     known = known or Known()
-    reader, events = _Reader(run, changes), list(run.events[::-1])
-    updates = [(each.messages, each.solicited) for each in reader.analyzer.updates(messages)]
+    state, events = NetworkState(run.plan.topology), list(run.events[::-1])
+    readers = [_Reader(each, changes, is_stepped=run.plan.stepped) for each in state.stacks]
+    analyzer = analyzer_for(state)
+    updates = [(each.messages, each.solicited) for each in analyzer.updates(messages)]
     if run.plan.topology.descriptor.refreshed_by == "any":  # each message is a whole update
-        updates = [([each], False) for each in messages if reader.analyzer.summary(each).is_offer]
+        updates = [([each], False) for each in messages if analyzer.summary(each).is_offer]
     found: Findings = {}
     for update, is_solicited in sorted(updates, key=lambda each: each[0][0].t):
         while events and events[-1].t <= update[0].t + 0.001:
             t, event, _ = events.pop()
-            event.apply(reader.state)
-            reader.last_event, reader.known = t, {}
+            event.apply(state)
+            for each in readers:
+                each.last_event, each.known = t, {}
+        reader = readers[-is_ipv6(update[0].source)]
         if update[-1].t < known.until - _SETTLED_S and update[-1].frame in known.found:
             reader.note(update[0], is_solicited=is_solicited)
             found |= {each.frame: known.found.get(each.frame, ()) for each in update}
@@ -86,16 +92,20 @@ def shown_by_logs(
 
 
 class _Reader:
-    def __init__(self, run: Run, changes: Sequence[TableChange]) -> None:
-        self._topology, self._is_stepped = run.plan.topology, run.plan.stepped
-        self.state = NetworkState(self._topology)
-        self.analyzer = analyzer_for(self.state)
+    """Of one stack."""
+
+    def __init__(
+        self, state: NetworkState, changes: Sequence[TableChange], *, is_stepped: bool
+    ) -> None:
+        self._state, self._topology, self._is_stepped = state, state.topology, is_stepped
+        self._analyzer = analyzer_for(state)
         self.last_event = 0.0
         self.known: dict[tuple[object, ...], list[tuple[Withheld, ...]]] = {}  # most updates repeat
         self._last_update: dict[str, float] = defaultdict(float)
         self._times: dict[str, list[float]] = defaultdict(list)
         self._routes: dict[str, dict[str, list[TableChange]]] = defaultdict(dict)
-        for change in (each for each in changes if each.state != "ignored"):
+        own = (each for each in changes if ip_version_of(each.prefix) == self._topology.ip_version)
+        for change in (each for each in own if each.state != "ignored"):
             self._times[change.router].append(change.t)
             self._routes[change.router].setdefault(change.prefix, []).append(change)
 
@@ -127,7 +137,7 @@ class _Reader:
     ) -> Iterator[tuple[Withheld, ...]]:
         infinity, t = self._topology.infinity, update[0].t
         routes = self._routes[router]  # of a large network, only those that the page keeps
-        told = (self.analyzer.summary(each).routes for each in update)
+        told = (self._analyzer.summary(each).routes for each in update)
         entries = [{prefix: metric for prefix, metric in each if prefix in routes} for each in told]
         finite = {p: metric for each in entries for p, metric in each.items() if metric < infinity}
         # A triggered update holds only routes that changed after the update before it.
@@ -141,7 +151,7 @@ class _Reader:
             copies[message.network, message.destination].append(number)
         for number, message in enumerate(update):
             parts, found = copies[message.network, message.destination], []
-            link = self.state.link(Port(router, message.network))
+            link = self._state.link(Port(router, message.network))
             how: Literal["poisoned", "left_out"] = "poisoned"
             suspects = [prefix for prefix, metric in entries[number].items() if metric >= infinity]
             if link.split_horizon != "poison":
@@ -173,7 +183,7 @@ class _Reader:
         topology = self._topology
         if route.state != "usable" or (route.via and not (route.speaker or route.also)):
             return None
-        if not _would_be_sent(route, link, self.state.settings[route.router].infinity):
+        if not _would_be_sent(route, link, self._state.settings[route.router].infinity):
             return None
         if topology.descriptor.refreshed_by == "any":
             is_back = route.via == topology.name_on(message.network, message.destination)
@@ -196,7 +206,7 @@ def _would_be_sent(route: TableChange, link: Link, infinity: int) -> bool:
     prefix = ip_network(route.prefix)
     return (
         is_allowed(prefix, link.exports)
-        and not any(map(prefix.subnet_of, link.summaries))
+        and not any(is_within(prefix, each) for each in link.summaries)
         and (not is_bare or classful(prefix) == prefix)
         and (route.metric or 0) + offset(prefix, link.offsets_out) < infinity
     )

@@ -7,11 +7,13 @@ from ipaddress import ip_address
 from riplab.analysis.capture.packets import Message
 from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.routing.adjacency import cost_of
+from riplab.model.addresses import is_ipv6
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.report.replay.changes import TableChange
 from riplab.report.replay.traffic import Excerpt
 from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
+from riplab.scenario.syntax.values import ip_version_of
 
 _CAUSE_WITHIN_S = 1.0
 
@@ -19,31 +21,38 @@ _CAUSE_WITHIN_S = 1.0
 def observed_changes(
     run: Run, routers: Collection[str], prefixes: Collection[str], excerpt: Excerpt
 ) -> list[TableChange]:
-    observer = _Observer(run, routers, prefixes)
+    state = NetworkState(run.plan.topology)
+    observers = [_Observer(stack, routers, prefixes) for stack in state.stacks]
     route_events = [e for e in run.route_events() if e.router in routers and e.prefix in prefixes]
-    changes = list(observer.connected(0))
+    changes = [change for each in observers for change in each.connected(0)]
     stream: Iterator[PlayedEvent | Message | RouteEvent] = heapq.merge(
         run.events, excerpt.messages, route_events, key=lambda each: each.t
     )
     for item in stream:
         if isinstance(item, PlayedEvent):
-            item.event.apply(observer.state)
-            changes += observer.connected(item.t)
+            item.event.apply(state)
+            changes += (change for each in observers for change in each.connected(item.t))
         elif isinstance(item, RouteEvent):
+            observer = observers[-(ip_version_of(item.prefix) == 6)]
             changes += observer.routed(item, excerpt.start <= item.t <= excerpt.end)
         else:
-            changes += observer.heard(item)
+            changes += observers[-is_ipv6(item.source)].heard(item)
     return changes
 
 
 class _Observer:
-    def __init__(self, run: Run, routers: Collection[str], prefixes: Collection[str]) -> None:
-        self.state = NetworkState(run.plan.topology)
-        self._topology = run.plan.topology
+    """Of one stack."""
+
+    def __init__(
+        self, state: NetworkState, routers: Collection[str], prefixes: Collection[str]
+    ) -> None:
+        self.state, self._topology = state, state.topology
         self._prefixes, self._analyzer = prefixes, analyzer_for(self.state)
-        self._tables: dict[str, dict[str, TableChange]] = {router: {} for router in routers}
-        # By sender, network and prefix: when the last offer was made, and its metric.
-        self._offers: dict[tuple[str | None, str | None, str], tuple[float, int]] = {}
+        self._tables: dict[str, dict[str, TableChange]] = {
+            each: {} for each in routers if each in state.settings
+        }
+        # By addressee (or none), sender, network and prefix: the last offer's time and metric.
+        self._offers: dict[tuple[str | None, str | None, str | None, str], tuple[float, int]] = {}
 
     def connected(self, t: float) -> Iterator[TableChange]:
         for router, table in self._tables.items():
@@ -65,7 +74,7 @@ class _Observer:
         old = self._tables[router].get(prefix)
         if via is None:
             if old and old.via and old.state == "usable":
-                when, offer = self._offers.get((old.via, old.network, prefix), (t, 0))
+                when, offer = self._offer(router, old.via, old.network, prefix) or (t, 0)
                 told = offer and t - when < _CAUSE_WITHIN_S
                 cause = old._replace(t=t, speaker=old.via if told else None, offered=None)
                 yield from self._put(self._lost(cause._replace(offered=offer) if told else cause))
@@ -78,7 +87,7 @@ class _Observer:
                 new = new._replace(metric=static.metric, reason="a static route")
         if not new.metric and network:
             new = new._replace(speaker=neighbour)
-            if offers_known and (last := self._offers.get((neighbour, network, prefix))):
+            if offers_known and (last := self._offer(router, neighbour, network, prefix)):
                 cost = self._cost(router, network, prefix)
                 new = new._replace(metric=last[1] + cost, offered=last[1])
         yield from self._put(new)
@@ -98,7 +107,7 @@ class _Observer:
         for prefix, offer in summary.routes if summary.is_offer else ():
             if prefix not in self._prefixes:
                 continue
-            self._offers[sender, network, prefix] = message.t, offer
+            self._offers[addressee, sender, network, prefix] = message.t, offer
             for router in listeners:
                 old = self._tables[router].get(prefix)
                 if old and (old.state, old.speaker, old.network) == ("usable", sender, network):
@@ -106,6 +115,13 @@ class _Observer:
                     if metric < self.state.settings[router].infinity:
                         new = old._replace(t=message.t, metric=metric, offered=offer)
                         yield from self._put(new)
+
+    def _offer(
+        self, router: str, sender: str, network: str | None, prefix: str
+    ) -> tuple[float, int] | None:
+        """BGP may tell each neighbour on a shared network something else."""
+        heard = (self._offers.get((to, sender, network, prefix)) for to in (router, None))
+        return max(filter(None, heard), default=None)
 
     def _cost(self, router: str, network: str, prefix: str) -> int:
         return cost_of(self.state, Port(router, network), prefix)

@@ -48,7 +48,8 @@ def pings_of(run: Run, frames: Sequence[PingPacket]) -> dict[str, Any]:
             fate = _fate(
                 out, back, answers, sum(h.sender in topology.networks_of for h in out) >= echo.ttl
             )
-            ends = {"from": probe.source, "to": topology.name_of(echo.target)}
+            suffix = topology.stack_of(echo.target).suffix * (echo.target in topology.node_at)
+            ends = {"from": probe.source, "to": topology.name_of(echo.target) + suffix}
             numbers[key] = len(journeys)
             journeys.append({**ends, "out": out, "back": back, "fate": fate})
         pings.append((seen[0].frame, round(seen[0].t, 3), number, numbers[key]))

@@ -9,6 +9,7 @@ from riplab.analysis.protocols import analyzer_for
 from riplab.analysis.protocols.textbook import VectorAnalyzer
 from riplab.analysis.result import Result
 from riplab.analysis.state_logs import read_state_logs
+from riplab.model.addresses import is_within
 from riplab.model.events import Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Topology
@@ -22,7 +23,7 @@ from riplab.report.replay.traffic import MOST_PING_FRAMES, Excerpt, lost_updates
 from riplab.runfolder.reading import Run
 from riplab_router.settings import Settings
 
-FORMAT = 2  # of the data in a page, which only the scripts of the same page read
+FORMAT = 3  # of the data in a page, which only the scripts of the same page read
 MOST_ROUTES = 5000  # routers times destinations
 _LOG_LAG_S = 1.0
 _MOST_ENTRIES = 20_000
@@ -67,7 +68,11 @@ def record(run: Run, result: Result, past: Known | None = None) -> dict[str, Any
             {"prefix": prefix, "name": topology.network_names.get(prefix, prefix)}
             for prefix in kept
         ],
-        "timers": [[name, _timers(each)] for name, each in topology.routers.items()],
+        "timers": [
+            [name, _timers(each), stack.ip_version]
+            for stack in topology.stacks
+            for name, each in stack.routers.items()
+        ],
         "events": sorted(_events(run, excerpt), key=lambda event: event["t"]),
         "changes": [_as_shown(each, topology) for each in changes],
         "loops": [loop for phase in phases for loop in phase["loops"] if loop["prefix"] in kept],
@@ -87,7 +92,8 @@ def _state_logs(run: Run) -> list[Any]:
 
 
 def _destinations(topology: Topology, result: Result) -> list[str]:
-    static = (str(route.to) for each in topology.routers.values() for route in each.static)
+    routers = (each for stack in topology.stacks for each in stack.routers.values())
+    static = (str(route.to) for each in routers for route in each.static)
     advertised = (change["prefix"] for change in result["changes"])
     found = dict.fromkeys([*topology.destinations, *static, *advertised, result["focus"]])
     return [prefix for prefix in found if prefix not in topology.link_prefixes]
@@ -103,7 +109,7 @@ def _keep(known: list[str], topology: Topology, result: Result) -> list[str]:
     ranked = sorted(known, key=lambda prefix: (prefix != result["focus"], -counts[prefix]))
     chosen = [ip_network(prefix, strict=False) for prefix in ranked[:room]]
     parsed = {prefix: ip_network(prefix, strict=False) for prefix in known}
-    return [prefix for prefix in known if any(map(parsed[prefix].supernet_of, chosen))]
+    return [prefix for prefix in known if any(is_within(each, parsed[prefix]) for each in chosen)]
 
 
 def _changes(run: Run, kept: set[str], excerpt: Excerpt) -> tuple[list[TableChange], list[str]]:
@@ -171,15 +177,20 @@ def _events(run: Run, excerpt: Excerpt) -> Iterator[dict[str, Any]]:
     for t, event in ((each.t, part) for each in run.events for part in each.event.parts):
         if isinstance(event, Probe):
             continue
-        before = dict(state.settings)
+        before = [dict(each.settings) for each in state.stacks]
         event.apply(state)
-        changed = {name: each for name, each in state.settings.items() if each != before[name]}
-        timers = [[name, _timers(each)] for name, each in changed.items()]
+        changed = [
+            (name, old[name], new, stack.topology.ip_version)
+            for stack, old in zip(state.stacks, before, strict=True)
+            for name, new in stack.settings.items()
+            if new != old[name]
+        ]
+        timers = [[name, _timers(new), version] for name, _, new, version in changed]
         costs = [
-            (name, network, cost)
-            for name, each in changed.items()
-            for network, cost in each.costs.items()
-            if cost != before[name].costs[network]
+            (name, network, cost, version)
+            for name, old, new, version in changed
+            for network, cost in new.costs.items()
+            if cost != old.costs.get(network)
         ]
         effects = {"timers": timers, "costs": costs}
         yield {"t": round(t, 3), "text": event.text, **effects, **event.shown()}
@@ -214,11 +225,15 @@ def _packets(
         found = findings.setdefault(withheld.get(message.frame, ()), len(findings))
         packets.append((message.frame, round(message.t, 3), path, body_numbers[key], found))
     return {
-        "carrier": analyzer.carrier,
+        "carriers": {
+            stack.ip_version: each.carrier
+            for stack, each in zip(topology.stacks, analyzer.stacks, strict=True)
+        },
         "excerpt": [excerpt.start, excerpt.end] if excerpt.partial else None,
         "paths": [
             {
                 "network": network,
+                "version": topology.stack_of(source).ip_version,
                 "sender": topology.name_on(network, source),
                 "addressee": (port := topology.port_on(network, destination)) and port.node,
                 "source": str(ip_address(source)),

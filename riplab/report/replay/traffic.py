@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, product
 
 from riplab.analysis.capture.files import Capture
 from riplab.analysis.capture.packets import Message, PingPacket
@@ -68,13 +68,17 @@ def _messages(run: Run, start: float, end: float, pings: list[PingPacket]) -> It
 def lost_updates(run: Run, excerpt: Excerpt) -> Iterator[tuple[float, Port]]:
     """A lost update is not captured, but its copies on the router's other networks are."""
     losses = [(t, event) for t, event, _ in run.events if isinstance(event, Lose)]
-    analyzer = analyzer_for(NetworkState(run.plan.topology))
-    updates = analyzer.updates(excerpt.messages) if losses else []
-    for t, loss in losses:
+    topology = run.plan.topology
+    updates = analyzer_for(NetworkState(topology)).updates(excerpt.messages) if losses else []
+    for (t, loss), stack in product(losses, topology.stacks):
+        network = stack.networks.get(topology.network_at(loss.port).name)
+        if not network or loss.port.node not in network.members:
+            continue
         later = [
             update.messages
             for update in updates
             if update.router == loss.port.node
+            if topology.stack_of(update.messages[0].source) is stack
             if update.messages[0].t >= t >= excerpt.start
         ]
         for messages in later[loss.skip : loss.skip + loss.updates]:

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from helpers.dual_stack import BOTH, LEFT, LEFT_6
 from riplab import load
 from riplab.report.replay.figure import figure_assets, network_figure
 from riplab.report.replay.page import write_replay
@@ -55,6 +56,18 @@ def step(page, times):
     for _ in range(times):
         page.keyboard.press("ArrowRight")
     return page
+
+
+def test_rip_and_ripng_each_show_their_own_cost_timer_and_wider_route(visit, replay):
+    page = step(visit(replay(BOTH), f"#to={LEFT_6}"), 3)
+    expect(page.locator(".sum span").first).to_contain_text("a offers 16 + cost 3")
+    expect(page.locator(".sentence")).to_contain_text("2001:db8::/32")
+    expect(page.locator(".countdown").first).to_have_text("garbage 50 s")
+    expect(page.locator(".packet .addresses")).to_have_text("fe80::2:1 → ff02::9, UDP 521")
+    page = step(visit(replay(BOTH), f"#to={LEFT}"), 3)
+    expect(page.locator(".sum span").first).to_contain_text("a offers 16 + cost 1")
+    expect(page.locator(".sentence")).not_to_contain_text("Packets")
+    expect(page.locator(".countdown").first).to_have_text("garbage 120 s")
 
 
 def test_a_change_shows_its_sum_and_each_router_its_timer(visit, replay):

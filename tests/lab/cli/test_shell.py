@@ -86,6 +86,17 @@ def test_mininets_commands_and_ours(terminal, tmp_path):
     assert (again.returncode, only_result(tmp_path / "x").metrics("r2")) == (0, [2, 16, 3])
 
 
+def test_ripng_beside_rip(terminal):
+    needs("traceroute")
+    shell = terminal("chain:2", "--set", "protocol=[rip, ripng]")
+    assert "R   2001:DB8:1::/64 [120/2]" in shell.type("show ipv6 route r2")
+    assert re.findall(r"(?m)^ \d  (\S+)", shell.type("r2 traceroute -q1 r1.v6")) == ["r1.v6"]
+    asked = shell.type("r2 riplab query r1.v6 2001:db8:1::/64 default")
+    assert re.findall(r"(\S+) +metric (\d+)", asked) == [("2001:db8:1::/64", "1"), ("::/0", "16")]
+    assert "2001:db8:1::/64" in shell.type("r2 riplab query fe80::2:1%r2-eth0")
+    assert shell.leave() == 0
+
+
 def test_a_setting_changed_live_brings_on_a_loop_that_watch_shows(terminal, tmp_path):
     shell = terminal("count-to-infinity", "--variant", "split-horizon")
     assert "set r2 split_horizon=none" in shell.type("set r2 split_horizon=none")

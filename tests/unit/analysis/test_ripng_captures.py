@@ -149,6 +149,13 @@ def test_an_update_in_several_messages_is_one_update(tmp_path):
     assert (list(routes(result)["fe80::1"]), periods(result)) == (prefixes, {30})
 
 
+def test_a_triggered_update_just_after_a_long_one_is_its_own(tmp_path):
+    table = dict.fromkeys(many(30), 1)
+    frames = [(t, framed(update(table))) for t in TIMES]
+    frames.append((60.5, framed(update({many(30)[7]: 16}))))
+    assert [each["t"] for each in survey([capture(tmp_path, frames)])["episodes"]] == [60.5]
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [

@@ -20,7 +20,14 @@ const byId = (id) => document.getElementById(id);
 const classes = (...names) => names.filter(Boolean).join(" ");
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
-const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+/** IPv6 prefixes begin alike, so they keep their end. */
+const shorten = (text, most) => (text.length <= most ? text : /:.*\/\d+$/.test(text) ? `…${text.slice(1 - most)}` : `${text.slice(0, most - 1)}…`);
+/** The IP version of a prefix. */
+const versionOf = (prefix) => (prefix?.includes(":") ? 6 : 4);
+/** What has a network's `prefix` and `costs`, in the IP version of a destination if it has both. */
+const stackOn = (network, prefix) => (versionOf(prefix) === 6 && network.ipv6) || network;
+/** A table's cell, in which an IPv6 prefix wraps and other text is cut. */
+const prefixCell = (text, attributes = {}) => html("td", { ...attributes, class: versionOf(text) === 6 && "ipv6" }, text);
 const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 /** How many items at the front of a sorted list pass the test. */

@@ -2,19 +2,27 @@
 
 const isDiscard = (route) => route.via === "discard" && !route.speaker;
 
-function parsePrefix(prefix) {
-  const [address, length] = prefix.split("/");
-  return { address: address.split(".").reduce((sum, byte) => sum * 256 + Number(byte), 0), length: Number(length) };
+const knownBits = new Map();
+
+/** A prefix as its IP version and then its bits, so that a wider one is how it begins. */
+function bitsOf(prefix) {
+  if (!knownBits.has(prefix)) {
+    const [address, length] = prefix.split("/");
+    const bits = (text) => text.split(":").filter(Boolean).map((group) => (group.includes(".")
+      ? group.split(".").map((byte) => Number(byte).toString(2).padStart(8, "0")).join("")
+      : parseInt(group, 16).toString(2).padStart(16, "0"))).join("");
+    const [head, tail = ""] = address.split("::").map(bits);
+    knownBits.set(prefix, versionOf(prefix) + (head.padEnd(128 - tail.length, "0") + tail).slice(0, Number(length)));
+  }
+  return knownBits.get(prefix);
 }
 
 /** The routes that could serve a prefix, longest first. */
 function coveringPrefixes(recording, prefix) {
-  const inner = parsePrefix(prefix);
-  const covers = ({ address, length }) =>
-    length <= inner.length && inner.address >= address && inner.address < address + 2 ** (32 - length);
+  const inner = bitsOf(prefix);
   return [...recording.names.keys()]
-    .filter((each) => covers(parsePrefix(each)))
-    .sort((a, b) => parsePrefix(b).length - parsePrefix(a).length);
+    .filter((each) => inner.startsWith(bitsOf(each)))
+    .sort((a, b) => bitsOf(b).length - bitsOf(a).length);
 }
 
 /** For each router that has one, the route that it forwards by and whether packets get across to each next hop. */

@@ -112,14 +112,14 @@ class NetworkView {
 
   cables(network, count, prefix) {
     return svg("g", {}, network.members.map((member) => svg("polyline", {
-      class: classes("cable", network.prefix === prefix && "chosen", this.recording.fault(member, network.name, count)),
+      class: classes("cable", stackOn(network, prefix).prefix === prefix && "chosen", this.recording.fault(member, network.name, count)),
       points: pointList(this.half(network, member)),
     })));
   }
 
   /** One number, or nothing if the routers on it differ. */
-  costText(network, count) {
-    const costs = new Set(this.recording.costs(network, count).map(([, cost]) => cost));
+  costText(network, count, prefix) {
+    const costs = new Set(this.recording.costs(network, count, prefix).map(([, cost]) => cost));
     return costs.size === 1 ? `${[...costs][0]}` : "";
   }
 
@@ -129,8 +129,8 @@ class NetworkView {
     const { isDense, nodes, radius, fontSize } = this.geometry;
     const room = distance(...[0, -1].map((end) => nodes.get(network.members.at(end)))) - 2 * radius;
     const fits = (Math.min(network.name.length, 14) + 2.3) * 0.56 * fontSize < room;
-    const isNamed = !isGraph && (network.prefix === prefix || (network.isLink ? !isDense && fits : routers.length <= 12));
-    const cost = this.costText(network, count);
+    const isNamed = !isGraph && (stackOn(network, prefix).prefix === prefix || (network.isLink ? !isDense && fits : routers.length <= 12));
+    const cost = this.costText(network, count, prefix);
     const [name, shown] = [isNamed ? shorten(network.name, 14) : "", isDense && cost === "1" && routers.length > 12 ? "" : cost];
     return { name, cost: shown, letters: name.length + (name && shown ? 1.3 : 0) + shown.length * (name ? 1 : 1.2) };
   }
@@ -146,6 +146,7 @@ class NetworkView {
     const { recording } = this;
     const { radius, fontSize, networks, nodes } = this.geometry;
     const at = networks.get(network.name);
+    const ownPrefix = stackOn(network, prefix).prefix;
     const faulty = network.members.filter((member) => recording.fault(member, network.name, count));
     const isBroken = network.isLink && faulty.length === 2;
     const { name, cost, letters } = this.labelOf(network, count, prefix);
@@ -160,15 +161,15 @@ class NetworkView {
     const isUpright = Math.abs(Math.sin(along)) > 0.6;
     const aside = moved(at, isUpright ? 0 : -Math.PI / 2, radius * 0.26 + (isUpright ? width / 2 + 4 : fontSize * 1.1));
     const label = svg("g", {
-      class: classes("network", network.isLink ? "link" : "hub", network.prefix === prefix && "chosen"),
-      "data-prefix": network.prefix,
+      class: classes("network", network.isLink ? "link" : "hub", ownPrefix === prefix && "chosen"),
+      "data-prefix": ownPrefix,
       transform: translation(isBroken && letters ? aside : at),
     },
-    svg("title", {}, recording.isGraph ? network.name : `${network.name}, ${network.prefix}`),
+    svg("title", {}, recording.isGraph ? network.name : [network.name, network.prefix, network.ipv6?.prefix].filter(Boolean).join(", ")),
     letters
       ? [pill(width), svg("text", {}, name, name && cost && " · ", cost && svg("tspan", { class: classes("cost", !name && "alone") }, cost))]
       : svg("circle", { r: radius * 0.35 }));
-    const ownCosts = this.costText(network, count) ? [] : recording.costs(network, count).map(([member, own]) =>
+    const ownCosts = this.costText(network, count, prefix) ? [] : recording.costs(network, count, prefix).map(([member, own]) =>
       svg("g", { class: "network link", transform: translation(nearMember(member)) },
         pill((`${own}`.length * 0.56 + 0.5) * fontSize), svg("text", {}, svg("tspan", { class: "cost" }, `${own}`))));
     return svg("g", {}, label, ownCosts, isBroken ? cross(at, faulty[0]) : faulty.map((member) => cross(nearMember(member), member)));
@@ -235,7 +236,8 @@ class NetworkView {
   inFlight(time, flight, prefix) {
     const { packets, routers } = this.recording;
     const flying = packets.slice(countWhile(packets, (each) => each.t <= time), countWhile(packets, (each) => each.t <= time + flight));
-    const isShown = ({ body, withheld }) => !this.geometry.isDense || body.routes.has(prefix) || withheld.has(prefix);
+    const isShown = ({ path, body, withheld }) => this.recording.isOfVersion(path, prefix)
+      && (!this.geometry.isDense || body.routes.has(prefix) || withheld.has(prefix));
     // Thinning by frame number keeps the same packets from one picture to the next.
     const shown = flying.filter(isShown);
     const stride = 2 ** Math.max(0, Math.ceil(Math.log2(shown.length / MOST_PACKETS_DRAWN)));
@@ -264,12 +266,12 @@ class NetworkView {
     const [from, at] = [course[0], isLost ? course.at(-1) : pointAlong(course, network.isLink ? 0.5 : 0.72)];
     const isRoomy = !geometry.isDense && distance(from, course.at(-1)) > geometry.fontSize * 11;
     const offer = recording.metricText(isWithheld ? item.packet.body.routes.get(item.prefix) : item.offered);
-    const subject = shorten(recording.nameOf(item.prefix ?? ""), 8);
+    const subject = shorten(recording.nameOf(item.prefix ?? ""), versionOf(item.prefix) === 6 ? 11 : 8);
     const text = isLost ? recording.say("update_lost") : offer == null ? subject : isRoomy ? `${subject}: ${offer}` : `${offer}`;
-    const cost = !isLost && !isWithheld && ` + ${recording.cost(item.router, name, count)}`;
+    const cost = !isLost && !isWithheld && ` + ${recording.cost(item.router, name, count, item.prefix)}`;
     const kind = isLost ? "dropped" : classes("arriving", isWithheld && `withheld ${item.how}`);
     // It rests on the link's label, and should hide all of it.
-    const update = this.update(at, text, kind, this.labelOf(network, count).letters, cost || "");
+    const update = this.update(at, text, kind, this.labelOf(network, count, item.prefix).letters, cost || "");
     if (isWithheld && !geometry.isDense) { // on the side that the sender's arrow leaves free
       const side = course.at(-1).x > from.x ? 1 : -1;
       update.firstChild.append(this.update({ x: 0, y: side * geometry.fontSize * 1.35 }, recording.say(`tag_${item.how}`), "remark"));

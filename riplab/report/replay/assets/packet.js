@@ -10,7 +10,7 @@ class PacketView {
     const { recording } = this;
     const cause = isFresh && (last.kind === "ping" ? last : recording.causeOf(last));
     const isRecorded = time <= recording.excerpt[1];
-    const packet = cause || (isRecorded && recording.packets[countWhile(recording.packets, (each) => each.t <= time) - 1]);
+    const packet = cause || (isRecorded && this.latest(time, prefix));
     const subject = cause ? last.prefix : prefix;
     const role = !cause ? "frame_latest" : last.kind ? "frame_step" : "frame_cause";
     const key = [packet?.frame, subject, role].join();
@@ -20,6 +20,13 @@ class PacketView {
     this.element.replaceChildren(
       html("h3", {}, recording.say("frame", { n: packet.frame }), html("span", {}, recording.say(role))),
       ...(packet.journey ? this.ping(packet.journey) : this.decoded(packet, subject, cause)).filter(Boolean));
+  }
+
+  latest(time, prefix) {
+    const { recording, recording: { packets } } = this;
+    let index = countWhile(packets, (each) => each.t <= time) - 1;
+    while (index >= 0 && !recording.isOfVersion(packets[index].path, prefix)) index--;
+    return packets[index];
   }
 
   ping(journey) {
@@ -41,12 +48,12 @@ class PacketView {
       const [metric, found] = [body.routes.get(prefix), withheld.get(prefix)];
       const why = found && recording.say(found.via ? `why_${found.how}` : `why_own_${found.how}`, { ...found, path: body.paths[prefix] });
       return html("tr", { class: classes(prefix === subject && (isCause ? "changed" : "chosen"), metric >= recording.infinity && "lost", found && `withheld ${found.how}`) },
-        html("td", {}, recording.nameOf(prefix)), html("td", {}, why || body.paths[prefix] || (recording.isGraph ? "" : prefix)),
+        prefixCell(recording.nameOf(prefix)), why ? html("td", {}, why) : prefixCell(body.paths[prefix] || (recording.isGraph ? "" : prefix)),
         html("td", {}, html("b", {}, recording.metricText(metric) ?? recording.say("tag_left_out"))));
     };
     return [
       html("p", {}, recording.say("frame_from", { title: summary(body.title), router: path.sender, network: path.network })),
-      !recording.isGraph && html("p", { class: "addresses" }, `${path.source} → ${path.destination ?? recording.say("frame_to_all")}, ${summary(recording.carrier)}`),
+      !recording.isGraph && html("p", { class: "addresses" }, `${path.source} → ${path.destination ?? recording.say("frame_to_all")}, ${summary(recording.carriers[path.version])}`),
       html("table", {}, html("tbody", {}, prefixes.map(row))),
       leftOut && html("p", {}, recording.say("frame_unkept", { n: leftOut })),
       body.remark && html("p", {}, body.remark.split(/(?<=\.) /).map(summary).join(" ")),

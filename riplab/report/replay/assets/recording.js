@@ -4,7 +4,7 @@
 const ROUTER_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#222222"];
 // On a real network, a router may read its clock just before the packet is stamped.
 const CLOCK_SLACK_S = 0.5;
-const DEFAULT_ROUTE = "0.0.0.0/0";
+const isDefault = (prefix) => prefix.endsWith("/0");
 const pairKey = (first, second) => `${first}\n${second}`;
 
 class Recording {
@@ -55,7 +55,7 @@ class Recording {
 
   indexHistory() {
     this.switches = new Map();
-    this.timerHistory = new Map(this.timers.map(([router, timers]) => [router, [{ index: -1, timers }]]));
+    this.timerHistory = new Map(this.timers.map(([router, timers, version]) => [pairKey(router, version), [{ index: -1, timers }]]));
     this.costHistory = new Map();
     this.distanceHistory = new Map();
     for (const item of this.history) if (item.distances) appendTo(this.distanceHistory, pairKey(item.router, item.prefix), item);
@@ -65,9 +65,11 @@ class Recording {
       for (const port of switchOf[event.kind] ? event.ports : []) {
         appendTo(this.switches, pairKey(switchOf[event.kind], pairKey(...port)), event);
       }
-      for (const [router, network, cost] of event.costs ?? []) appendTo(this.costHistory, pairKey(router, network), { index: event.index, cost });
-      for (const [router, timers] of event.timers ?? []) {
-        appendTo(this.timerHistory, router, { index: event.index, timers });
+      for (const [router, network, cost, version] of event.costs ?? []) {
+        appendTo(this.costHistory, pairKey(pairKey(router, network), version), { index: event.index, cost });
+      }
+      for (const [router, timers, version] of event.timers ?? []) {
+        appendTo(this.timerHistory, pairKey(router, version), { index: event.index, timers });
       }
     }
   }
@@ -155,14 +157,16 @@ class Recording {
     return ROUTER_COLOURS[isFew ? this.routers.indexOf(router) : 0];
   }
 
-  /** For each router on a network, what it adds to an offer that comes over it. */
-  costs({ costs, whole }, count) {
-    return costs.map(([router, cost]) => [router, this.latest(this.costHistory.get(pairKey(router, whole)), count)?.cost ?? cost]);
+  /** For each router on a network, what it adds to an offer of `prefix` that comes over it. */
+  costs(network, count, prefix) {
+    const stack = stackOn(network, prefix);
+    const history = (router) => this.costHistory.get(pairKey(pairKey(router, network.whole), versionOf(stack.prefix)));
+    return stack.costs.map(([router, cost]) => [router, this.latest(history(router), count)?.cost ?? cost]);
   }
 
-  cost(router, network, count) {
+  cost(router, network, count, prefix) {
     const segment = this.segmentOf(router, network);
-    return (segment && this.costs(segment, count).find(([each]) => each === router)?.[1]) ?? 1;
+    return (segment && this.costs(segment, count, prefix).find(([each]) => each === router)?.[1]) ?? 1;
   }
 
   /** The segments by which a router is on the same network as another. */
@@ -183,7 +187,7 @@ class Recording {
       const [link] = this.linksBetween(route.router, via).map(({ whole }) => whole)
         .filter((network) => !paths.some((each) => each.via === via && each.network === network))
         .filter((network) => this.fault(route.router, network, route.index) !== "down")
-        .sort((a, b) => this.cost(route.router, a, count) - this.cost(route.router, b, count));
+        .sort((a, b) => this.cost(route.router, a, count, route.prefix) - this.cost(route.router, b, count, route.prefix));
       if (link) paths.push({ via, network: link });
     }
     return paths;
@@ -196,8 +200,11 @@ class Recording {
 
   nameOf(prefix) {
     const name = this.names.get(prefix) ?? prefix;
-    return prefix === DEFAULT_ROUTE && name === "default" ? this.say("default_route") : name;
+    return isDefault(prefix) ? name.replace(/^default(?=$|\.v6$)/, this.say("default_route")) : name;
   }
+
+  /** Where RIP runs beside RIPng, only one of them tells of a destination. */
+  isOfVersion(path, prefix) { return !this.carriers[versionOf(prefix)] || path.version === versionOf(prefix); }
 
   get infinityText() { return this.isGraph || this.infinity > this.ceiling ? "∞" : this.infinity; }
 
@@ -262,7 +269,7 @@ class Recording {
 
   /** The timer that is running on a route: its kind, the seconds left, and its full length. */
   timer(route, count, time) {
-    const { timers } = this.latest(this.timerHistory.get(route.router), count);
+    const { timers } = this.latest(this.timerHistory.get(pairKey(route.router, versionOf(route.prefix))), count);
     const running = (kind, since) =>
       ({ kind, full: timers[kind], left: clamp(since + timers[kind] - time, 0, timers[kind]) });
     if (route.state === "lost") {

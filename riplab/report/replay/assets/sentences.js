@@ -75,7 +75,7 @@ function lossKey(recording, { offered, rule, reason }) {
 
 function fallbackSentence(recording, { prefix }, route) {
   if (!route?.via) return "";
-  const key = isDiscard(route) ? "discard" : route.prefix === prefix ? "held" : route.prefix === DEFAULT_ROUTE ? "default" : "wider";
+  const key = isDiscard(route) ? "discard" : route.prefix === prefix ? "held" : isDefault(route.prefix) ? "default" : "wider";
   return recording.say(`fallback_${key}`, { via: route.via, name: recording.nameOf(route.prefix) });
 }
 

@@ -7,7 +7,7 @@
  * @param {any} recording @param {any} change @returns {Sum[]} */
 function sumsOf(recording, change) {
   const { router, speaker, offered, metric, via, state, index } = change;
-  const costOf = (/** @type {string} */ network) => recording.cost(router, network, index);
+  const costOf = (/** @type {string} */ network) => recording.cost(router, network, index, change.prefix);
   /** @type {(via: string, total: number, cost: number) => Sum} */
   const kept = (from, total, cost) => ({ via: from, offer: total - cost, cost, extra: 0, total });
   if (change.kind || (state === "usable" && !via)) return [];

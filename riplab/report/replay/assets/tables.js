@@ -72,7 +72,7 @@ class TablesView {
       return html("td", { class: "by" }, route?.state === "usable" && route.via === neighbour ? html("mark", {}, text) : text);
     };
     return html("tr", { class: classes(route?.state ?? "none", isChosen && "chosen", isChange ? "changed" : isRecent && "recent") },
-      html("td", { title: !recording.isGraph && prefix }, recording.nameOf(prefix)),
+      prefixCell(recording.nameOf(prefix), { title: !recording.isGraph && prefix }),
       html("td", {}, old && old.metric !== route?.metric && html("small", {}, `${recording.metricOf(old)}→`), html("b", {}, recording.metricOf(route))),
       html("td", { class: "hops", title: !recording.isGraph && route?.network }, hops.join(", ")),
       neighbours.map(cell), this.hasTimers && html("td", {}, timer && this.timer(timer)));
