@@ -57,6 +57,12 @@ def _of_static_routes(state: NetworkState, router: str) -> Iterator[_Departure]:
             hides = (
                 route.split_horizon and state.link(Port(router, out.name)).split_horizon != "none"
             )
+            is_backup = route.floats or any(
+                each.to == route.to and each.distance < route.distance for each in settings.static
+            )
+            if hides and is_backup and (settings.implementation, route.to.version) == ("frr", 6):
+                reason = f"ripngd on {router} offers its backup route to {route.to} on {out.name}"
+                yield _Departure(reason, route.to)
             if not hides and not route.third_party:
                 reason = f"the daemon on {router} names the next hop of {route.to} on {out.name}"
                 yield _Departure(reason, route.to)

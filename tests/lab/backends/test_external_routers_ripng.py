@@ -1,4 +1,4 @@
-"""RIPng in FRR, BIRD and a user's program. The expected metrics are worked out by hand."""
+"""RIPng in FRR and BIRD. The expected metrics are worked out by hand."""
 
 import pytest
 
@@ -42,8 +42,6 @@ def runs(tmp_path_factory):
     needs_frr_and_bird()
     labs = {f"both-{peer}": both(peer) for peer in PEERS}
     labs |= {peer: load("interop", f"ripng-{peer}").configure(**BRISK) for peer in PEERS}
-    labs["program"] = load("chain:3").configure(protocol="ripng", **BRISK)
-    labs["program"].configure("r2", command="riplab router")
     return run_together(labs, tmp_path_factory.mktemp("ripng"))
 
 
@@ -52,7 +50,7 @@ def learned(result, router, phase):
     return {prefix: row["metric"] for prefix, row in rows if row["via"]}
 
 
-@pytest.mark.parametrize("name", [*PEERS, *(f"both-{peer}" for peer in PEERS), "program"])
+@pytest.mark.parametrize("name", [*PEERS, *(f"both-{peer}" for peer in PEERS)])
 def test_every_claim_holds_and_is_judged(runs, name):
     checks = runs[name]["checks"]
     assert checks

@@ -104,11 +104,11 @@ def test_a_download_does_not_cut_long_updates_out_of_the_capture(tmp_path):
     assert run_together({"download": lab}, tmp_path)["download"].failures() == []
 
 
-def test_a_bird_that_offers_every_route_to_everyone_fails_the_lectures_claim(tmp_path, monkeypatch):
+def test_a_bird_that_takes_everyone_for_a_customer_fails_the_lectures_claim(tmp_path, monkeypatch):
     needs_frr_and_bird()
     leaky = tmp_path / "bird"
     leaky.write_text(
-        '#!/bin/sh\nfor last; do :; done\n[ -f "$last" ] && sed -i "s/>= 300/>= 0/" "$last"\n'
+        '#!/bin/sh\nfor last; do :; done\n[ -f "$last" ] && sed -i "s/= [12]00;/= 300;/" "$last"\n'
         f'exec {program("bird")} "$@"\n'
     )
     leaky.chmod(0o755)
