@@ -148,7 +148,8 @@ class RoutingMeasures(PhaseMeasures):
             offer = stored.get(row["via"][0]) if row and row["via"] else None
             self._cite(offer.frame if offer else None)
             onward = offer.path if offer else []
-            found[router] = " ".join([str(row["metric"]), router, *onward]) if row else "none"
+            metric = [str(row["metric"])] if row and row["metric"] is not None else []
+            found[router] = " ".join([*metric, router, *onward]) if row else "none"
         return found
 
     def offers(self) -> dict[str, int]:

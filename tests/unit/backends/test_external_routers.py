@@ -4,6 +4,8 @@ import pytest
 
 from riplab import BadInputError, load
 from riplab.analysis.result import analyse
+from riplab.backends.mininet.external_routers.context import RouterContext
+from riplab.backends.mininet.external_routers.contract import environment
 from riplab.runfolder.reading import read_run
 from riplab.scenario.builder import make_plan
 from riplab_router.protocols.rip import sending
@@ -74,3 +76,17 @@ def test_so_is_what_it_lacks_in_ripng(peer, setting, value):
     lab = load("chain:3").configure(protocol=["rip", "ripng"])
     with pytest.raises(BadInputError, match=f"r2: {setting}: {peer.upper()}"):
         make_plan(lab.configure("r2", implementation=peer, ripng={setting: value}))
+
+
+def test_a_program_under_ripng_is_told_ipv6_addresses():
+    lab = load("thesis-chain").configure(protocol="ripng")
+    lab.configure("r2", command="true", static=[{"to": "default", "via": "r3"}])
+    topology, devices = make_plan(lab).topology, {"eth0": "net2", "eth1": "net3"}
+    told = environment(RouterContext.of("r2", topology.routers["r2"], devices, topology, 0), 1)
+    assert told.items() >= {
+        ("RIPLAB_PORT", "521"),
+        ("RIPLAB_VERSION", "1"),
+        ("RIPLAB_INTERFACES", "eth0=2001:db8:2::2/64 eth1=2001:db8:3::1/64"),
+        ("RIPLAB_NEIGHBOURS", "2001:db8:2::1 2001:db8:3::2"),
+        ("RIPLAB_STATIC", "::/0,2001:db8:3::2,1"),
+    }
