@@ -1,11 +1,8 @@
 """One pass over the capture and the route events, phase by phase."""
 
-import bisect
 import math
-from array import array
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import islice, takewhile
 from typing import Any
@@ -13,16 +10,19 @@ from typing import Any
 from riplab.analysis.capture.files import Capture, Frame
 from riplab.analysis.capture.packets import Message, PingPacket
 from riplab.analysis.protocols import analyzer_for
+from riplab.analysis.records import JUST_BEFORE_S as JUST_BEFORE_S
+from riplab.analysis.records import Phase as Phase
+from riplab.analysis.records import Step as Step
+from riplab.analysis.records import Traffic
 from riplab.analysis.routing import uncertainty
-from riplab.analysis.routing.advertised import Change
 from riplab.analysis.routing.ambiguity import why_ambiguous
 from riplab.analysis.routing.causes import causes
-from riplab.analysis.routing.expected import Chosen, Expected
+from riplab.analysis.routing.expected import Chosen
 from riplab.analysis.routing.forecasts import Forecasts
-from riplab.analysis.routing.forwarding import Forwarding, Loop
+from riplab.analysis.routing.forwarding import Forwarding
 from riplab.analysis.routing.graph_view import book_changes, book_expected, book_tables
-from riplab.analysis.routing.reach import Reach
 from riplab.analysis.routing.tables import Tables, dead_ends, differences, observed_tables
+from riplab.analysis.settling import looks_finished, may_lose, was_disturbed_since
 from riplab.analysis.state_logs import StateLog, read_state_logs
 from riplab.analysis.switching.journeys import journeys
 from riplab.analysis.traffic.chats import Chats
@@ -34,73 +34,8 @@ from riplab.model.topology import Port
 from riplab.runfolder import layout
 from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
 
-JUST_BEFORE_S = 0.0006  # what an event brings about may bear its own time, rounded to a millisecond
 _COUNTERS_WITHIN_S = 1.5  # a switch writes them down every second
 _LATE_COUNTERS_S = 3  # on Mininet the pings, the lab's question and the switch may each be late
-
-
-@dataclass
-class Phase:
-    event: str
-    start: float
-    expected: Expected
-    out_of_reach: dict[str, list[str]]  # by router: prefixes whose path the protocol cannot use
-    is_partitioned: bool
-    end: float = math.inf
-    settled: bool | None = None  # None: the next event did not wait for it
-    changes: list[Change] = field(default_factory=list)
-    route_events: list[RouteEvent] = field(default_factory=list)
-    tables: Tables = field(default_factory=dict)
-    first_tables: Tables = field(default_factory=dict)  # just before its first step, if it has one
-    first_step: float = math.inf
-    differences: list[str] = field(default_factory=list)
-    causes: list[str] = field(default_factory=list)  # of what is out of reach
-    not_judged: str = ""  # why its differences may be no fault
-    cut_short: str | None = None  # a key of `uncertainty.CUT_SHORT`
-    ongoing: list[str] = field(default_factory=list)  # keys of `uncertainty.ONGOING`
-    looping: list[Loop] = field(default_factory=list)  # at its end
-    dropping: list[tuple[str, str]] = field(default_factory=list)  # routers and prefixes, likewise
-    reach: Reach = field(init=False, repr=False, compare=False)  # once it has ended
-
-    @property
-    def last_activity(self) -> float:
-        return max(
-            [self.start, *(each[-1].t for each in (self.changes, self.route_events) if each)]
-        )
-
-
-@dataclass
-class Step:
-    event: str
-    t: float
-    until: float
-    tables: Tables
-    phase: int
-    loops: list[Loop]  # that stand at its end
-
-
-class Traffic:
-    """The routing messages, in little memory."""
-
-    def __init__(self) -> None:
-        self.frames, self.times, self.lengths = array("q"), array("d"), array("q")
-
-    def add(self, message: Message) -> None:
-        self.frames.append(message.frame)
-        self.times.append(message.t)
-        self.lengths.append(message.length)
-
-    def last_frame_by(self, t: float) -> int:
-        count = bisect.bisect_right(self.times, t)
-        return self.frames[count - 1] if count else 0
-
-    def frames_between(self, start: float, end: float) -> "array[int]":
-        first = bisect.bisect_left(self.times, start)
-        return self.frames[first : bisect.bisect_right(self.times, end)]
-
-    def lengths_between(self, start: float, last_frame: int) -> "array[int]":
-        first = bisect.bisect_left(self.times, start)
-        return self.lengths[first : bisect.bisect_right(self.frames, last_frame)]
 
 
 class Timeline:
@@ -325,7 +260,7 @@ class Timeline:
         self.analyzer.changes.clear()
         verdicts = [each for each in self.run.verdicts if phase.start <= each[0] <= t]
         phase.settled = all(settled for _, settled in verdicts) if verdicts else None
-        if phase.settled and self._was_disturbed_since(verdicts[-1][0], phase):
+        if phase.settled and was_disturbed_since(self.run, verdicts[-1][0], phase):
             phase.settled = None
         is_at_rest = phase.settled and not self.run.plan.stepped
         phase.tables = self._tables(verdicts[-1][0] if is_at_rest else None)
@@ -341,11 +276,11 @@ class Timeline:
             )
         if phase.differences and phase.settled and self.run.plan.stepped and not phase.not_judged:
             phase.not_judged = uncertainty.why_rounds_fall_short(
-                state, has_loop=bool(forwarding.looping()), has_losses=self._may_lose(phase)
+                state, has_loop=bool(forwarding.looping()), has_losses=may_lose(self.run, phase)
             )
         if phase.settled is False:
             phase.cut_short = uncertainty.LIMIT
-        elif phase.settled is None and not self._looks_finished(phase):
+        elif phase.settled is None and not looks_finished(self.run, phase, self.analyzer):
             phase.cut_short = ended_by
         elif self._forecast.timers_disagree:
             phase.cut_short = uncertainty.TIMERS
@@ -353,35 +288,6 @@ class Timeline:
         phase.looping, phase.dropping = forwarding.looping(), forwarding.dropping()
         for router, prefix in forwarding.misled() if not phase.differences else ():
             phase.out_of_reach.setdefault(router, []).append(prefix)
-
-    def _was_disturbed_since(self, settled_at: float, phase: Phase) -> bool:
-        """By what opens no phase: a key's beginning or end, or updates that were lost."""
-        if any(settled_at < each <= phase.end for each in self.run.plan.topology.key_times):
-            return True
-        return self._may_lose(phase) and phase.last_activity > settled_at
-
-    def _may_lose(self, phase: Phase) -> bool:
-        is_lossy = any(each.loss for each in self._state.topology.networks.values())
-        losses = (each for each in self.run.events if isinstance(each.event, Lose))
-        return is_lossy or any(each.t <= phase.end for each in losses)
-
-    def _looks_finished(self, phase: Phase) -> bool:
-        """Of a phase that the next event did not wait for."""
-        run = self.run
-        settled_at = max(
-            (t for t, settled in run.verdicts if settled and t <= phase.end), default=0
-        )
-        losses = (each.t for each in run.events if isinstance(each.event, Lose))
-        are_lost = any(settled_at <= t < phase.end - JUST_BEFORE_S for t in losses)
-        keys = (each for each in run.plan.topology.key_times if each <= phase.end)
-        quiet = phase.end - max([phase.last_activity, *keys])
-        topology = run.plan.topology
-        needed = self.analyzer.longest_update_delay() + max(
-            e.delay for e in topology.segments.values()
-        )
-        if are_lost or any(each.loss for each in topology.networks.values()):
-            needed = math.inf
-        return not phase.differences and (run.plan.stepped or quiet >= needed)
 
     def _tables(self, settled_at: float | None) -> Tables:
         state, expected = self._state, self.phases[-1].expected

@@ -13,6 +13,7 @@ from riplab.backends.base import Backend
 from riplab.events import Lose, Rounds
 from riplab.model.events import FIRST_PROBE_NUMBER, STEP_S, Event, Probe
 from riplab.model.plan import Plan
+from riplab.runfolder.reading import Run
 from riplab.runfolder.writing import write_journal
 from riplab_router.core import Activity
 
@@ -128,6 +129,13 @@ class Driver:
         frames, routes = self.backend.recorded()
         lag = round(self.backend.lag(), 3)
         self._write("end", t=end, lag_s=lag, frames=frames, routes=routes)
+
+    def tell(self, run: Run) -> Run:
+        """Fill a run in from the journal, if that is only kept in memory."""
+        events = iter(self.played)
+        for record in self.journal:
+            run.follow(record, lambda _: next(events))
+        return run
 
     def await_answer(self) -> None:
         """Give the last ping or query time to come back."""

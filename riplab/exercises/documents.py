@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import PackageLoader
 from markupsafe import Markup
 from ruamel.yaml import YAML
 
@@ -12,19 +12,15 @@ from riplab.exercises import moodle
 from riplab.exercises.answers import OUTCOMES, Exercise, Remedy
 from riplab.exercises.working import working
 from riplab.languages import words_of
+from riplab.report.pages import templates
 from riplab.report.replay.figure import figure_assets, network_figure
 
 QUESTIONS, ANSWERS, MOODLE = "questions.html", "answers.html", "moodle.xml"
 _ROUNDS_ON_PAPER = 8  # the same for all, or the table's length would tell how long the count is
 _ROUNDS_IN_MOODLE = 3
 
-_templates = Environment(
-    loader=PackageLoader("riplab.exercises"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    finalize=moodle.without_braces,
+_templates = templates.overlay(
+    loader=PackageLoader("riplab.exercises"), finalize=moodle.without_braces
 )
 
 

@@ -42,10 +42,7 @@ def _simulated(plan: Plan, past: Past | None = None) -> Iterator[tuple[Driver, R
             manifest = Manifest(
                 name="playground", variant="default", backend="sim", speed=1, seed=plan.seed
             )
-            run, played = Run(folder, manifest, plan), iter(driver.played)
-            for line in driver.journal:
-                run.follow(line, lambda _: next(played))
-            yield driver, run, times
+            yield driver, driver.tell(Run(folder, manifest, plan)), times
         finally:
             recording.close()
 

@@ -56,11 +56,7 @@ def _driver(plan: Plan, seed: int) -> tuple[Driver, HeldRecording]:
 
 def _run_of(plan: Plan, seed: int, driver: Driver, routes: list[RouteEvent]) -> Run:
     manifest = Manifest(name="trial", variant="default", backend="sim", speed=1, seed=seed)
-    run = _HeldRun(Path(), manifest, plan, routes=routes)
-    events = iter(driver.played)
-    for record in driver.journal:
-        run.follow(record, lambda _: next(events))
-    return run
+    return driver.tell(_HeldRun(Path(), manifest, plan, routes=routes))
 
 
 @collector_paused()
