@@ -23,7 +23,7 @@ class Ripng(Rip):
     syllabus = ""
     monitor = "riplab.backends.mininet.external_routers.monitor:RipngMonitor"
     title = "RIPng"
-    told = ("garbage", "passive", "static")
+    told = ("garbage", "version", "passive", "static")
     ip_version = 6
 
     def part_of(self, settings: RipSettings) -> RipSettings:
