@@ -3,41 +3,54 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPInterface, IPNetwork
 from riplab.model.topology import DISCARD
 from riplab.scenario.builder import Scenario, from_document, mark_imported
-from riplab.scenario.importers.subnets import Subnets
+from riplab.scenario.importers.subnets import Subnets, with_length
 from riplab.scenario.schema.file import MAX_MEMBERS, MAX_NETWORKS, MAX_NODES
 from riplab.scenario.syntax.names import is_assignable
 from riplab.scenario.syntax.places import Places
 from riplab.scenario.syntax.values import MAX_NAME_LENGTH, clean_name
 
-DEFAULT_ROUTE = IPv4Network("0.0.0.0/0")
+DEFAULT_ROUTE = DEFAULT_ROUTES[4]
 _NAMES_IN_A_NOTE = 8
 _STATEMENT_LENGTH = 100
 
 
+@dataclass
+class Ipv6Port:
+    """What an interface has in IPv6 besides its global addresses."""
+
+    is_enabled: bool = False  # so it has a link-local address, even if it has no other
+    link_local: list[IPAddress] = field(default_factory=list)  # those that are written
+    guessed: list[IPInterface] = field(default_factory=list)  # in place of those from its MAC
+    autoconfigures: bool = False  # it takes an address and a gateway from advertisements
+    advertises: bool = False
+    advertised: list[IPNetwork] = field(default_factory=list)  # none: its own prefixes
+
+
 class Member(NamedTuple):
     place: str
-    address: IPv4Interface | None = None  # None: one is assigned
-    more: tuple[IPv4Interface, ...] = ()
+    address: IPInterface | None = None  # None: one is assigned
+    more: tuple[IPInterface, ...] = ()
     device: str = ""
     is_down: bool = False
     settings: Mapping[str, Any] = {}  # a router's on this interface, and `passive`
+    ipv6: Ipv6Port | None = None
 
     @property
-    def addresses(self) -> tuple[IPv4Interface, ...]:
+    def addresses(self) -> tuple[IPInterface, ...]:
         return (self.address, *self.more) if self.address else ()
 
 
 class Route(NamedTuple):
     place: str
-    to: IPv4Network
-    via: IPv4Address | None  # None: out of `device`, or with no device a discard route
+    to: IPNetwork
+    via: IPAddress | None  # None: out of `device`, or with no device a discard route
     device: str = ""
     options: Mapping[str, Any] = {}  # the other keys of a static route
 
@@ -59,10 +72,10 @@ class Network:
     options: dict[str, Any]
 
     @property
-    def prefix(self) -> IPv4Network | None:
+    def prefix(self) -> IPNetwork | None:
         return next((each.address.network for each in self.members.values() if each.address), None)
 
-    def has(self, address: IPv4Address) -> bool:
+    def has(self, address: IPAddress) -> bool:
         return any(address == a.ip for each in self.members.values() for a in each.addresses)
 
 
@@ -70,9 +83,9 @@ class _Links:
     """One node's networks, as its routes look for them."""
 
     def __init__(self, name: str, networks: Mapping[str, Network]) -> None:
-        self.own: set[IPv4Address] = set()
+        self.own: set[IPAddress] = set()
         self.by_device: dict[str, tuple[str, Network]] = {}
-        self.subnets = Subnets[tuple[IPv4Network, Network]]()
+        self.subnets = Subnets[tuple[IPNetwork, Network]]()
         for key, network in networks.items():
             member = network.members[name]
             self.own.update(each.ip for each in member.addresses)
@@ -105,15 +118,49 @@ def name_at(place: str, written: str) -> str:
 
 
 class Draft:
-    def __init__(self, place: str, description: str = "", root: Path | None = None) -> None:
+    """It holds one IP version. A lab with RIPng is read twice, and dual_stack.py joins the two."""
+
+    def __init__(
+        self, place: str, description: str = "", root: Path | None = None, version: int = 4
+    ) -> None:
         """Places in the folder `root` are shown relative to it."""
         self.place, self.description = place, description
+        self.version = version
+        self.ipv4: Draft | None = None  # of the same lab, if this one has IPv6
         self._root = root and root.absolute()
         self._omitted: dict[str, None] = {}
         self.nodes: dict[str, Node] = {}
         self.networks: dict[str, Network] = {}
         self._network_names = UniqueNames()
         self._notes: dict[str, dict[str, None]] = {}
+
+    def copy(self) -> "Draft":
+        """Without nodes and networks, but with what has been noted and omitted so far."""
+        other = Draft(self.place, self.description, self._root)
+        other.take_remarks(self)
+        return other
+
+    def for_ipv6(self) -> "Draft":
+        other = self.copy()
+        other.version, other.ipv4 = 6, self
+        return other
+
+    @property
+    def ip(self) -> str:
+        """The word with which routers' statements begin."""
+        return "ip" if self.version == 4 else "ipv6"
+
+    def take_remarks(self, other: "Draft") -> None:
+        self._omitted |= other._omitted
+        for heading, subjects in other._notes.items():
+            self.note(heading, *subjects)
+
+    def speaks(self, name: str, member: Member) -> bool:
+        """Whether a configuration turns the protocol on there."""
+        settings = self.nodes[name].settings
+        return all(
+            (settings.get("profile"), settings.get("rip", True), member.settings.get("rip", True))
+        )
 
     def add_node(self, name: str, place: str, *, is_router: bool) -> Node:
         if len(self.nodes) >= 2 * MAX_NODES:
@@ -153,19 +200,26 @@ class Draft:
         return f"{path.name}{comma}{line * bool(comma)}"
 
     def scenario(self) -> Scenario:
+        places = Places(self.place)
+        document = self.sections(places)
+        if self.version == 6:
+            document["defaults"] = {"protocol": "ripng"}
+        return self.finished(document, places)
+
+    def sections(self, places: Places, elsewhere: Collection[str] = ()) -> dict[str, Any]:
+        """`elsewhere` has the nodes with links of the other IP version."""
         networks_of: dict[str, dict[str, Network]] = {name: {} for name in self.nodes}
         for name, network in self.networks.items():
             for member in network.members:
                 networks_of[member][name] = network
-        if not self.networks:
+        if not self.networks and not elsewhere:
             raise BadInputError(f"{self.place}: there are no links between nodes in this file")
-        places = Places(self.place)
         document: dict[str, Any] = {"routers": {}, "hosts": {}, "networks": {}}
         for section in document:
             places.note((section,), self.place)
         for name, node in self.nodes.items():
             if not networks_of[name]:
-                self.leave_out("nodes without links", name)
+                self.leave_out("nodes without links", *[name] * (name not in elsewhere))
                 continue
             section = "routers" if node.is_router else "hosts"
             places.note((section, name), node.place)
@@ -173,13 +227,18 @@ class Draft:
             document[section][name] = build(name, networks_of[name])
         for name, network in self.networks.items():
             document["networks"][name] = self._network_section(name, network, places)
+        return document
+
+    def finished(self, document: dict[str, Any], places: Places) -> Scenario:
         document["notes"] = [_sentence(*note) for note in self._notes.items()]
         if self._omitted:
             document["left_out"] = list(self._omitted)
         if self.description:
             document["description"] = self.description
         scenario = from_document(document, places)
-        files = {name: self.nodes[name].config_files for name in document["routers"]}
+        # With IPv6, addresses stand in for what files leave open, so FRR is given the settings.
+        routers = document["routers"] if self.version == 4 else ()
+        files = {name: self.nodes[name].config_files for name in routers}
         mark_imported(scenario, {name: own for name, own in files.items() if own}, self._root)
         return scenario
 
@@ -201,15 +260,15 @@ class Draft:
 
     def _host(self, name: str, networks: Mapping[str, Network]) -> dict[str, Any]:
         node, links = self.nodes[name], _Links(name, networks)
-        hops: dict[IPv4Network, str] = {}
+        hops: dict[IPNetwork, str] = {}
         for route in sorted(node.routes, key=lambda each: each.options.get("distance", 1)):
             way = self._way(name, route, links)
             if way.get("via", DISCARD) != DISCARD:
                 if hops.setdefault(route.to, way["via"]) != way["via"]:
-                    self._omit_route(route, "a host here has one next hop for each destination")
+                    self.omit_route(route, "a host here has one next hop for each destination")
             elif way:
-                self._omit_route(route, "a host's route here needs a next hop")
-        gateway = hops.pop(DEFAULT_ROUTE, None if node.invents_gateway else "none")
+                self.omit_route(route, "a host's route here needs a next hop")
+        gateway = hops.pop(DEFAULT_ROUTES[self.version], None if node.invents_gateway else "none")
         routes = [{"to": str(to), "via": via} for to, via in hops.items()]
         return {key: each for key, each in (("gateway", gateway), ("routes", routes)) if each}
 
@@ -220,7 +279,7 @@ class Draft:
         if route.via:
             if self._find_next_hop(name, route.via, route.place, links):
                 return {"via": str(route.via)}
-            self._omit_route(route, f"its next hop is no neighbour's address for {name}")
+            self.omit_route(route, f"its next hop is no neighbour's address for {name}")
             return {}
         if route.device in links.by_device:
             key, network = links.by_device[route.device]
@@ -233,18 +292,18 @@ class Draft:
                 if any(address.ip in each for each in subnets)
             ]
             if len(others) > 1:
-                self._omit_route(route, f"it names no next hop, and {key} has several routers")
+                self.omit_route(route, f"it names no next hop, and {key} has several routers")
                 return {}
             return {"via": str(others[0])} if others else {"network": key}
-        self._omit_route(route, f"{name} has no address or no link on {route.device}")
+        self.omit_route(route, f"{name} has no address or no link on {route.device}")
         return {}
 
-    def _omit_route(self, route: Route, why: str) -> None:
+    def omit_route(self, route: Route, why: str) -> None:
         self.omit(
             route.place, f"route to {route.to} via {route.via or route.device or DISCARD}", why
         )
 
-    def _find_next_hop(self, name: str, via: IPv4Address, place: str, links: _Links) -> bool:
+    def _find_next_hop(self, name: str, via: IPAddress, place: str, links: _Links) -> bool:
         """A next hop that nobody has is taken for the one router there that has no address."""
         if via in links.own:
             return False
@@ -261,14 +320,14 @@ class Draft:
                 if key != name and not each.address and self.nodes[key].is_router
             ]
             if len(bare) == 1 and not network.has(via):
-                address = IPv4Interface((via, prefix.prefixlen))
+                address = with_length(via, prefix.prefixlen)
                 members[bare[0]] = members[bare[0]]._replace(place=place, address=address)
         return bool(near)
 
     def _network_section(self, name: str, network: Network, places: Places) -> dict[str, Any]:
         places.note(("networks", name), network.place)
         places.note(("networks", name, "members"), network.place)
-        members, votes = {}, Counter[IPv4Network]()
+        members, votes = {}, Counter[IPNetwork]()
         for key, member in network.members.items():
             places.note(("networks", name, "members", key), member.place)
             members[key] = {

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from ipaddress import IPv4Interface
 from pathlib import Path
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPInterface
 from riplab.scenario.builder import document_of
 from riplab.scenario.importers.draft import Draft
 from riplab.scenario.importers.router_configs.config import EVERYWHERE, RouterConfig, StaticRoute
@@ -65,7 +65,7 @@ def _give_addresses(config: RouterConfig, router: Router, draft: Draft) -> None:
     """The scenario's, which are the ones that the lab knows the router by."""
     for name in (*router.devices, *config.interfaces):
         interface = config.interface(name, config.place)
-        own: Sequence[IPv4Interface] = (
+        own: Sequence[IPInterface] = (
             router.devices[name].addresses if name in router.devices else ()
         )
         for each in interface.addresses if own or name == "lo" else ():

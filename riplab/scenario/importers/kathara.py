@@ -4,15 +4,16 @@ import re
 import shlex
 from dataclasses import dataclass, field
 from functools import cache, partial
-from ipaddress import IPv4Network
 from pathlib import Path
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPNetwork, is_within
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.draft import DEFAULT_ROUTE, Draft, name_at
+from riplab.scenario.importers.dual_stack import scenario_of
 from riplab.scenario.importers.linux.files import File
 from riplab.scenario.importers.linux.ifupdown import ifup_commands
-from riplab.scenario.importers.linux.lab import add_machines
+from riplab.scenario.importers.linux.lab import add_machines, has_ripng, may_run_ripng
 from riplab.scenario.importers.linux.machine import Machine
 from riplab.scenario.importers.linux.shell import Line
 from riplab.scenario.importers.linux.wiring import Link
@@ -46,18 +47,20 @@ def find_lab_conf(folder: Path) -> Path:
 
 def read_lab(conf: Path) -> Scenario:
     draft = Draft(f"{conf}, line 1", root=conf.parent)
-    machines: dict[str, Machine] = {}
+    entries, folders = _read_conf(conf, draft), _Folders(conf.parent)
+    machines = _start_all(entries, folders, 4)
+    stacks = {draft: machines}
+    if may_run_ripng(machines.values()):
+        again = _start_all(entries, folders, 6)
+        if has_ripng(machines.values(), again.values()):
+            stacks[draft := draft.for_ipv6()] = machines = again
     domains: dict[str, list[tuple[str, str, str]]] = {}
-    folders, work = _Folders(conf.parent), 0
-    for name, entry in _read_conf(conf, draft).items():
-        machines[name] = _start(name, entry, folders)
-        work += machines[name].files.work
-        if work > MAX_LAB_WORK:
-            limit = f"{MAX_LAB_WORK // 10**6} MB"
-            raise BadInputError(f"{entry.place}: the machines' files pass the limit of {limit}")
+    for name, entry in entries.items():
         for port, (place, domain) in entry.interfaces.items():
             domains.setdefault(domain, []).append((name, port, place))
-    add_machines(draft, machines, [Link(name, ends[0][2], ends) for name, ends in domains.items()])
+    links = [Link(name, ends[0][2], ends) for name, ends in domains.items()]
+    for stack in stacks.items():
+        add_machines(*stack, links, with_ripng=len(stacks) > 1)
     if domains and not any(node.is_router for node in draft.nodes.values()):
         cause = next((each for machine in machines.values() for each in machine.omitted), None)
         hint = f". That may be because `{cause[1]}` is left out ({cause[0]})" if cause else ""
@@ -66,7 +69,18 @@ def read_lab(conf: Path) -> Scenario:
             f"starts a routing daemon{hint}"
         )
     _name_gap_in_static_routes(draft)
-    return draft.scenario()
+    return scenario_of(draft)
+
+
+def _start_all(entries: dict[str, _Entry], folders: "_Folders", version: int) -> dict[str, Machine]:
+    machines, work = {}, 0
+    for name, entry in entries.items():
+        machines[name] = _start(name, entry, folders, version)
+        work += machines[name].files.work
+        if work > MAX_LAB_WORK:
+            limit = f"{MAX_LAB_WORK // 10**6} MB"
+            raise BadInputError(f"{entry.place}: the machines' files pass the limit of {limit}")
+    return machines
 
 
 def _name_gap_in_static_routes(draft: Draft) -> None:
@@ -77,17 +91,17 @@ def _name_gap_in_static_routes(draft: Draft) -> None:
     if not any(node.routes for node in routers.values()):
         return
     known = {name: {route.to for route in node.routes} for name, node in routers.items()}
-    subnets: set[IPv4Network] = set()
+    subnets: set[IPNetwork] = set()
     for network in draft.networks.values():
         for name in network.members.keys() & routers.keys():
             own = {each.network for each in network.members[name].addresses}
             known[name] |= own
             subnets |= own
-    in_order = sorted(subnets)
+    in_order = sorted(subnets, key=lambda each: (int(each.network_address), each.prefixlen))
     for name, prefixes in known.items():
         table = Subnets((each, each) for each in prefixes)
         for subnet in in_order if DEFAULT_ROUTE not in prefixes else ():
-            if not any(map(subnet.subnet_of, table.around(subnet.network_address))):
+            if not any(is_within(subnet, each) for each in table.around(subnet.network_address)):
                 why = (
                     f"The lab gives {name} none, but RIP may, since riplab adds it to a lab with "
                     "no daemon. `--set rip=false` runs the static routes alone."
@@ -96,10 +110,10 @@ def _name_gap_in_static_routes(draft: Draft) -> None:
                 return
 
 
-def _start(name: str, entry: _Entry, folders: "_Folders") -> Machine:
+def _start(name: str, entry: _Entry, folders: "_Folders", version: int) -> Machine:
     """In the order in which Kathará does it."""
     find = partial(folders.on_machine, name)
-    machine = Machine(entry.place, entry.interfaces, forwards=True, find_file=find)
+    machine = Machine(entry.place, entry.interfaces, forwards=True, find_file=find, version=version)
     machine.variables["HOSTNAME"] = name
     machine.is_in_doubt = bool(entry.uplink)
     machine.run_script(entry.settings)
@@ -108,7 +122,7 @@ def _start(name: str, entry: _Entry, folders: "_Folders") -> Machine:
             machine.run_script(File.read(path).lines)
     machine.run_script(entry.commands)
     if file := machine.files.read("/etc/network/interfaces"):
-        for place, _ in list(ifup_commands(file, (), machine.brought_up))[:1]:
+        for place, _ in list(ifup_commands(file, (), machine.brought_up, version))[:1]:
             machine.omitted.append((place, "iface", _NOT_BROUGHT_UP))
     # One with no address of its own, such as a machine for Wireshark, takes no part in routing.
     if entry.uplink and any(each.addresses for each in machine.kernel.devices.values()):
@@ -179,6 +193,8 @@ def _assign(draft: Draft, name: str, entry: _Entry, key: str, line: Line) -> Non
         entry.commands.append(line)
     elif key == "sysctl":
         entry.settings.append(Line(place, f"sysctl {shlex.quote(value)}"))
+    elif (key, value.lower()) == ("ipv6", "false"):
+        entry.settings.append(Line(place, "sysctl net.ipv6.conf.all.disable_ipv6=1"))
     elif (index and value.startswith("tap,")) or (key, value.lower()) == ("bridged", "true"):
         entry.uplink = Line(place, f"{name}[{key}]")
     elif not index:

@@ -395,3 +395,23 @@ def test_a_bad_project_is_refused_with_its_line(lab, topology, words):
     lab.path.write_text(f'{{"topology":\n{topology}}}')
     with pytest.raises(BadInputError, match=f"lab.gns3, line 2: .*{words}"):
         load(lab.path)
+
+
+@pytest.mark.parametrize("with_rip", [False, True])
+def test_ripng_runs_over_the_cables_and_hosts_autoconfigure(lab, simulate, with_rip):
+    for n in (1, 2):
+        ripng = "ipv6 rip P enable"
+        link = interface("FastEthernet0/0", "ipv6 enable", ripng, *[f"10.0.0.{n}"] * with_rip)
+        lan = interface("FastEthernet0/1", f"ipv6 address FD0{n}::/64 eui-64", ripng, f"10.{n}.0.1")
+        rip = "router rip\n version 2\n network 10.0.0.0\n!\n" * with_rip
+        lab.router(f"R{n}", "ipv6 unicast-routing\n", link, lan, rip)
+    lab.host("PC1", "10.1.0.9/24 10.1.0.1")
+    lab.host("PC2", "fd02::9/64")
+    lab.cables("R1 0/0 R2 0/0, R1 0/1 PC1 0/0, R2 0/1 PC2 0/0")
+    assert lab.plan().left_out == ()
+    result = simulate(load(lab.path).ping("PC1", "fd02::9"))
+    table = result["phases"][0]["tables"]["R1"]
+    expected = ["10.2.0.0/24"] * with_rip + ["fd02::/64"]
+    assert sorted(to for to, route in table.items() if route["via"]) == expected
+    assert result["pings"][0]["packets"][0]["outcome"] == "answered"
+    assert "no saved address" not in notes(result)

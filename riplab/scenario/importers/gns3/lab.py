@@ -1,27 +1,29 @@
 """Makes a lab of a GNS3 project."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from pathlib import Path
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import DEFAULT_ROUTES
 from riplab.scenario.builder import Scenario
 from riplab.scenario.importers.draft import (
-    DEFAULT_ROUTE,
     Draft,
+    Ipv6Port,
     Member,
     Route,
     UniqueNames,
     name_at,
 )
+from riplab.scenario.importers.dual_stack import scenario_of
 from riplab.scenario.importers.gns3.cabling import plug_in
 from riplab.scenario.importers.gns3.nodes import CIRCUIT_SWITCHES, IOS, NodeFiles
 from riplab.scenario.importers.gns3.project import Device, Project, read_project
 from riplab.scenario.importers.gns3.segments import UNTAGGED, Channel, Port, Vlan
 from riplab.scenario.importers.gns3.switches import channel_group
 from riplab.scenario.importers.gns3.vpcs import HostAddress
-from riplab.scenario.importers.router_configs.config import Interface, RouterConfig
+from riplab.scenario.importers.router_configs.config import Interface, RouterConfig, is_ipv6_routed
 from riplab.scenario.importers.router_configs.ios_interfaces import is_physical
-from riplab.scenario.importers.router_configs.ios_translation import IosTranslator
+from riplab.scenario.importers.router_configs.ios_ipv6_translation import ios_translator
 from riplab.scenario.importers.router_configs.wiring import End, Wire, add_wire, wire_by_subnet
 
 
@@ -33,18 +35,33 @@ def read_gns3(path: Path) -> Scenario:
     project = read_project(path)
     draft = Draft(f"{path}, line 1", root=path.parent)
     names = UniqueNames(reserved={device.name for device in project.devices})
-    files = NodeFiles(path, draft)
     for device in project.devices:
         device.name = names.take(name_at(device.place, device.name.strip() or "node"))
-        files.read(device)
-    if not any(config.is_routing and _has_address(config) for config in files.configs.values()):
-        raise NoRoutersError(f"{path}: {_why_no_router(project, files)}")
-    _Lab(project, files, draft).build()
-    return draft.scenario()
+    stacks = _read_stacks(path, project, draft)
+    configs = [each for files in stacks for each in files.configs.items()]
+    if not any(config.is_routing and config.has_interfaces for _, config in configs):
+        raise NoRoutersError(f"{path}: {_why_no_router(project, stacks[-1])}")
+    addressed = {device for device, config in configs if config.has_interfaces}
+    for files in stacks:
+        _Lab(project, files).build(addressed)
+    return scenario_of(stacks[-1].draft)
 
 
-def _has_address(config: RouterConfig) -> bool:
-    return any(interface.addresses for interface in config.interfaces.values())
+def _read_stacks(path: Path, project: Project, draft: Draft) -> list[NodeFiles]:
+    """The nodes' files as read for IPv4, and for IPv6 too if that is routed."""
+
+    def read(draft: Draft, hosts: Collection[Device] = ()) -> NodeFiles:
+        files = NodeFiles(path, draft, hosts)
+        for device in project.devices:
+            files.read(device)
+        return files
+
+    alone = read(draft.copy())
+    if alone.mentions_ipv6:
+        ipv6 = read(draft.for_ipv6(), alone.hosts)
+        if is_ipv6_routed(alone.configs.values(), list(ipv6.configs.values())):
+            return [read(draft, ipv6.hosts), ipv6]
+    return [alone]
 
 
 def _why_no_router(project: Project, files: NodeFiles) -> str:
@@ -59,6 +76,8 @@ def _why_no_router(project: Project, files: NodeFiles) -> str:
             "the routers' configurations are missing; GNS3 keeps them in the folder project-files, "
             "which must be beside this file"
         )
+    if files.draft.version == 6:
+        return "no router here has `ipv6 unicast-routing`, so none of them forwards IPv6"
     return (
         "no router's saved configuration gives an interface an address. In GNS3, type `write` on "
         "each router and then stop it, so that its configuration is saved in the project"
@@ -66,18 +85,19 @@ def _why_no_router(project: Project, files: NodeFiles) -> str:
 
 
 class _Lab:
-    def __init__(self, project: Project, files: NodeFiles, draft: Draft) -> None:
-        self._files, self._draft = files, draft
-        self._fabric = plug_in(project, files.configs, draft)
+    def __init__(self, project: Project, files: NodeFiles) -> None:
+        self._files, self._draft = files, files.draft
+        self._fabric = plug_in(project, files.configs, files.draft)
         self._placed: list[tuple[Channel | Vlan, End]] = []
         self._unplaced: list[End] = []  # on links that no cable shows, such as tunnels
 
-    def build(self) -> None:
+    def build(self, addressed: Collection[Device]) -> None:
+        """`addressed` are the routers with an address of either IP version."""
         configs = self._files.configs
         for device, config in sorted(configs.items(), key=lambda each: not each[1].is_routing):
-            if _has_address(config):
+            if config.has_interfaces:
                 self._add_ios(device, config)
-            elif not self._fabric.switches[device]:
+            elif device not in addressed and not self._fabric.switches[device]:
                 self._files.omit(
                     device, "its saved configuration has no address, so it is left out"
                 )
@@ -100,9 +120,9 @@ class _Lab:
         points = {
             name: self._attach(device, config, interface)
             for name, interface in config.interfaces.items()
-            if interface.addresses
+            if interface.is_used
         }
-        for name, member in IosTranslator(config, self._draft).add_router(device.name).items():
+        for name, member in ios_translator(config, self._draft).add_router(device.name).items():
             end = End(device.name, config.interfaces[name], member)
             if end.interface.medium == "loopback":
                 self._placed.append((Channel(Port(device, name), UNTAGGED), end))
@@ -165,9 +185,12 @@ class _Lab:
         node = self._draft.add_node(device.name, host.place, is_router=False)
         node.invents_gateway = False
         if host.gateway:
-            node.routes.append(Route(host.place, DEFAULT_ROUTE, host.gateway))
-        interface = Interface("Ethernet0", host.place, [host.address])
-        ends.append(End(device.name, interface, Member(host.place, host.address)))
+            node.routes.append(
+                Route(host.place, DEFAULT_ROUTES[host.gateway.version], host.gateway)
+            )
+        interface = Interface("Ethernet0", host.place, [host.address] if host.address else [])
+        port = Ipv6Port(autoconfigures=True) if self._draft.version == 6 else None
+        ends.append(End(device.name, interface, Member(host.place, host.address, ipv6=port)))
 
     def _add_segment(self, ends: Wire) -> None:
         live = [end for end in ends if not end.member.is_down]
@@ -191,7 +214,7 @@ class _Lab:
 
 def _holds(end: End, host: HostAddress) -> bool:
     addresses = () if end.member.is_down else end.interface.addresses
-    return any(address.ip == host.address.ip for address in addresses)
+    return any(host.address and address.ip == host.address.ip for address in addresses)
 
 
 def _tag(interface: Interface, config: RouterConfig) -> int:

@@ -1,6 +1,7 @@
 """Finds and reads the files of a project's routers and hosts, and names the nodes without any."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from riplab.errors import BadInputError
@@ -8,7 +9,7 @@ from riplab.scenario.importers.draft import Draft
 from riplab.scenario.importers.gns3.docker import INTERFACES, read_docker_host
 from riplab.scenario.importers.gns3.hardware import has_switch_image, is_fitted
 from riplab.scenario.importers.gns3.project import Device
-from riplab.scenario.importers.gns3.vpcs import HostAddress, read_vpcs
+from riplab.scenario.importers.gns3.vpcs import HostAddress, read_vpcs, read_vpcs_ipv6
 from riplab.scenario.importers.router_configs.config import RouterConfig
 from riplab.scenario.importers.router_configs.files import MAX_FOLDER_BYTES
 from riplab.scenario.importers.router_configs.ios import read_ios
@@ -28,12 +29,15 @@ _WHY_LEFT_OUT = {
 
 
 class NodeFiles:
-    def __init__(self, project: Path, draft: Draft) -> None:
+    def __init__(self, project: Path, draft: Draft, hosts: Collection[Device] = ()) -> None:
+        """It reads for the IP version of the draft. `hosts` have an address of the other one."""
+        self.draft, self._other_hosts = draft, hosts
+        self.mentions_ipv6 = False
         self.configs: dict[Device, RouterConfig] = {}
         self.hosts: dict[Device, HostAddress] = {}
         # The first releases of version 1 named this folder after the project.
         self._tops = [project.with_name(f"{each}-files") for each in ("project", project.stem)]
-        self._draft, self._size = draft, 0
+        self._size = 0
 
     def read(self, device: Device) -> None:
         if device.kind in IOS:
@@ -42,23 +46,26 @@ class NodeFiles:
             self._read_vpcs(device)
         elif device.kind == "docker" and (host := self._read_docker(device)):
             self.hosts[device] = host
-        elif device.kind not in BUILT_IN_SWITCHES:
+        elif device.kind not in BUILT_IN_SWITCHES and device not in self._other_hosts:
             why = "its configuration is inside the machine, so it is left out"
             self.omit(device, _WHY_LEFT_OUT.get(device.kind, why))
 
     def omit(self, device: Device, why: str) -> None:
-        self._draft.omit(device.place, f"{device.kind} {device.name}", why)
+        self.draft.omit(device.place, f"{device.kind} {device.name}", why)
 
     def _read_vpcs(self, device: Device) -> None:
         path = self._find(f"vpcs/{device.folder}/startup.vpc")
-        if path and (host := read_vpcs(self._text(path), path, self._draft)):
+        if self.draft.version == 6:
+            found = path and read_vpcs_ipv6(self._text(path), path, self.draft)
+            self.hosts[device] = found or HostAddress(device.place, None, None)
+        elif path and (host := read_vpcs(self._text(path), path, self.draft)):
             self.hosts[device] = host
-        else:
-            self._draft.leave_out("hosts that have no saved address", device.name)
+        elif device not in self._other_hosts:
+            self.draft.leave_out("hosts that have no saved address", device.name)
 
     def _read_docker(self, device: Device) -> HostAddress | None:
         path = self._find(f"docker/{device.folder}{INTERFACES}")
-        return read_docker_host(device, path) if path else None
+        return read_docker_host(device, path, self.draft.version) if path else None
 
     def _read_ios(self, device: Device) -> None:
         own = f"{device.kind}/{device.folder}"
@@ -68,25 +75,26 @@ class NodeFiles:
             name = f"configs/i{device.properties.number('dynamips_id')}_startup-config.cfg"
             path = self._find(f"{own}/{name}", f"dynamips/{name}")
         text = self._text(path) if path else ""
-        configs = read_ios(text, str(path), is_saved=True)
+        configs = read_ios(text, str(path), self.draft.version)
+        self.mentions_ipv6 |= bool(re.search(r"(?im)^[ \t]*ipv6 +(?:ad|rip)", text))
         if len(configs) > 1:
             raise BadInputError(f"{configs[1].place}: a second router's configuration starts here")
         if not configs and has_switch_image(device):
             self.omit(device, "the project holds no configuration for it, so it has only VLAN 1")
-            configs = [RouterConfig(device.place)]
+            configs = [RouterConfig(device.place, self.draft.version)]
         elif not configs:
             self.omit(device, "the project holds no configuration for it, so it is left out")
             return
         self.configs[device] = config = configs[0]
         # Unlike most Catalysts, all that GNS3 runs route until they are told not to.
         last = re.findall(r"(?im)^[ \t]*(no +)?ip +routing\b", text)[-1:]
-        config.is_routing = not any(last)
+        config.is_routing = not any(last) if config.version == 4 else config.is_routing
         config.notes = [note for note in config.notes if "`ip routing`" not in note[0]]
         for interface in config.interfaces.values():
-            if interface.addresses and not is_fitted(device, interface.name.partition(".")[0]):
+            if interface.is_used and not is_fitted(device, interface.name.partition(".")[0]):
                 why = f"{device.name} has no such port, so it would refuse these lines"
-                self._draft.omit(interface.place, f"interface {interface.name}", why)
-                interface.addresses = []
+                self.draft.omit(interface.place, f"interface {interface.name}", why)
+                interface.addresses, interface.ipv6.is_enabled = [], False
 
     def _find(self, *names: str) -> Path | None:
         paths = (top / name for top in self._tops for name in names)

@@ -9,11 +9,9 @@ from riplab.scenario.importers.linux.files import File, Files
 from riplab.scenario.importers.linux.kernel import Address, FailsError, Kernel, UnfollowedError
 from riplab.scenario.importers.linux.shell import Line
 from riplab.scenario.importers.router_configs.config import RouterConfig
-from riplab.scenario.importers.router_configs.frr import readers_of, switched_on
-from riplab.scenario.importers.router_configs.frr_commands import DAEMONS, FrrReader
+from riplab.scenario.importers.router_configs.frr import READERS, readers_of, switched_on
 
 SUITES = {"frr": "frr", "quagga": "quagga", "zebra": "quagga"}  # by the name of the service
-_ROUTER_RIP = re.compile(r"\s*router\s+rip\s*")
 _QUESTIONS = ("sh", "wr", "en", "ex", "copy", "clear", "debug", "ping", "trace", "term", "!")
 _SHARED = {"frr": "frr.conf", "quagga": "Quagga.conf"}
 
@@ -31,7 +29,7 @@ class Daemons:
 
     def _reset(self) -> None:
         self.running: dict[str, Daemon] = {}
-        self.reader = FrrReader(RouterConfig(self._place))
+        self.reader = READERS[self._kernel.version](RouterConfig(self._place, self._kernel.version))
         self.is_told = False  # by vtysh
         self._switches: File | None = None
         self._applied: dict[tuple[str, object], None] = {}  # addresses that zebra has set
@@ -61,7 +59,8 @@ class Daemons:
             self._switches = self._files.read(f"/etc/{suite}/daemons")
             lines = self._switches.lines if self._switches else ()
             self._files.spend(lines)
-            names = switched_on((line.text for line in lines), is_quagga=suite == "quagga")
+            texts = (line.text for line in lines)
+            names = switched_on(texts, self._kernel.version, is_quagga=suite == "quagga")
             self._start({each: Daemon(place, suite, self.config(each, suite)) for each in names})
 
     def start(self, name: str, words: list[str], place: str, program: str = "") -> None:
@@ -100,15 +99,23 @@ class Daemons:
 
     def configured(self) -> list[str]:
         """The daemons that have a file in the usual place, whether or not they run."""
-        return [name for name in DAEMONS if any(self.config(name, suite) for suite in _SHARED)]
+        return [
+            name
+            for name in self.reader.all_daemons
+            if any(self.config(name, suite) for suite in _SHARED)
+        ]
 
     def would_run_rip(self) -> bool:
         """Whether a file in the usual place says so, be it read or not."""
+        daemon = self.reader.rip_daemon
         paths = [
-            f"/etc/{suite}/{name}" for suite, one in _SHARED.items() for name in (one, "ripd.conf")
+            f"/etc/{suite}/{name}"
+            for suite, one in _SHARED.items()
+            for name in (one, f"{daemon}.conf")
         ]
         files = filter(None, map(self._files.read, paths))
-        return any(_ROUTER_RIP.fullmatch(line.text) for file in files for line in file.lines)
+        wanted = ["router", daemon.removesuffix("d")]
+        return any(line.text.split() == wanted for file in files for line in file.lines)
 
     def tell(self, lines: list[Line]) -> None:
         if not self.running:
@@ -136,7 +143,16 @@ class Daemons:
                 if is_ours and address.value not in interface.addresses:
                     kernel.delete_address(name, address)
                     del self._applied[name, address.value]
-            for value in interface.addresses:
+            own = interface.ipv6
+            if own.link_local or own.advertises:
+                device.ipv6.link_local = list(
+                    dict.fromkeys(device.ipv6.link_local + own.link_local)
+                )
+                device.ipv6.advertises |= own.advertises
+                device.ipv6.advertised = own.advertised or device.ipv6.advertised
+            for value in (
+                interface.addresses if kernel.version == 4 or kernel.has_ipv6(name) else ()
+            ):
                 if (name, value) not in self._applied:
                     self._applied[name, value] = None
                     device.is_up = True

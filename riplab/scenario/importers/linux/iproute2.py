@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Collection, Sequence
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from ipaddress import IPv4Interface, IPv6Interface
 
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPInterface, IPNetwork
 from riplab.scenario.importers.linux.kernel import (
     Address,
     Device,
@@ -40,7 +41,16 @@ def read_number(word: str, most: int = 2**32 - 1) -> int:
     raise FailsError(f"{word[:40]!r} is not a number from 0 to {most}")
 
 
-def read_address(word: str) -> IPv4Interface:
+def read_address(word: str, version: int = 4) -> IPInterface:
+    if version == 4:
+        return _read_ipv4(word)
+    try:
+        return IPv6Interface(word.replace("%", "?"))  # Python would take a zone
+    except ValueError:
+        raise FailsError(f"{word[:40]!r} is not an IPv6 address") from None
+
+
+def _read_ipv4(word: str) -> IPv4Interface:
     """`ip` fills a short address up with zeros, and takes a mask or a length."""
     address, slash, mask = word.partition("/")
     try:
@@ -64,7 +74,8 @@ def is_ipv6(words: Sequence[str]) -> bool:
 
 
 def run(kernel: Kernel, words: list[str], place: str) -> None:
-    if is_ipv6(words):
+    is_for_ipv6, is_for_ipv4 = is_ipv6(words), bool({"-4", "inet"} & set(words))
+    if is_for_ipv6 and kernel.version == 4:
         return
     while words and words[0].startswith("-"):
         if words[0] in ("-b", "-batch", "-n", "-netns"):
@@ -78,6 +89,9 @@ def run(kernel: Kernel, words: list[str], place: str) -> None:
     if kind not in _VERBS:
         raise UnfollowedError("rules, tunnels, namespaces and the like are not modelled")
     verb = _complete(words[1], _VERBS[kind])
+    is_for_both = kind == "link" or ((kind, verb) == ("address", "flush") and not is_for_ipv4)
+    if kernel.version == 6 and not is_for_ipv6 and not is_for_both:
+        return
     if verb not in ("list", "show", "lst", "get", "help"):
         {"address": _address, "route": _route, "link": _link}[kind](kernel, verb, words[2:], place)
 
@@ -122,10 +136,14 @@ def _address(kernel: Kernel, verb: str, words: list[str], place: str) -> None:
             if options.get("scope", "global") == "global":
                 kernel.delete_address(options["dev"], address)
         return
-    options = _options(words, "local", ("dev", "brd", "broadcast", "label", "scope"))
+    keys, flags = ["dev", "brd", "broadcast", "label", "scope"], ["nodad"] * (kernel.version == 6)
+    options = _options(words, "local", keys, flags)
     if "dev" not in options or "local" not in options:
         raise FailsError("it needs an address and `dev`")
-    name, value = options["dev"], read_address(options["local"])
+    name, value = options["dev"], read_address(options["local"], kernel.version)
+    if verb == "delete" and value.ip in (link_local := kernel.device(name).ipv6.link_local):
+        link_local.remove(value.ip)
+        return
     same = [
         each
         for each in kernel.device(name).addresses
@@ -155,9 +173,12 @@ def _route(kernel: Kernel, verb: str, words: list[str], place: str) -> None:
     options = _options(groups[0], "to", keys, (*flags, *_DISCARDS))
     if options.get("table", "main") not in ("main", "254"):
         raise UnfollowedError("only the main routing table is modelled")
-    to, metric = _destination(options.get("to", "")), read_number(options.get("metric", "0"))
+    to, metric = (
+        _destination(options.get("to", ""), kernel.version),
+        read_number(options.get("metric", "0")),
+    )
     if verb == "delete":
-        kernel.delete_route(to, _gateway(options), options.get("dev"), metric)
+        kernel.delete_route(to, _gateway(options, kernel.version), options.get("dev"), metric)
         return
     paths = [_options(group, "via", keys, flags) for group in groups[1:]] or [options]
     if len({path.get("weight", "1") for path in paths}) > 1:
@@ -165,21 +186,25 @@ def _route(kernel: Kernel, verb: str, words: list[str], place: str) -> None:
     hops: tuple[Hop, ...] = ()
     if not any(kind in options for kind in _DISCARDS):
         hops = tuple(
-            kernel.find_hop(_gateway(path), path.get("dev"), on_link="onlink" in path)
+            kernel.find_hop(
+                _gateway(path, kernel.version), path.get("dev"), on_link="onlink" in path
+            )
             for path in paths
         )
     kernel.add_route(KernelRoute(place, to, hops, metric), verb)
 
 
-def _gateway(options: dict[str, str]) -> IPv4Address | None:
+def _gateway(options: dict[str, str], version: int) -> IPAddress | None:
     if "/" in options.get("via", ""):
         raise FailsError("a gateway has no prefix length")
-    return read_address(options["via"]).ip if "via" in options else None
+    return read_address(options["via"], version).ip if "via" in options else None
 
 
-def _destination(word: str) -> IPv4Network:
-    value = read_address("0/0" if word in ("default", "all", "any") else word)
-    if value.ip != value.network.network_address:
+def _destination(word: str, version: int) -> IPNetwork:
+    if word in ("default", "all", "any"):
+        return DEFAULT_ROUTES[version]
+    value = read_address(word, version)
+    if value.ip != value.network.network_address and version == 4:
         raise FailsError(f"{word} has bits set past its prefix length")
     return value.network
 

@@ -1,13 +1,18 @@
-"""A machine's devices, addresses and main routing table, by the rules of Linux."""
+"""A machine's devices, addresses and main routing table, for one IP version, by Linux's rules."""
 
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
 from typing import NamedTuple
+
+from riplab.model.addresses import IPAddress, IPInterface, IPNetwork
+from riplab.scenario.importers.draft import Ipv6Port
+from riplab.scenario.importers.subnets import with_length
 
 MAX_DEVICES = MAX_ADDRESSES = 256
 MAX_ROUTES = 2000
+_IPV6_METRIC = 1024  # of a route that is given none
+_IPV6_CONNECTED_METRIC = 256
 
 
 class FailsError(Exception):
@@ -20,7 +25,7 @@ class UnfollowedError(Exception):
 
 class Address(NamedTuple):
     place: str
-    value: IPv4Interface
+    value: IPInterface
     label: str  # eth0, or eth0:1 for an alias
     order: int = 0  # of two interfaces on one subnet, the one that came first is used
 
@@ -35,26 +40,32 @@ class Device:
     parent: str | None = None  # of a VLAN
     vlan: int | None = None
     port: str = ""  # the name that it was plugged in under
+    # What commands have said. Whether it has IPv6 at all is for `Kernel.has_ipv6` to say.
+    ipv6: Ipv6Port = field(default_factory=Ipv6Port)
 
 
 class Hop(NamedTuple):
-    via: IPv4Address | None
+    via: IPAddress | None
     device: str
 
 
 class KernelRoute(NamedTuple):
     place: str
-    to: IPv4Network
+    to: IPNetwork
     hops: tuple[Hop, ...]  # none: a discard route
     metric: int = 0
 
 
 class Kernel:
-    def __init__(self, place: str, ports: Iterable[str], *, forwards: bool) -> None:
+    def __init__(
+        self, place: str, ports: Iterable[str], *, forwards: bool, version: int = 4
+    ) -> None:
+        self.version = version
+        self._settings: dict[tuple[str, str], bool] = {}  # by name, and by device or "all"
         self.devices = {name: Device(place, port=name) for name in ports}
         self.devices["lo"] = Device(place, "loopback")
         self.forwards = forwards
-        self._table: dict[IPv4Network, list[KernelRoute]] = {}  # the first of a metric is used
+        self._table: dict[IPNetwork, list[KernelRoute]] = {}  # the first of a metric is used
         self._routed: set[str] = set()  # the devices that routes may leave by
         self._on_link: set[int] = set()  # the prefix lengths of routes without a gateway
         self._count = 0
@@ -73,6 +84,26 @@ class Kernel:
     def is_running(self, name: str) -> bool:
         device = self.devices[name]
         return device.is_up and (not device.parent or self.devices[device.parent].is_up)
+
+    def setting(self, key: str, name: str, usual: bool) -> bool:
+        """One of net.ipv6.conf."""
+        return self._settings.get((key, name), self._settings.get((key, "all"), usual))
+
+    def set(self, key: str, name: str, value: bool) -> None:
+        if name == "all":
+            self._settings = {old: each for old, each in self._settings.items() if old[0] != key}
+        self._settings[key, name] = value
+        for each in self.devices if key == "disable_ipv6" and value else ():
+            if name in (each, "all"):
+                self._flush(each)
+
+    def has_ipv6(self, name: str) -> bool:
+        return self.version == 6 and not self.setting("disable_ipv6", name, False)
+
+    def _flush(self, name: str) -> None:
+        self.devices[name].addresses.clear()
+        self.devices[name].ipv6.link_local.clear()
+        self._drop_routes_through(name)
 
     def add_device(self, name: str, device: Device) -> None:
         if name in self.devices:
@@ -108,10 +139,12 @@ class Kernel:
         ]
 
     def set_state(self, name: str, *, is_up: bool) -> None:
-        self.device(name).is_up = is_up
+        was_up, self.devices[name].is_up = self.device(name).is_up, is_up
         for key, device in self.devices.items():
             if not is_up and name in (key, device.parent):
                 self._drop_routes_through(key)
+                if was_up and self.version == 6:  # unlike IPv4's, its addresses go too
+                    self._flush(key)
 
     def set_master(self, name: str, bridge: str | None) -> None:
         if bridge and (self.device(bridge).kind != "bridge" or self.device(name).kind == "bridge"):
@@ -124,15 +157,20 @@ class Kernel:
             raise FailsError(f"{name} has {address.value} already")
         if sum(len(each.addresses) for each in self.devices.values()) >= MAX_ADDRESSES:
             raise UnfollowedError(f"the limit is {MAX_ADDRESSES} addresses on a machine")
-        if not address.value.is_loopback and not address.value.ip.is_unspecified:
+        if self.version == 6 and not self.has_ipv6(name):
+            raise FailsError(f"IPv6 is disabled on {name}")
+        if self.version == 6 and address.value.ip.is_link_local:
+            own = self.devices[name].ipv6.link_local
+            own[:] = [*own[-MAX_ADDRESSES:], address.value.ip]
+        elif not address.value.is_loopback and not address.value.ip.is_unspecified:
             addresses.append(address._replace(order=next(self._order)))
 
     def delete_address(self, name: str, address: Address) -> None:
         addresses = self.devices[name].addresses
         subnet = [each for each in addresses if each.value.network == address.value.network]
-        gone = subnet if subnet[:1] == [address] else [address]
+        gone = subnet if subnet[:1] == [address] and self.version == 4 else [address]
         addresses[:] = [each for each in addresses if each not in gone]
-        if not addresses and name != "lo":
+        if not addresses and name != "lo" and self.version == 4:
             self._drop_routes_through(name)
 
     def _drop_routes_through(self, name: str) -> None:
@@ -148,7 +186,7 @@ class Kernel:
             ]
             routes[:] = left
 
-    def _subnets(self, around: IPv4Address) -> list[tuple[IPv4Network, str]]:
+    def _subnets(self, around: IPAddress) -> list[tuple[IPNetwork, str]]:
         found = sorted(
             (address.order, address.value.network, name)
             for name, device in self.devices.items()
@@ -157,7 +195,7 @@ class Kernel:
         )
         return [(subnet, name) for _, subnet, name in found]
 
-    def find_hop(self, via: IPv4Address | None, name: str | None, *, on_link: bool = False) -> Hop:
+    def find_hop(self, via: IPAddress | None, name: str | None, *, on_link: bool = False) -> Hop:
         """The kernel takes a gateway only if it is on a link at this moment."""
         if name and not self.device(name).is_up:
             raise FailsError(f"{name} is down")
@@ -166,20 +204,44 @@ class Kernel:
             return Hop(via, name)
         if not via:
             raise FailsError("the route has neither a gateway nor an interface")
+        if self.version == 6 and via.is_link_local:
+            if not name:
+                raise FailsError("a link-local gateway needs an interface")
+            return Hop(via, name)
         links = self._subnets(via)
         for length in self._on_link:
-            for route in self._table.get(IPv4Network((via, length), strict=False), ()):
+            for route in self._table.get(with_length(via, length).network, ()):
                 links += [(route.to, hop.device) for hop in route.hops if not hop.via]
         links = [(to, device) for to, device in links if name in (None, device)]
         if not links:
             raise FailsError(f"the gateway {via} is on none of the machine's subnets at that point")
         to, device = max(links, key=lambda link: link[0].prefixlen)
-        if via == to.broadcast_address and to.prefixlen < 31:
+        if via == to.broadcast_address and to.prefixlen < 31 and self.version == 4:
             raise FailsError(f"the gateway {via} is a broadcast address")
         return Hop(via, device)
 
     def add_route(self, route: KernelRoute, verb: str) -> None:
         """`verb` is as in `ip route`, and says what to do with a route of the same metric."""
+        if self.version == 6:
+            self._add_ipv6_route(route._replace(metric=route.metric or _IPV6_METRIC), verb)
+        else:
+            self._add_route(route, verb)
+
+    def _add_ipv6_route(self, route: KernelRoute, verb: str) -> None:
+        """A second gateway of the same metric becomes an equal path."""
+        if any(to == route.to for to, _ in self._subnets(route.to.network_address)):
+            if route.metric <= _IPV6_CONNECTED_METRIC:
+                raise UnfollowedError("a route that hides a connected network is not modelled")
+            return
+        for old in self._table.get(route.to, ()) if verb in ("append", "prepend") else ():
+            hops = (*old.hops, *route.hops)
+            is_new = old.hops and route.hops and len(set(hops)) == len(hops)
+            if old.metric == route.metric and is_new and all(each.via for each in hops):
+                self._add_route(route._replace(hops=hops), "replace")
+                return
+        self._add_route(route, "append" if verb == "prepend" else verb)
+
+    def _add_route(self, route: KernelRoute, verb: str) -> None:
         routes = self._table.setdefault(route.to, [])
         equals = [each for each in routes if each.metric == route.metric]
         near = self._subnets(route.to.network_address)
@@ -205,7 +267,7 @@ class Kernel:
         routes.sort(key=lambda each: each.metric)
 
     def delete_route(
-        self, to: IPv4Network, via: IPv4Address | None, name: str | None, metric: int
+        self, to: IPNetwork, via: IPAddress | None, name: str | None, metric: int
     ) -> None:
         for route in self._table.get(to, []):
             hop = route.hops[0] if route.hops else Hop(None, "lo")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from riplab.errors import BadInputError
-from riplab.scenario.importers.linux import iproute2, net_tools
+from riplab.scenario.importers.linux import iproute2, net_tools, radvd
 from riplab.scenario.importers.linux.conditions import holds
 from riplab.scenario.importers.linux.daemons import Daemons
 from riplab.scenario.importers.linux.files import File, Files
@@ -16,7 +16,7 @@ from riplab.scenario.importers.linux.kernel import FailsError, Kernel, Unfollowe
 from riplab.scenario.importers.linux.programs import (
     EDITORS,
     FORWARDING,
-    KERNEL_SETTING,
+    KERNEL_SETTINGS,
     ROUTING_FILE,
     ROUTING_SERVICES,
     UNFOLLOWED,
@@ -26,7 +26,6 @@ from riplab.scenario.importers.linux.programs import (
     service_of,
 )
 from riplab.scenario.importers.linux.shell import MAX_PIECES, UNKNOWN, Command, Line, commands
-from riplab.scenario.importers.router_configs.frr_commands import DAEMONS
 
 MAX_COMMANDS = 20_000
 MAX_DEPTH = 8  # of scripts that run scripts
@@ -47,7 +46,10 @@ _NOT_PLAIN = "the shell's variables and substitutions are not worked out"
 
 
 class Machine:
-    """`find_file` gives the lab's own file for an absolute path on the machine."""
+    """`find_file` gives the lab's own file for an absolute path on the machine.
+
+    It follows what the commands do to one IP version, and passes over the rest.
+    """
 
     def __init__(
         self,
@@ -57,9 +59,11 @@ class Machine:
         forwards: bool = False,
         find_file: Callable[[str], Path | None] = lambda _: None,
         files: Files | None = None,
+        version: int = 4,
     ) -> None:
         self.place = place
-        self.kernel = Kernel(place, ports, forwards=forwards)
+        self.kernel = Kernel(place, ports, forwards=forwards, version=version)
+        self._setting = KERNEL_SETTINGS[version]
         self.files = files or Files(find_file)
         self.daemons = Daemons(place, self.files, self.kernel)
         self.sets_forwarding = False  # whether a command said so, either way
@@ -160,7 +164,7 @@ class Machine:
             return
         if command.output:
             self._write(command, *command.output, None if name != "true" else File(()))
-        if is_harmless(words, self.files):
+        if is_harmless(words, self.files, self.kernel.version):
             return
         if command.is_guarded:
             raise UnfollowedError(_IN_DOUBT)
@@ -179,8 +183,10 @@ class Machine:
 
     def _run_program(self, words: list[str], given: File | None, place: str) -> None:
         name, rest = posixpath.basename(words[0]), words[1:]
-        if name in DAEMONS:
+        if name in self.daemons.reader.all_daemons:
             self.daemons.start(name, rest, place, words[0])
+        elif name == "radvd":
+            self._radvd(rest)
         elif name == "vtysh":
             self._vtysh(rest, given, place)
         elif name == "sysctl":
@@ -210,13 +216,23 @@ class Machine:
             self._ifup([])
         elif name == "procps":
             self._sysctl(["-p"])
+        elif name == "radvd":
+            if action in ("start", "restart"):
+                self._radvd([])
         else:
             self.daemons.service(name, action, place)
+
+    def _radvd(self, words: list[str]) -> None:
+        given = (value for flag, value in pairwise(words) if flag in ("-C", "--config"))
+        if not (file := self.files.read(next(given, "/etc/radvd.conf"))):
+            raise UnfollowedError("its configuration was not found")
+        self.files.spend(file.lines)
+        radvd.advertise(self.kernel, file)
 
     def _ifup(self, names: list[str]) -> None:
         if file := self.files.read("/etc/network/interfaces"):
             self.files.spend(file.lines)
-            self.run_script(list(ifup_commands(file, names, self.brought_up)))
+            self.run_script(list(ifup_commands(file, names, self.brought_up, self.kernel.version)))
 
     def _vtysh(self, words: list[str], given: File | None, place: str) -> None:
         lines = list(given.lines) if given else []
@@ -240,9 +256,17 @@ class Machine:
             words = [line.text.replace(" ", "") for line in file.lines]
         for word in words:
             key, _, value = word.partition("=")
+            if not (match := self._setting.fullmatch(key)):
+                continue
+            is_on = bool(value.strip("0 "))
             if FORWARDING.fullmatch(key) and value.strip().isdigit():
-                self.kernel.forwards, self.sets_forwarding = bool(value.strip("0 ")), True
-            elif KERNEL_SETTING.fullmatch(key) and value.strip() not in ("", self._usual(key)):
+                self.kernel.forwards, self.sets_forwarding = is_on, True
+            elif self.kernel.version == 6:
+                if match[2] == "proxy_ndp" and is_on:
+                    raise UnfollowedError("a proxy for neighbour discovery is not modelled")
+                if value.strip().isdigit():
+                    self.kernel.set(match[2], match[1], is_on)
+            elif value.strip() not in ("", self._usual(key)):
                 raise UnfollowedError("proxy ARP and forwarding by interface are not modelled")
 
     def _usual(self, key: str) -> str:
@@ -270,13 +294,13 @@ class Machine:
 
     def _matters(self, path: str) -> bool:
         path = self.files.absolute(path)
-        return bool(ROUTING_FILE.search(path) or KERNEL_SETTING.search(path))
+        return bool(ROUTING_FILE.search(path) or self._setting.search(path))
 
     def _write(self, command: Command, path: str, appends: bool, file: File | None) -> None:
         if command.is_guarded or not file or any(UNKNOWN in line.text for line in file.lines):
             if self._matters(path):
                 raise UnfollowedError(_IN_DOUBT if command.is_guarded else _NOT_PLAIN)
-        elif match := KERNEL_SETTING.search(self.files.absolute(path)):
+        elif match := self._setting.search(self.files.absolute(path)):
             self._sysctl([f"{match[0]}={line.text}" for line in file.lines])
         elif self._matters(path) or path.endswith((".conf", ".sh")):
             self.files.write(path, file, appends=appends)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv4Interface, IPv4Network
 
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork
+from riplab.scenario.importers.linux import iproute2
 from riplab.scenario.importers.linux.iproute2 import is_ipv6, read_address, read_number
 from riplab.scenario.importers.linux.kernel import (
     Address,
@@ -12,8 +14,10 @@ from riplab.scenario.importers.linux.kernel import (
     KernelRoute,
     UnfollowedError,
 )
+from riplab.scenario.importers.subnets import with_length
 
 _TUNING = {"hw": 2, "broadcast": 1, "mtu": 1, "txqueuelen": 1, "metric": 1}
+_ROUTE_FLAGS = ("-n", "-v", "-e", "-4", "-6", "-A", "inet", "inet6", "--inet6")
 _FLAGS = ("inet", "arp", "promisc", "allmulti", "multicast")
 
 
@@ -39,11 +43,14 @@ def _length(mask: str) -> int:
 
 def ifconfig(kernel: Kernel, words: list[str], place: str) -> None:
     """It acts on each word in turn, so what comes before a slip stays."""
-    if not words[1:] or words[0].startswith("-") or is_ipv6(words):
+    if not words[1:] or words[0].startswith("-") or (is_ipv6(words) and kernel.version == 4):
         return
     label, rest = words[0], iter(words[1:])
     name = label.partition(":")[0]
     kernel.device(name)
+    if kernel.version == 6:
+        _ifconfig_ipv6(kernel, label, words[1:], place)
+        return
     has_mask = False
     for word in rest:
         if word == "down" and label != name:
@@ -61,6 +68,22 @@ def ifconfig(kernel: Kernel, words: list[str], place: str) -> None:
         else:
             _take_address(kernel, label, word, place)
             has_mask |= "/" in word
+
+
+def _ifconfig_ipv6(kernel: Kernel, label: str, words: list[str], place: str) -> None:
+    """An IPv6 address needs `add`. An IPv4 one matters only in that it brings the interface up."""
+    name, rest = label.partition(":")[0], iter(words)
+    for word in rest:
+        if word in ("add", "del") and is_ipv6([written := next(rest, "")]):
+            iproute2.run(kernel, ["address", word, written, "dev", name], place)
+        elif word == "tunnel":
+            raise UnfollowedError(f"`{word}` is not modelled")
+        elif word in _TUNING or word == "netmask":
+            _skip(rest, _TUNING.get(word, 1))
+        elif word != "inet6" and is_ipv6([word]):
+            raise FailsError("`ifconfig` needs `add` before an IPv6 address")
+        elif label == name and (word in ("up", "down") or word[:1].isdigit()):
+            kernel.set_state(name, is_up=word != "down")
 
 
 def _skip(words: Iterator[str], count: int) -> None:
@@ -100,21 +123,32 @@ def _set_mask(kernel: Kernel, label: str, length: int, place: str) -> None:
         if old.value.network.prefixlen != length:
             name = label.partition(":")[0]
             kernel.delete_address(name, old)
-            kernel.add_address(name, Address(place, IPv4Interface((old.value.ip, length)), label))
+            kernel.add_address(name, Address(place, with_length(old.value.ip, length), label))
 
 
 def route(kernel: Kernel, words: list[str], place: str) -> None:
-    if is_ipv6(words):
+    if is_ipv6(words) != (kernel.version == 6):
         return
-    words = [word for word in words if word not in ("-n", "-v", "-e", "-4", "-A", "inet")]
+    if kernel.version == 6 and not {"-6", "inet6", "--inet6"} & set(words):
+        raise FailsError("`route` needs `-6` or `-A inet6` for an IPv6 route")
+    words = [word for word in words if word not in _ROUTE_FLAGS]
     if not words:
         return
     if words[0] not in ("add", "del", "delete"):
         raise FailsError(f"`route` does not know {words[0][:40]!r}")
     kind = words.pop(1) if words[1:2] in (["-net"], ["-host"]) else ""
     options = _route_options(words[2:])
-    to = _route_target("".join(words[1:2]), kind, options.get("netmask"))
-    via = _host(options["gw"]) if "gw" in options else None
+    target, gateway = "".join(words[1:2]), options.get("gw")
+    to: IPNetwork
+    via: IPAddress | None
+    if kernel.version == 4:
+        to = _route_target(target, kind, options.get("netmask"))
+        via = None if gateway is None else _host(gateway)
+    elif kind:
+        raise FailsError(f"`route` takes no {kind} for IPv6")
+    else:
+        to = DEFAULT_ROUTES[6] if target == "default" else read_address(target, 6).network
+        via = None if gateway is None else read_address(gateway, 6).ip
     name = options["dev"].partition(":")[0] if "dev" in options else None
     metric = read_number(options.get("metric", "0"))
     if words[0] != "add":

@@ -10,16 +10,17 @@ from riplab.scenario.importers.linux.files import Files
 from riplab.scenario.importers.linux.iproute2 import is_ipv6
 from riplab.scenario.importers.linux.shell import UNKNOWN
 from riplab.scenario.importers.router_configs.frr_commands import DAEMONS
+from riplab.scenario.importers.router_configs.frr_ipv6 import FrrIpv6Reader
 
-# None of these changes which way an IPv4 packet goes.
+# None of these changes which way a packet goes.
 HARMLESS = frozenset(
     """
     : [ [[ a2dissite a2enmod a2ensite adduser alias apache2 apache2ctl apachectl apt apt-get arp
-    arping awk bind9 bird6 chgrp chmod chown chpasswd clear cron curl cut date dhcpd dhcrelay dig
+    arping awk bind9 chgrp chmod chown chpasswd clear cron curl cut date dhcpd dhcrelay dig
     dnsmasq dovecot dpkg easyrsa ethtool exim4 false grep groupadd head host hostname hostnamectl
-    httpd inetd ip6tables iperf iperf3 kill logger ls mgmtd mkdir mkfifo mknod modprobe
-    mount mtr mysql named nc ncat netcat netstat nginx nslookup openssl ospf6d passwd pgrep php
-    ping ping6 pip pip3 pki postfix proftpd ps pwd radvd read ripngd rndc rsyslogd set sleep snmpd
+    httpd inetd iperf iperf3 kill logger ls mgmtd mkdir mkfifo mknod modprobe
+    mount mtr mysql named nc ncat netcat netstat nginx nslookup openssl passwd pgrep php
+    ping ping6 pip pip3 pki postfix proftpd ps pwd read rndc rsyslogd set sleep snmpd
     ss ssh-keygen sshd stty tail tcpdump telnet test touch tr traceroute true tshark ulimit umask
     umount unset update-alternatives update-ca-certificates useradd usermod vsftpd wait watchfrr
     wc wget which whoami wireshark xinetd xterm
@@ -43,19 +44,34 @@ _WHY = {
 }
 UNFOLLOWED = {name: why for why, names in _WHY.items() for name in names.split()}
 
+_FOR_IPV6 = ("ripngd", "ospf6d", "radvd", "ip6tables", "bird6")
+_FOR_IPV4_ALONE = set(DAEMONS) - set(FrrIpv6Reader.all_daemons)
+UNFOLLOWED |= {"ip6tables": UNFOLLOWED["iptables"], "bird6": UNFOLLOWED["bird"]}
+
 # Files whose contents decide the routing.
-ROUTING_FILE = re.compile(r"^/etc/(frr|quagga|bird|network)(/|$)|(ripd|zebra|frr)[^/]{0,99}\.conf$")
-EDITORS = ("cp", "mv", "ln", "install", "rm", "sed")
-ROUTING_SERVICES = (*SUITES, *DAEMONS, "networking", "procps", *UNFOLLOWED)
-FORWARDING = re.compile(r"net[./]ipv4[./](ip_forward|conf[./]all[./]forwarding)")
-KERNEL_SETTING = re.compile(
-    r"net[./]ipv4[./](ip_forward|conf[./][\w-]{1,15}[./](forwarding|proxy_arp))\b"
+ROUTING_FILE = re.compile(
+    r"^/etc/(frr|quagga|bird|network)(/|$)|(rip(ng)?d|zebra|frr)[^/]{0,99}\.conf$"
 )
+EDITORS = ("cp", "mv", "ln", "install", "rm", "sed")
+ROUTING_SERVICES = (*SUITES, *DAEMONS, *_FOR_IPV6, "networking", "procps", *UNFOLLOWED)
+FORWARDING = re.compile(r"net[./]ipv[46][./](ip_forward|conf[./]all[./]forwarding)")
+# By IP version.
+KERNEL_SETTINGS = {
+    4: re.compile(r"net[./]ipv4[./](ip_forward|conf[./][\w-]{1,15}[./](forwarding|proxy_arp))\b"),
+    6: re.compile(
+        r"net[./]ipv6[./]conf[./]([\w-]{1,15})[./]"
+        r"(forwarding|proxy_ndp|disable_ipv6|accept_ra|autoconf)\b"
+    ),
+}
 
 
-def is_harmless(words: list[str], files: Files) -> bool:
+def is_harmless(words: list[str], files: Files, version: int) -> bool:
+    """Whether it leaves the routing of that IP version as it is."""
     name, rest = posixpath.basename(words[0]), words[1:]
-    if service := service_of(words):
+    service = service_of(words)
+    if (service[0] if service else name) in (_FOR_IPV6 if version == 4 else _FOR_IPV4_ALONE):
+        return True
+    if service:
         return service[0] not in ROUTING_SERVICES and not likely_meant(service[0], SUITES)
     if name in EDITORS:
         paths = [files.absolute(word) for word in rest]
@@ -63,14 +79,16 @@ def is_harmless(words: list[str], files: Files) -> bool:
         is_many = any(re.match(r"-\w*[rRa]|.*\*", word) for word in rest)
         return not (is_anywhere and is_many) and not any(map(ROUTING_FILE.search, paths))
     if name in ("killall", "pkill"):
-        return not set(rest) & {*DAEMONS, "bird"}
+        return not set(rest) & {*DAEMONS, "bird", *_FOR_IPV6 * (version == 6)}
     if name == "sysctl":
-        return not any(KERNEL_SETTING.search(w) or w in ("-p", "--system") for w in rest)
+        return not any(KERNEL_SETTINGS[version].search(w) or w in ("-p", "--system") for w in rest)
     if name.startswith("python"):
         return bool({"http.server", "SimpleHTTPServer"} & set(rest))
-    if name == "iptables":
+    if name in ("iptables", "ip6tables"):
         return bool({"-F", "--flush", "-X", "-L"} & set(rest))
-    return name in HARMLESS or (name in ("ip", "ifconfig", "route") and is_ipv6(rest))
+    return name in HARMLESS or (
+        version == 4 and name in ("ip", "ifconfig", "route") and is_ipv6(rest)
+    )
 
 
 def service_of(words: list[str]) -> tuple[str, str] | None:

@@ -26,6 +26,8 @@ class NodeMachine(Machine):
     def _follow(self, command: Command, words: list[str], given: File | None, place: str) -> None:
         name = posixpath.basename(words[0])
         is_plain = not command.is_guarded and not any(UNKNOWN in word for word in words)
+        if name == "bird" and self.kernel.version == 6:
+            raise UnfollowedError("BIRD's configurations are read for IPv4 alone")
         if name == "bird" and is_plain and "/init.d/" not in words[0]:
             self._start_bird(words[1:], place)
         elif not (name == "birdc" and "show" in words):

@@ -22,6 +22,7 @@ _BUILDING = {"Mininet", "Link", "addHost", "addNode", "addSwitch", "addLink", "d
 SETS_UP = re.compile(
     r"\bip\b.{0,40}\b(add|del|replace|change|set|flush)\b|\broute +(add|del)|ifconfig +\S+ +[^|>\s]"
     r"|forward\w*=|> */proc/sys/net/ipv4/ip_f|^\S*(zebra|ripd|frrinit|bird)\b|conf\w* t|brctl add"
+    r"|^\S*ripngd\b|[1-9] *> */proc/sys/net/ipv6/conf/all/forw"
 )
 _LEAVING = (ast.Return, ast.Raise, ast.Break, ast.Continue)
 _Function = ast.FunctionDef | ast.AsyncFunctionDef

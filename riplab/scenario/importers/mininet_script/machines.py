@@ -28,13 +28,14 @@ _TIDYING = re.compile(
     r"(sudo +)?(mn|killall|pkill|pgrep|fuser|stty|cls|rmdir|uname|id|tc( -\w+)* \w+ (show|ls))"
     r"( [^;&\n]*)?"
 )
-_KILLING = re.compile(r"\bp?kill(all)?\b.*(zebra|ripd|frr|quagga|bird)")
+_KILLING = re.compile(r"\bp?kill(all)?\b.*(zebra|rip(ng)?d|frr|quagga|bird)")
 _UNDOING = re.compile(
-    r"(frr|quagga|zebra|ripd)\S* +stop|birdc .*down|systemctl +stop|ip_forward=0|echo +0 *>"
+    r"(frr|quagga|zebra|rip(ng)?d)\S* +stop|birdc .*down|systemctl +stop|ip_forward=0|echo +0 *>"
+    r"(?!.*disable_ipv6)|ipv6.conf.all.forwarding=0"
 )
 # FRR then looks in /etc/frr/NAME.
 _PATH_SPACE = re.compile(
-    r"(?:frrinit\.sh +\w+ |(?:zebra|ripd) [^;&]{0,200}?(?:-N|--pathspace)[ =])"
+    r"(?:frrinit\.sh +\w+ |(?:zebra|ripd|ripngd) [^;&]{0,200}?(?:-N|--pathspace)[ =])"
     r""" *['"]?([a-zA-Z][\w-]*)"""
 )
 _RIP_ROUTER = re.compile(r".* -m riplab router --speed=\S+(.*)")
@@ -88,7 +89,9 @@ class _NodeFiles(Files):
         for start in range(len(parts)):
             tail = "/".join(parts[start:])
             # A file that names no node could be any node's.
-            if self._node.lower() not in re.split(r"[/._-]|zebra|ripd|frr|bird", tail.lower()):
+            if self._node.lower() not in re.split(
+                r"[/._-]|zebra|ripd|ripngd|radvd|frr|bird", tail.lower()
+            ):
                 break
             for folders in ("", "*/", "*/*/"):
                 if len(found := glob.glob(folders + tail, root_dir=self._home)) == 1:  # noqa: PTH207
@@ -110,7 +113,10 @@ def play(recording: Recording, script: Path, draft: Draft) -> dict[str, NodeMach
     shared = {"/dev/null": File(())}
     places = {ROOT: draft.place} | {node.name: node.place for node in recording.nodes}
     files = {name: _NodeFiles(name, script, shared, draft) for name in places}
-    machines = {name: NodeMachine(place, (), files=files[name]) for name, place in places.items()}
+    machines = {
+        name: NodeMachine(place, (), files=files[name], version=draft.version)
+        for name, place in places.items()
+    }
     steps = recording.steps if recording.ends_at_cli else _without_teardown(recording.steps)
     for step in steps:
         name = step.node if step.node in machines else ROOT  # as a controller's commands are

@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from ipaddress import IPv4Interface, IPv4Network
+from collections.abc import Collection, Iterator
+from ipaddress import IPv4Interface
 from pathlib import Path
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPNetwork
 from riplab.scenario.builder import Scenario
+from riplab.scenario.importers import dual_stack
 from riplab.scenario.importers.draft import Draft, UniqueNames
 from riplab.scenario.importers.linux.daemons import Daemons
 from riplab.scenario.importers.linux.kernel import Device
-from riplab.scenario.importers.linux.lab import add_machines
+from riplab.scenario.importers.linux.lab import add_machines, has_ripng, may_run_ripng
 from riplab.scenario.importers.linux.wiring import Link
 from riplab.scenario.importers.mininet_script.bird import configure_birds
 from riplab.scenario.importers.mininet_script.machines import play
@@ -24,32 +26,48 @@ _OUTSIDE = "what is set up on a switch, or outside the nodes, is not followed"
 
 
 def scenario_of(recording: Recording, script: Path) -> Scenario:
-    return _Network(recording, script).scenario()
+    draft = Draft(f"{script}, line 1", root=script.parent)
+    stacks = [_Network(recording, script, draft)]
+    if may_run_ripng(stacks[0].machines.values()):
+        second = _Network(recording, script, draft.for_ipv6())
+        if has_ripng(stacks[0].machines.values(), second.machines.values()):
+            stacks.append(second)
+    routers = {name for each in stacks for name in each.routing_switches()}
+    for each in stacks:
+        each.fill_in(routers, with_ripng=len(stacks) > 1)
+    return dual_stack.scenario_of(stacks[-1].draft)
 
 
 class _Network:
-    def __init__(self, recording: Recording, script: Path) -> None:
+    """As the script leaves it, for the IP version of the draft."""
+
+    def __init__(self, recording: Recording, script: Path, draft: Draft) -> None:
         self._recording = recording
-        self._draft = Draft(f"{script}, line 1", root=script.parent)
-        self._machines = play(recording, script, self._draft)
+        self.draft = draft
+        self.machines = play(recording, script, self.draft)
         self._nodes = {node.name: node for node in recording.nodes}
         self._is_as_written = False  # or else a port without an address is given one
-        # Some scripts derive their routers from Switch.
+        self._switches: dict[str, str] = {}  # to places
+
+    def routing_switches(self) -> Iterator[str]:
+        """Some scripts derive their routers from Switch."""
+        nodes = self._nodes.values()
+        return (e.name for e in nodes if e.is_switch and e.has_namespace and self._routes(e))
+
+    def fill_in(self, routing_switches: Collection[str], with_ripng: bool) -> None:
+        draft, recording = self.draft, self._recording
         self._switches = {
             node.name: node.place
             for node in recording.nodes
-            if node.is_switch and not (node.has_namespace and self._routes(node))
+            if node.is_switch and node.name not in routing_switches
         }
-
-    def scenario(self) -> Scenario:
-        draft, recording = self._draft, self._recording
         for heading, *subjects in recording.notes:
             draft.note(heading, *(draft.shown(each) for each in subjects))
         for omission in recording.omitted:
             draft.omit(*omission)
         self._omit_outside(ROOT)
-        if routers := self._routers():
-            links = self._links_with_routers()
+        if (routers := self._routers()) or with_ripng:
+            links = self._links_with_routers(with_ripng)
         elif self._switches or not recording.links:
             draft.note("The topology has no routers, so each switch became one")
             draft.leave_out("controllers", *(kind for _, kind in recording.controllers))
@@ -57,16 +75,16 @@ class _Network:
             self._switches = {}
         else:
             raise BadInputError(f"{draft.place}: this topology has no router and no switch")
-        kept = {name: self._machines[name] for name in self._nodes if name not in self._switches}
+        kept = {name: self.machines[name] for name in self._nodes if name not in self._switches}
         names = UniqueNames()
         links = [link._replace(name=names.take(link.name)) for link in links]
         for machine in kept.values():
             self._omit_unconfigured(machine.daemons)
-        stand_ins = number_links(draft, kept, (link.ends for link in recording.links))
-        add_machines(draft, kept, links, routers, as_written=self._is_as_written)
+        ends = [link.ends for link in recording.links if draft.version == 4]
+        stand_ins = number_links(draft, kept, ends)
+        add_machines(draft, kept, links, routers, self._is_as_written, with_ripng)
         use_stand_ins(draft, stand_ins)
         configure_birds(draft, kept)
-        return draft.scenario()
 
     def _omit_unconfigured(self, daemons: Daemons) -> None:
         """They would read the files in the /etc of the script's author."""
@@ -75,15 +93,17 @@ class _Network:
             # One that waits for `vtysh -b` has its file, and gets a note.
             has_file = daemon.config or daemons.config(name, daemon.suite)
             if not has_file and name != "staticd" and not (is_read and name == "zebra"):
-                self._draft.omit(daemon.place, name, "its configuration is not beside the script")
+                self.draft.omit(daemon.place, name, "its configuration is not beside the script")
 
     def _routes(self, node: Node) -> bool:
-        machine = self._machines[node.name]
-        return machine.kernel.forwards or bool({"ripd", "bird"} & set(machine.daemons.running))
+        machine = self.machines[node.name]
+        return machine.kernel.forwards or bool(
+            {"ripd", "ripngd", "bird"} & set(machine.daemons.running)
+        )
 
     def _routers(self) -> set[str]:
         others = [node for node in self._nodes.values() if node.name not in self._switches]
-        kernels = {node.name: self._machines[node.name].kernel for node in others}
+        kernels = {node.name: self.machines[node.name].kernel for node in others}
         gateways = {
             hop.via for kernel in kernels.values() for route in kernel.routes for hop in route.hops
         }
@@ -103,15 +123,16 @@ class _Network:
             routers.update(alike)
         for name in alike:
             outcome = "they forward here all the same" if name in routers else "they are hosts"
-            heading = "These look like routers, but the script does not turn ip_forward on"
-            self._draft.note(f"{heading}; {outcome}", name)
+            setting = "ip_forward" if self.draft.version == 4 else "IPv6 forwarding"
+            heading = f"These look like routers, but the script does not turn {setting} on"
+            self.draft.note(f"{heading}; {outcome}", name)
         return routers
 
     def _omit_outside(self, name: str) -> None:
         """A switch is in the host's own namespace, of which nothing is known."""
-        machine = self._machines[name]
+        machine = self.machines[name]
         for omission in machine.omitted:
-            self._draft.omit(*omission)
+            self.draft.omit(*omission)
         set_up = {
             "address": [a.place for d in machine.kernel.devices.values() for a in d.addresses],
             "route": [route.place for route in machine.kernel.routes],
@@ -119,12 +140,12 @@ class _Network:
         }
         for kind, places in set_up.items():
             for place in places:
-                self._draft.omit(place, kind, _OUTSIDE)
+                self.draft.omit(place, kind, _OUTSIDE)
         for place, _ in machine.failed:
-            self._draft.omit(place, "command", _OUTSIDE)
+            self.draft.omit(place, "command", _OUTSIDE)
 
     def _device(self, node: str, port: str) -> Device:
-        devices = self._machines[node].kernel.devices
+        devices = self.machines[node].kernel.devices
         return devices.get(port) or next(each for each in devices.values() if each.port == port)
 
     def _wiring(self, has_lans: bool) -> Wiring:
@@ -135,23 +156,23 @@ class _Network:
                 for device in devices:
                     device.is_up = False  # the far end of a veth pair loses its carrier
                 if has_lans and all(node in self._switches for node, _ in link.ends):
-                    self._draft.leave_out("links that are down", self._draft.shown(link.place))
+                    self.draft.leave_out("links that are down", self.draft.shown(link.place))
                     continue
             links.append(link)
-        return Wiring(self._draft, links, self._switches)
+        return Wiring(self.draft, links, self._switches)
 
-    def _links_with_routers(self) -> list[Link]:
+    def _links_with_routers(self, with_ripng: bool) -> list[Link]:
         for name in self._switches:
             self._omit_outside(name)
         for place, kind in self._recording.controllers if self._switches else ():
-            self._draft.omit(place, kind, "controllers are not run, so each switch is a plain one")
+            self.draft.omit(place, kind, "controllers are not run, so each switch is a plain one")
         for name in self._recording.idle_switches:
             heading = "In Mininet these switches lack a controller or a start; here they forward"
-            self._draft.note(heading, name)
-        kernels = [(node, self._machines[node.name].kernel) for node in self._nodes.values()]
-        self._is_as_written = any(
+            self.draft.note(heading, name)
+        kernels = [(node, self.machines[node.name].kernel) for node in self._nodes.values()]
+        self._is_as_written = with_ripng or any(
             kernel.routes
-            or self._machines[node.name].daemons.running
+            or self.machines[node.name].daemons.running
             or any(
                 str(address.value) != node.own_ip
                 for device in kernel.devices.values()
@@ -160,38 +181,38 @@ class _Network:
             for node, kernel in kernels
         )
         if not self._is_as_written:
-            self._draft.note("The script gives no address at all, so each link got a subnet")
+            self.draft.note("The script gives no address at all, so each link got a subnet")
             for node in self._nodes.values():
                 self._drop_addresses(node.name)
         return list(self._wiring(has_lans=True).with_lans(self._switches))
 
     def _drop_addresses(self, name: str) -> None:
-        kernel = self._machines[name].kernel
+        kernel = self.machines[name].kernel
         for key, device in kernel.devices.items():
             while device.addresses:
                 kernel.delete_address(key, device.addresses[0])
 
-    def _subnet(self, host: End) -> IPv4Network | None:
+    def _subnet(self, host: End) -> IPNetwork | None:
         """Of an address that the script itself gave to a switch's host."""
         node, addresses = self._nodes[host.node], self._device(host.node, host.port).addresses
         if addresses and addresses[0].value.network.prefixlen == 32:
-            self._draft.leave_out("addresses that leave no room for a gateway", node.name)
+            self.draft.leave_out("addresses that leave no room for a gateway", node.name)
             self._drop_addresses(node.name)
         if addresses and str(addresses[0].value) == node.own_ip:
-            self._machines[node.name].kernel.delete_address(host.port, addresses[0])
+            self.machines[node.name].kernel.delete_address(host.port, addresses[0])
         if addresses and str(addresses[0].value) == f"{node.bare_ip}/8":
             # Mininet's own default, /8, would make most networks overlap.
-            self._draft.note("Took addresses without a length as /24 on", node.name)
+            self.draft.note("Took addresses without a length as /24 on", node.name)
             addresses[0] = addresses[0]._replace(value=IPv4Interface(f"{node.bare_ip}/24"))
         return addresses[0].value.network if addresses else None
 
     def _links_of_switches(self) -> Iterator[Link]:
         """A link is a network, but one switch's hosts stay together if they share a subnet."""
-        for name, machine in self._machines.items():
+        for name, machine in self.machines.items():
             for label, device in list(machine.kernel.devices.items()):
                 if device.vlan is not None:
                     why = f"the switch of {name} became a router, which carries no VLANs"
-                    self._draft.omit(device.place, label, why)
+                    self.draft.omit(device.place, label, why)
                     machine.kernel.delete_device(label)
         wiring = self._wiring(has_lans=False)
         groups: dict[object, list[End]] = {}
@@ -214,7 +235,7 @@ class _Network:
         }
         for key, subnet in subnets.items():
             for host in groups[key][1:] if uses[subnet] > 1 or subnet in nested else ():
-                self._draft.leave_out("addresses whose subnet spans routers", host.node)
+                self.draft.leave_out("addresses whose subnet spans routers", host.node)
                 self._drop_addresses(host.node)
         for ends in groups.values():
             yield from wiring.network(ends)

@@ -1,8 +1,9 @@
 """Links with no address, which `onlink` routes cross. A network here needs a subnet."""
 
 from collections.abc import Iterable, Mapping
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from ipaddress import IPv4Interface, IPv4Network
 
+from riplab.model.addresses import IPAddress, IPInterface
 from riplab.scenario.importers.draft import Draft
 from riplab.scenario.importers.linux.kernel import Address, Hop, Kernel
 from riplab.scenario.importers.linux.machine import Machine
@@ -14,12 +15,12 @@ End = tuple[str, str]  # a node and its port
 
 def number_links(
     draft: Draft, machines: Mapping[str, Machine], links: Iterable[Iterable[End]]
-) -> dict[tuple[str, Hop], IPv4Address]:
+) -> dict[tuple[str, Hop], IPAddress]:
     """Returns the address that stands in for each node's next hop."""
     kernels = {name: machine.kernel for name, machine in machines.items()}
     taken = {each.network for kernel in kernels.values() for each in _own(kernel)}
     spare = (e for e in _SPARE.subnets(new_prefix=30) if not any(map(e.overlaps, taken)))
-    stand_ins: dict[tuple[str, Hop], IPv4Address] = {}
+    stand_ins: dict[tuple[str, Hop], IPAddress] = {}
     for ends in map(list, links):
         devices = [kernels[node].devices.get(port) for node, port in ends if node in kernels]
         if sum(bool(e and not e.addresses and not e.master) for e in devices) != 2:
@@ -43,7 +44,7 @@ def number_links(
     return stand_ins
 
 
-def use_stand_ins(draft: Draft, stand_ins: Mapping[tuple[str, Hop], IPv4Address]) -> None:
+def use_stand_ins(draft: Draft, stand_ins: Mapping[tuple[str, Hop], IPAddress]) -> None:
     for name, node in draft.nodes.items():
         node.routes[:] = [
             each._replace(via=stand_ins.get((name, Hop(each.via, each.device)), each.via))
@@ -51,5 +52,5 @@ def use_stand_ins(draft: Draft, stand_ins: Mapping[tuple[str, Hop], IPv4Address]
         ]
 
 
-def _own(kernel: Kernel) -> list[IPv4Interface]:
+def _own(kernel: Kernel) -> list[IPInterface]:
     return [each.value for device in kernel.devices.values() for each in device.addresses]

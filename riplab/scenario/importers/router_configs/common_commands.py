@@ -1,8 +1,6 @@
 """The commands that IOS, FRR and Quagga write alike. Each dialect adds its own."""
 
-from ipaddress import IPv4Network
-
-from riplab.scenario.importers.draft import DEFAULT_ROUTE
+from riplab.model.addresses import DEFAULT_ROUTES, IPInterface, IPNetwork
 from riplab.scenario.importers.router_configs import list_commands
 from riplab.scenario.importers.router_configs.config import (
     EVERYWHERE,
@@ -25,10 +23,15 @@ from riplab.scenario.importers.router_configs.reader import (
     skip_block,
 )
 from riplab.scenario.importers.router_configs.words import MismatchError, Words
+from riplab.scenario.importers.subnets import is_routable
+from riplab.scenario.schema.file import MAX_ADDRESSES
 
 MAX_INTERFACES = 1_000
+MAX_SUMMARIES = 250  # on one interface
 MAX_STATEMENTS = 1_000  # of one kind
-OTHER_PROTOCOLS = {"ospf": "OSPF", "bgp": "BGP", "eigrp": "EIGRP", "isis": "IS-IS"}
+OTHER_PROTOCOLS = {
+    each.lower().replace("-", ""): each for each in ("OSPF", "BGP", "EIGRP", "IS-IS")
+}
 
 
 def hostname(reader: Reader, words: Words) -> None:
@@ -106,6 +109,30 @@ def authentication_key_chain(reader: Reader, words: Words) -> None:
         selected.key_chain, selected.authentication_place = name, words.place
 
 
+def change_ipv6_address(reader: Reader, words: Words, address: IPInterface) -> None:
+    """Adds it or removes it. It never replaces another."""
+    if address.ip.is_link_local:
+        for selected in reader.interfaces:
+            others = [old for old in selected.ipv6.link_local if old != address.ip]
+            reader.require_room(
+                words.place, "addresses on one interface", len(others), MAX_ADDRESSES
+            )
+            selected.ipv6.link_local = others if words.is_negated else [*others, address.ip]
+            selected.ipv6.is_enabled |= not words.is_negated
+        return
+    if not address.network.prefixlen or not is_routable(address.network):
+        reader.refuse(words, "this is no address for an interface")
+        return
+    for selected in reader.interfaces:
+        count = len(selected.addresses)
+        reader.require_room(words.place, "addresses on one interface", count, MAX_ADDRESSES)
+        if words.is_negated:
+            selected.addresses = [old for old in selected.addresses if old != address]
+        elif address not in selected.addresses:
+            selected.place = selected.place if count else words.place
+            selected.addresses.append(address)
+
+
 def add_static_route(reader: Reader, words: Words, route: StaticRoute) -> None:
     """Or removes it. A route that is typed again replaces the old one."""
     routes = reader.config.static
@@ -125,7 +152,7 @@ def router_rip(reader: Reader, words: Words) -> None:
         reader.mode = ROUTER_RIP
 
 
-def set_network(reader: Reader, words: Words, network: IPv4Network | str) -> None:
+def set_network(reader: Reader, words: Words, network: IPNetwork | str) -> None:
     if words.is_negated:
         reader.rip.networks.pop(network, None)
     else:
@@ -216,7 +243,7 @@ def default_metric(reader: Reader, words: Words) -> None:
     reader.rip.default_metric = 1 if words.is_negated else min(words.number(1), 16)
 
 
-def originate(reader: Reader, words: Words, prefix: IPv4Network) -> None:
+def originate(reader: Reader, words: Words, prefix: IPNetwork) -> None:
     reader.rip.originated.pop(prefix, None)
     if not words.is_negated:
         reader.rip.originated[prefix] = words.place
@@ -225,7 +252,7 @@ def originate(reader: Reader, words: Words, prefix: IPv4Network) -> None:
 def default_information(reader: Reader, words: Words) -> None:
     if words and not words.is_negated:
         reader.omit(words, "Its condition is not tested, so the default is always announced.")
-    originate(reader, words, DEFAULT_ROUTE)
+    originate(reader, words, DEFAULT_ROUTES[words.version])
 
 
 def distance(reader: Reader, words: Words) -> None:

@@ -1,11 +1,16 @@
 """Finds the routers' configurations among a folder's files."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from riplab.errors import BadInputError
 from riplab.scenario.importers.draft import Draft
-from riplab.scenario.importers.router_configs.ios_text import has_addresses, is_router_config
+from riplab.scenario.importers.router_configs.ios_text import (
+    has_addresses,
+    has_ripng,
+    is_router_config,
+)
 from riplab.scenario.syntax.text import read_text
 
 MAX_FILES = 2_000
@@ -29,16 +34,36 @@ def read_config(path: Path) -> str:
     return read_text(path, from_terminal=True)
 
 
+def is_for_ipv6(texts: Iterable[str]) -> bool:
+    """Whether IPv6 may be routed. Beside IPv4, it is only if there is RIPng."""
+    texts = list(texts)
+    return any(map(has_ripng, texts)) or not any(has_addresses(each, False) for each in texts)
+
+
 def find_configs(folder: Path, draft: Draft) -> dict[Path, str]:
+    """Files with nothing but IPv6 count only if there is RIPng, or no other file."""
+    with_ipv6, without = draft.copy(), draft.copy()
+    texts = _find(folder, with_ipv6, True)
+    if any(map(has_ripng, texts.values())) or all(
+        is_router_config(e, False) for e in texts.values()
+    ):
+        draft.take_remarks(with_ipv6)
+        return texts
+    plain = _find(folder, without, False)
+    draft.take_remarks(without if plain else with_ipv6)
+    return plain or texts
+
+
+def _find(folder: Path, draft: Draft, with_ipv6: bool) -> dict[Path, str]:
     """Those nearest the top. Notes tend to repeat them, so count only if there are no others."""
     files = list_files(folder)
     for is_notes in (False, True):
         chosen = [each for each in files if (each.suffix.lower() in _NOTES) == is_notes]
         top = [each for each in chosen if each.parent == folder]
         below = [each for each in chosen if each.parent != folder]
-        if texts := _configurations(top, draft):
+        if texts := _configurations(top, draft, with_ipv6):
             _name_others(below, texts, draft)
-        if texts := texts or _configurations(below, draft):
+        if texts := texts or _configurations(below, draft, with_ipv6):
             return texts
     return {}
 
@@ -66,7 +91,7 @@ def _may_be_config(path: Path) -> bool:
     return path.suffix.lower() not in _NEVER
 
 
-def _configurations(paths: list[Path], draft: Draft) -> dict[Path, str]:
+def _configurations(paths: list[Path], draft: Draft, with_ipv6: bool) -> dict[Path, str]:
     texts: dict[Path, str] = {}
     errors: list[BadInputError] = []
     unsure: list[BadInputError] = []
@@ -82,7 +107,7 @@ def _configurations(paths: list[Path], draft: Draft) -> dict[Path, str]:
                 draft.omit(str(path), "...", why)
                 unsure.append(error)
             continue
-        if is_router_config(text):
+        if is_router_config(text, with_ipv6):
             texts[path] = text
             size += len(text)
         elif path.suffix.lower() in _USUAL and path.suffix != ".conf":  # FRR's are added later
@@ -99,8 +124,9 @@ def _configurations(paths: list[Path], draft: Draft) -> dict[Path, str]:
 def _name_others(paths: list[Path], chosen: dict[Path, str], draft: Draft) -> None:
     """Those of the same routers are taken for old copies."""
     known = {name for text in chosen.values() for name in HOSTNAME.findall(text)}
+    with_ipv6 = is_for_ipv6(chosen.values())
     for path in paths:
-        if is_router_config(text := _glance(path)):
+        if is_router_config(text := _glance(path), with_ipv6):
             if known & set(HOSTNAME.findall(text)):
                 draft.leave_out("copies in other folders", draft.shown(str(path)))
             else:

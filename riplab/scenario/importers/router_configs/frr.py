@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from ipaddress import IPv4Interface, IPv4Network
 from pathlib import Path
 from typing import Any, ClassVar
 
+from riplab.model.addresses import LINK_LOCAL, IPInterface, IPNetwork, is_within
 from riplab.scenario.importers.draft import Draft, Member, Network, Route
 from riplab.scenario.importers.router_configs.config import (
     EVERYWHERE,
@@ -17,16 +17,20 @@ from riplab.scenario.importers.router_configs.config import (
     RouterConfig,
     StaticRoute,
 )
-from riplab.scenario.importers.router_configs.frr_commands import DAEMONS, FrrReader
+from riplab.scenario.importers.router_configs.frr_commands import FrrReader
+from riplab.scenario.importers.router_configs.frr_ipv6 import FrrIpv6Reader
 from riplab.scenario.importers.router_configs.policy import Announcement, Policy
-from riplab.scenario.importers.router_configs.translation import INFINITY, Translator
+from riplab.scenario.importers.router_configs.translation import INFINITY, Translator, put_first
 from riplab.scenario.syntax.text import read_text
 
+READERS: dict[int, type[FrrReader]] = {4: FrrReader, 6: FrrIpv6Reader}  # by IP version
+_ALL_DAEMONS = tuple(dict.fromkeys(name for each in READERS.values() for name in each.all_daemons))
+LINK_LOCAL_ADDRESS = LINK_LOCAL.network_address
 _MARKS = re.compile(
     r"(?m)^[ \t]{0,40}(?:frr (?:version|defaults) |(?:no )?service integrated-vtysh|"
     r"password (?:zebra|quagga)\b|log (?:file|stdout|syslog)|! ?Zebra configuration|"
     r"(?:ip address|ip route|network|route) [0-9.]{7,15}/[0-9]|"
-    r"network (?:eth|en|lo|[\w.]{1,15}-eth))"
+    r"router ripng|ipv6 forwarding|network (?:eth|en|lo|[\w.]{1,15}-eth))"
 )
 _SWITCH = re.compile(r"""\s*(\w+)=["']?(\w*)""")
 
@@ -36,39 +40,49 @@ def is_frr(text: str) -> bool:
     return bool(_MARKS.search(text))
 
 
-def switched_on(lines: Iterable[str], *, is_quagga: bool = False) -> list[str]:
+def switched_on(lines: Iterable[str], version: int, *, is_quagga: bool = False) -> list[str]:
     """The daemons that a `daemons` file starts. FRR starts zebra and staticd regardless."""
     values = {match[1]: match[2] for match in map(_SWITCH.match, lines) if match}
     values["zebra"] = values.get("zebra", "") if is_quagga else "yes"
     values["staticd"] = values["zebra"]  # Quagga's zebra does its work
-    return [name for name in DAEMONS if values.get(name, "") not in ("", "no", "0")]
+    return [
+        name for name in READERS[version].all_daemons if values.get(name, "") not in ("", "no", "0")
+    ]
 
 
 def readers_of(name: str) -> Sequence[str]:
     """The daemons that read a file of this name."""
-    own = next((each for each in DAEMONS if re.search(rf"(?<![a-z]){each}(?![a-z])", name)), "")
-    return ("zebra", "staticd") if own == "zebra" else (own,) if own else DAEMONS
+    own = next(
+        (each for each in _ALL_DAEMONS if re.search(rf"(?<![a-z]){each}(?![a-z])", name)), ""
+    )
+    return ("zebra", "staticd") if own == "zebra" else (own,) if own else _ALL_DAEMONS
 
 
-def read_frr_router(files: Sequence[Path]) -> RouterConfig:
+def read_frr_router(files: Sequence[Path], version: int = 4) -> RouterConfig:
     """frr.conf, or else each daemon's own file. One called `daemons` says which of them run."""
     switches = [path for path in files if path.name == "daemons"]
     files = [path for path in files if path.name not in ("daemons", "vtysh.conf")]
     files = [path for path in files if path.name in ("frr.conf", "Quagga.conf")] or files
-    reader = FrrReader(RouterConfig(f"{[*files, *switches][0]}, line 1"))
-    running = switched_on(read_text(switches[0]).split("\n")) if switches else DAEMONS
+    reader = READERS[version](RouterConfig(f"{[*files, *switches][0]}, line 1", version))
+    running: Sequence[str] = reader.all_daemons
+    if switches:
+        running = switched_on(read_text(switches[0]).split("\n"), version)
     for path in files:
         lines = enumerate(read_text(path, from_terminal=True).split("\n"), 1)
-        daemons = readers_of(path.name.lower()) if files[1:] else DAEMONS
+        daemons = readers_of(path.name.lower()) if files[1:] else running
         reader.load(((f"{path}, line {n}", text) for n, text in lines), set(daemons) & set(running))
     reader.note_unheard()
     config = reader.config
     if switches:
         reader.forget_idle_sources()
-    if config.hostname.lower() in (*DAEMONS, "frr", "router"):  # as the sample files have it
+    if config.hostname.lower() in (*_ALL_DAEMONS, "frr", "router"):  # as the sample files have it
         config.hostname = ""
     if "lo" in config.interfaces:
         config.interfaces["lo"].medium = "loopback"
+    if version == 6:  # Linux gives every interface a link-local address
+        named = [*(config.rip.networks if config.rip else ()), *(e.device for e in config.static)]
+        for name in (each for each in named if isinstance(each, str) and each not in ("", "lo")):
+            config.interface(name, config.place).ipv6.is_enabled = True
     return config
 
 
@@ -91,7 +105,7 @@ class FrrTranslator(Translator):
     def add_router(self, name: str) -> dict[str, Member]:
         interfaces = self.config.interfaces.values()
         for network in self.rip.networks:
-            if not any(_covers(network, one, each) for one in interfaces for each in one.addresses):
+            if not any(_covers(network, each) for each in interfaces):
                 self.draft.note(
                     "`network` statements that match no interface", f"{network} on {name}"
                 )
@@ -104,6 +118,8 @@ class FrrTranslator(Translator):
         if not route.via or not route.device or route.source == "kernel":
             return True
         interface = self.config.interfaces.get(route.device)
+        if route.via.version == 6 and route.via.is_link_local:
+            return True
         if interface and any(route.via in each.network for each in interface.addresses):
             return True
         heading = "Static routes without effect, since the next hop is not on that interface"
@@ -134,7 +150,7 @@ class FrrTranslator(Translator):
         """A metric of 0 is sent as it is, and neighbours then skip the route."""
         return INFINITY if rule.metric == 0 else super().redistributed_metric(source, rule)
 
-    def connected(self, interface: Interface, address: IPv4Interface) -> Announcement | None:
+    def connected(self, interface: Interface, address: IPInterface) -> Announcement | None:
         """The metric of `redistribute connected` holds for what `network` takes in too."""
         if address.network in self.rip.originated:
             return Announcement(1)
@@ -160,11 +176,10 @@ class FrrTranslator(Translator):
         if settings.pop("v2-broadcast", False) and sent == "v2":
             settings["send"] = "v2-broadcast"
         if self.runs_rip(interface) and (hidden := self._hidden_on(interface)):
-            rules = settings.get("export", {"rules": ["permit any"]})["rules"]
-            settings["export"] = {"rules": [*(f"deny {each}" for each in hidden), *rules]}
+            put_first(settings, "export", *(f"deny {each}" for each in hidden))
         return settings
 
-    def _hidden_on(self, interface: Interface) -> list[IPv4Network]:
+    def _hidden_on(self, interface: Interface) -> list[IPNetwork]:
         """Split horizon also hides a connected network that holds this interface's subnet."""
         own = {each.network for each in interface.addresses}
         if interface.settings.get("split_horizon") == "none":
@@ -174,7 +189,7 @@ class FrrTranslator(Translator):
                 address.network
                 for other in self.config.interfaces.values()
                 for address in other.addresses
-                if other is not interface and any(each.subnet_of(address.network) for each in own)
+                if other is not interface and any(is_within(each, address.network) for each in own)
             }
         )
 
@@ -193,7 +208,7 @@ class FrrTranslator(Translator):
 
 def check_networks(draft: Draft, machines: Collection[str]) -> None:
     """Once they are wired: names what Linux and FRR do otherwise, given their neighbours."""
-    subnets: dict[str, set[IPv4Network]] = {name: set() for name in draft.nodes}
+    subnets: dict[str, set[IPNetwork]] = {name: set() for name in draft.nodes}
     for network in draft.networks.values():
         for node, member in _speakers(draft, network).items():
             subnets[node].update(each.network for each in member.addresses)
@@ -206,7 +221,7 @@ def check_networks(draft: Draft, machines: Collection[str]) -> None:
             for member in speakers.values()
             for key in member.settings.get("keys", ())
         }
-        is_regular = len({each.network for each in heard}) == 1
+        is_regular = len({each.network for each in heard}) == 1 or draft.version == 6
         for node, member in network.members.items():
             if node not in machines:
                 continue
@@ -222,32 +237,34 @@ def check_networks(draft: Draft, machines: Collection[str]) -> None:
             # Draft takes the other router for the next hop, or else names the route itself.
             for route in draft.nodes[node].routes:
                 if route.device == member.device and not route.via and _has_one(member, routers):
-                    why = "Linux would need proxy ARP. Here the link's router is its next hop."
+                    proxy = "proxy ARP" if draft.version == 4 else "a proxy for neighbour discovery"
+                    why = f"Linux would need {proxy}. Here the link's router is its next hop."
                     draft.omit(route.place, f"route to {route.to} via {route.device}", why)
 
 
 def _speakers(draft: Draft, network: Network) -> dict[str, Member]:
     """The members on which a configuration turns RIP on."""
-    return {
-        node: member
-        for node, member in network.members.items()
-        if draft.nodes[node].settings.get("profile")
-        and draft.nodes[node].settings.get("rip", True)
-        and member.settings.get("rip", True)
-    }
+    return {node: each for node, each in network.members.items() if draft.speaks(node, each)}
 
 
 def _has_one(member: Member, routers: list[Member]) -> bool:
     """Whether just one other router is on its subnets."""
+    if member.ipv6 and not member.address:
+        return sum(each is not member for each in routers) == 1
     others = (each.address.ip for each in routers if each.address and each is not member)
     return sum(any(each in own.network for own in member.addresses) for each in others) == 1
 
 
-def _hears_across(member: Member, heard: list[IPv4Interface], subnets: set[IPv4Network]) -> bool:
+def _hears_across(member: Member, heard: list[IPInterface], subnets: set[IPNetwork]) -> bool:
     """ripd tells the interface by the sender's address, not by where the message came in."""
     strangers = (e.ip for e in heard if not any(e.ip in own.network for own in member.addresses))
     return any(each in subnet for each in strangers for subnet in subnets)
 
 
-def _covers(network: IPv4Network | str, interface: Interface, address: IPv4Interface) -> bool:
-    return network == interface.name if isinstance(network, str) else address.ip in network
+def _covers(network: IPNetwork | str, interface: Interface) -> bool:
+    if isinstance(network, str):
+        return interface.is_used and network == interface.name
+    own = [each.ip for each in interface.addresses] + [
+        LINK_LOCAL_ADDRESS
+    ] * interface.ipv6.is_enabled
+    return any(each in network for each in own)

@@ -1,8 +1,9 @@
 """The commands of FRR and Quagga. Each belongs to a daemon, which must run and read its file."""
 
-from collections.abc import Collection, Iterable, Iterator
-from ipaddress import IPv4Interface, IPv4Network
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import ClassVar
 
+from riplab.model.addresses import IPInterface, IPNetwork
 from riplab.scenario.importers.router_configs import common_commands as common
 from riplab.scenario.importers.router_configs import list_commands
 from riplab.scenario.importers.router_configs.config import (
@@ -23,9 +24,11 @@ from riplab.scenario.importers.router_configs.reader import (
     extended,
     ignore,
     omit,
+    pass_block,
 )
 from riplab.scenario.importers.router_configs.rules import prefix_rule
 from riplab.scenario.importers.router_configs.words import MismatchError, Words
+from riplab.scenario.importers.subnets import is_routable
 from riplab.scenario.syntax.values import MAX_SECONDS
 
 # By the word in `router` and `redistribute`: the protocol's name, and its daemon.
@@ -43,6 +46,7 @@ _OF_OTHER_PROTOCOLS = (
     *("address-family", "aggregate-address", "area", "bgp", "exit-address-family"),
     *("maximum-paths", "neighbor", "network", "redistribute", "timers"),
 )
+_OF_ONE_DAEMON = ("router", "ip route", "ip address", "ip rip")
 _HARMLESS = """
     agentx, banner, bgp as-path, bgp community-list, bgp extcommunity-list,
     bgp large-community-list, configure, copy, debug, domainname, dump, enable, frr, ip as-path,
@@ -51,16 +55,11 @@ _HARMLESS = """
 """
 
 
-def _harmless(reader: Reader, words: Words) -> None:
+def harmless(reader: Reader, words: Words) -> None:
     """Unlike `ignore`, it ends the block above it, as any global command does in FRR."""
 
 
-def _skip(reader: Reader, words: Words) -> None:
-    if not words.is_negated:
-        reader.mode, reader.is_block_omitted = BLOCK, True
-
-
-def _of(daemon: str, handler: Handler, is_block: bool = False) -> Handler:
+def of(daemon: str, handler: Handler, is_block: bool = False) -> Handler:
     def guarded(reader: "FrrReader", words: Words) -> None:
         statement = (words.place, words.keywords)
         if daemon in reader.daemons:
@@ -68,18 +67,18 @@ def _of(daemon: str, handler: Handler, is_block: bool = False) -> Handler:
             reader.unheard[statement] = ""
             return
         if is_block:
-            _skip(reader, words)
+            pass_block(reader, words)
         # Every daemon has lists of its own, so those are no slip.
-        if words.keywords.startswith(("router", "ip route", "ip address", "ip rip")):
+        if words.keywords.replace("ipv6", "ip").startswith(_OF_ONE_DAEMON):
             reader.unheard.setdefault(statement, daemon)
 
     return guarded
 
 
-def _other_protocol(reader: Reader, words: Words) -> None:
+def other_protocol(reader: "FrrReader", words: Words) -> None:
     word = words.keywords.split()[1]
-    reader.omit(words, f"{OTHER_PROTOCOLS[word][0]} is not run.")
-    _skip(reader, words)
+    reader.omit(words, f"{reader.other_protocols[word][0]} is not run.")
+    pass_block(reader, words)
 
 
 def _vrf(reader: Reader, words: Words) -> None:
@@ -87,22 +86,22 @@ def _vrf(reader: Reader, words: Words) -> None:
     reader.mode = "vrf"
 
 
-def _forwarding(reader: "FrrReader", words: Words) -> None:
+def forwarding(reader: "FrrReader", words: Words) -> None:
     reader.forwards = not words.is_negated
     reader.config.omissions.pop(NO_FORWARDING, None)
     if words.is_negated:
         why = "A router here always forwards."
-        reader.config.omissions[NO_FORWARDING] = Omission(words.place, NO_FORWARDING, why)
+        reader.config.omissions[NO_FORWARDING] = Omission(words.place, f"no {words.keywords}", why)
 
 
-def _with_length(words: Words) -> IPv4Interface:
+def with_length(words: Words) -> IPInterface:
     if "/" not in "".join(words.rest[:1]):
         raise MismatchError
     return words.masked_address()
 
 
 def _address(reader: Reader, words: Words) -> None:
-    address = _with_length(words)
+    address = with_length(words)
     if words.accept("label"):
         words.word()
     words.end()
@@ -115,7 +114,7 @@ def _address(reader: Reader, words: Words) -> None:
             interface.addresses.append(address)
 
 
-def _static_route(reader: Reader, words: Words) -> None:
+def static_route(reader: Reader, words: Words) -> None:
     route = StaticRoute(words.place, words.masked_address().network)
     if words.has_address():
         route = route._replace(via=words.address())
@@ -135,7 +134,7 @@ def _static_route(reader: Reader, words: Words) -> None:
     common.add_static_route(reader, words, route)
 
 
-def _access_list(reader: Reader, words: Words) -> None:
+def access_list(reader: Reader, words: Words) -> None:
     key: tuple[ListKind, str] = ("access-list", words.word())
     lists = reader.config.lists
     if words.accept("remark"):
@@ -151,7 +150,7 @@ def _access_list(reader: Reader, words: Words) -> None:
         return
     if "/" in "".join(words.rest[:1]):
         prefix = words.masked_address().network
-        longest = prefix.prefixlen if words.accept("exact-match") else 32
+        longest = prefix.prefixlen if words.accept("exact-match") else words.bits
         rule = prefix_rule(permits, prefix, prefix.prefixlen, longest)
     else:
         rule = list_commands.wildcard_rule(words, permits)
@@ -159,7 +158,7 @@ def _access_list(reader: Reader, words: Words) -> None:
     list_commands.change_list(reader, words, lists.setdefault(key, RuleList()), rule, sequence, 5)
 
 
-def _match_address(reader: Reader, words: Words) -> None:
+def match_address(reader: Reader, words: Words) -> None:
     """A second match of one kind takes the place of the first."""
     list_commands.match_address(reader, words)
     reader.clause.lists = list({each.kind: each for each in reader.clause.lists}.values())
@@ -168,15 +167,15 @@ def _match_address(reader: Reader, words: Words) -> None:
 def _network(reader: Reader, words: Words) -> None:
     """What has no prefix length is taken for an interface's name, even if it is an address."""
     is_prefix = "/" in "".join(words.rest[:1])
-    network: IPv4Network | str = words.masked_address().network if is_prefix else words.word()
+    network: IPNetwork | str = words.masked_address().network if is_prefix else words.word()
     words.end()
     common.set_network(reader, words, network)
 
 
 def _route(reader: Reader, words: Words) -> None:
-    prefix = _with_length(words).network
+    prefix = with_length(words).network
     words.end()
-    if (prefix.prefixlen and not 0 < prefix.network_address.packed[0] < 224) or prefix.is_loopback:
+    if not is_routable(prefix):
         reader.omit(words, "RIP cannot carry a reserved prefix.", str(prefix))
         return
     common.originate(reader, words, prefix)
@@ -187,11 +186,11 @@ def _default_information(reader: Reader, words: Words) -> None:
     common.default_information(reader, words)
 
 
-def _redistribute(reader: Reader, words: Words) -> None:
+def _redistribute(reader: "FrrReader", words: Words) -> None:
     """The statement replaces an earlier one for the same source, with its metric and its map."""
-    if source := words.accept(*OTHER_PROTOCOLS):
+    if source := words.accept(*reader.other_protocols):
         words.keywords += f" {source}"
-        reader.omit(words, f"{OTHER_PROTOCOLS[source][0]} is not run.")
+        reader.omit(words, f"{reader.other_protocols[source][0]} is not run.")
         return
     source, rule = words.keyword("connected", "static", "kernel"), Redistribution(words.place)
     while words:
@@ -223,7 +222,7 @@ def _allow_ecmp(reader: Reader, words: Words) -> None:
     reader.rip.settings["paths"] = 1 if words.is_negated else paths
 
 
-def _split_horizon(reader: Reader, words: Words) -> None:
+def split_horizon(reader: Reader, words: Words) -> None:
     is_poisoned = bool(words.accept("poisoned-reverse"))
     words.end()
     if words.is_negated:
@@ -255,42 +254,45 @@ _ON_INTERFACES: dict[str, Handler] = {
     **{key: each for key, each in common.COMMANDS["interface"].items() if key.startswith("ip rip")},
     "ip rip authentication mode": _authentication_mode,
     "ip rip authentication string": _password,
-    "ip rip split-horizon": _split_horizon,
+    "ip rip split-horizon": split_horizon,
     "ip rip v2-broadcast": _v2_broadcast,
 }
 
 
 class FrrReader(Reader):
+    rip_daemon: ClassVar = "ripd"
+    all_daemons: ClassVar[tuple[str, ...]] = DAEMONS
+    other_protocols: ClassVar[Mapping[str, tuple[str, str]]] = OTHER_PROTOCOLS
     commands = extended(
         common.COMMANDS,
         {
             GLOBAL: {
-                "router rip": _of("ripd", common.router_rip, is_block=True),
+                "router rip": of("ripd", common.router_rip, is_block=True),
                 **{
-                    f"router {word}": _of(daemon, _other_protocol, is_block=True)
+                    f"router {word}": of(daemon, other_protocol, is_block=True)
                     for word, (_, daemon) in OTHER_PROTOCOLS.items()
                 },
-                "ip route": _of("staticd", _static_route),
-                "ip forwarding": _of("zebra", _forwarding),
-                "access-list": _of("ripd", _access_list),
-                "ip prefix-list": _of("ripd", list_commands.prefix_list),
-                "route-map": _of("ripd", list_commands.route_map, is_block=True),
-                "key chain": _of("ripd", list_commands.key_chain, is_block=True),
+                "ip route": of("staticd", static_route),
+                "ip forwarding": of("zebra", forwarding),
+                "access-list": of("ripd", access_list),
+                "ip prefix-list": of("ripd", list_commands.prefix_list),
+                "route-map": of("ripd", list_commands.route_map, is_block=True),
+                "key chain": of("ripd", list_commands.key_chain, is_block=True),
                 "ip protocol": omit("Routes are not filtered on their way to the kernel."),
                 "vrf": _vrf,
                 "quit": common.leave,
-                **each("line, router ripng, router ospf6, rpki, bfd, mpls ldp", _skip),
-                **each(_HARMLESS, _harmless),
+                **each("line, router ripng, router ospf6, rpki, bfd, mpls ldp", pass_block),
+                **each(_HARMLESS, harmless),
                 **each("do, router-id, show", ignore),
             },
             "vrf": {**each("ip, ipv6, vni", ignore), "ip route": ignore, "exit-vrf": common.leave},
             "interface": {
-                "ip address": _of("zebra", _address),
-                "shutdown": _of("zebra", common.shutdown),
-                **{key: _of("ripd", handler) for key, handler in _ON_INTERFACES.items()},
+                "ip address": of("zebra", _address),
+                "shutdown": of("zebra", common.shutdown),
+                **{key: of("ripd", handler) for key, handler in _ON_INTERFACES.items()},
                 **each("babel, ip igmp, ip pim, link-detect, multicast, ospf", ignore),
             },
-            "route-map": {"match ip address": _match_address},
+            "route-map": {"match ip address": match_address},
             ROUTER_RIP: {
                 "network": _network,
                 "route": _route,
@@ -305,13 +307,13 @@ class FrrReader(Reader):
 
     def __init__(self, config: RouterConfig) -> None:
         super().__init__(config)
-        self.daemons: Collection[str] = DAEMONS
+        self.daemons: Collection[str] = self.all_daemons
         self.forwards: bool | None = None
         self._is_after_other = False  # whether the last `router` is another protocol's
         # By place and keywords, the daemon that a statement is for; or "" once that has read it.
         self.unheard: dict[tuple[str, str], str] = {}
 
-    def load(self, lines: Iterable[tuple[str, str]], daemons: Collection[str] = DAEMONS) -> None:
+    def load(self, lines: Iterable[tuple[str, str]], daemons: Collection[str]) -> None:
         """One file or session, as these daemons take it. Each line comes with its place."""
         self.mode, self.daemons, self._is_after_other = GLOBAL, daemons, False
         for place, line in lines:
@@ -335,7 +337,7 @@ class FrrReader(Reader):
         """A faulty statement must not pass for a harmless one, as `ip` is short for `ipv6`."""
         for number, found in enumerate(super()._candidates(typed)):
             is_other = typed[0] == "ip" and found[1] == "ipv6"
-            if not is_other and not (number and found[2] is _harmless):
+            if not is_other and not (number and found[2] is harmless):
                 yield found
 
     def has(self, protocol: str) -> bool:
@@ -350,6 +352,6 @@ class FrrReader(Reader):
 
     def forget_idle_sources(self) -> None:
         """With all the files read: to redistribute a protocol that does not run changes nothing."""
-        for word in OTHER_PROTOCOLS:
+        for word in self.other_protocols:
             if not self.has(word):
                 self.config.omissions.pop(("rip", "", f"redistribute {word}"), None)

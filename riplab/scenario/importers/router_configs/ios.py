@@ -12,36 +12,36 @@ from riplab.scenario.importers.router_configs.ios_session import Passage, own_na
 _IP_ROUTING = re.compile(r"(?i)\s*ip +routi")
 
 
-def read_ios(text: str, label: str, is_saved: bool | None = None) -> list[RouterConfig]:
-    """One for each device in the text. `is_saved` says that a router loads it as it starts."""
+def read_ios(text: str, label: str, version: int) -> list[RouterConfig]:
+    """One for each device in a text that a router loads as it starts."""
     passages = split_passages(text, label)
     for passage in passages:
-        passage.is_saved |= bool(is_saved)
-    return read_passages(passages)
+        passage.is_saved = True
+    return [configs[-1] for configs in read_passages(passages, with_ipv6=version == 6)]
 
 
-def read_passages(passages: Iterable[Passage]) -> list[RouterConfig]:
-    devices = find_devices(passages)
+def read_passages(passages: Iterable[Passage], with_ipv6: bool) -> list[list[RouterConfig]]:
+    """For each device, what it says of IPv4, and perhaps of IPv6."""
+    devices = find_devices(passages, with_ipv6)
     is_anything_brought_up = any(_brings_up(each.config) for each in devices if _is_typed(each))
     for device in devices:
-        config = device.config
-        config.hostname = own_name(config.hostname) or device.name or device.heading
-        _decide_role(device)
-        _decide_states(device, is_anything_brought_up)
+        for config in device.configs:
+            config.hostname = own_name(config.hostname) or device.name or device.heading
+            _decide_role(device, config)
+            _decide_states(device, config, is_anything_brought_up)
     name_doubts(devices)
-    return [device.config for device in devices]
+    return [device.configs for device in devices]
 
 
-def _decide_role(device: Device) -> None:
+def _decide_role(device: Device, config: RouterConfig) -> None:
     """A switch routes only if it is told to."""
-    config = device.config
     addressed = [each for each in config.interfaces.values() if each.addresses]
     config.is_switch = any(
         each.layer2 or (each.name.startswith("Vlan") and each.addresses)
         for each in config.interfaces.values()
     ) and all(each.layer2 or not ("." in each.name or is_physical(each)) for each in addressed)
     is_told = any(_IP_ROUTING.match(line.text) for each in device.passages for line in each.lines)
-    if not config.is_switch or not config.is_routing or is_told:
+    if not config.is_switch or not config.is_routing or is_told or config.version == 6:
         return
     if config.rip or config.static:
         config.notes.append(("Taken to route, as some switches do without `ip routing`", ""))
@@ -57,9 +57,8 @@ def _brings_up(config: RouterConfig) -> bool:
     return any(each.is_shutdown is False for each in config.interfaces.values())
 
 
-def _decide_states(device: Device, is_anything_brought_up: bool) -> None:
+def _decide_states(device: Device, config: RouterConfig, is_anything_brought_up: bool) -> None:
     """A new router's ports are shut down, and a saved configuration names those that still are."""
-    config = device.config
     is_script = _brings_up(config) or (
         is_anything_brought_up and any(each.is_typed for each in device.passages)
     )
@@ -68,7 +67,7 @@ def _decide_states(device: Device, is_anything_brought_up: bool) -> None:
             parent = config.interface(interface.name.partition(".")[0], interface.place)
             if parent.is_shutdown is None and not _is_typed(device):
                 parent.is_shutdown = False
-    used = {name.partition(".")[0] for name in device.addresses}
+    used = {name.partition(".")[0] for name, each in config.interfaces.items() if each.is_used}
     for interface in config.interfaces.values():
         if interface.is_shutdown is not None:
             continue

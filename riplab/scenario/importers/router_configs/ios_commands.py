@@ -20,11 +20,14 @@ from riplab.scenario.importers.router_configs.reader import (
     extended,
     ignore,
     omit,
+    pass_block,
     skip_block,
 )
 from riplab.scenario.importers.router_configs.words import MismatchError, Words
 
-_OUT_OF_BLOCK = re.compile(r"(?i)\s+(?:int[a-z]* +[a-z]+ ?[0-9]|router +rip|ip +route +[0-9])")
+_OUT_OF_BLOCK = re.compile(
+    r"(?i)\s+(?:int[a-z]* +[a-z]+ ?[0-9]|router +rip|ip +route +[0-9]|ipv6 +(?:route|unicast))"
+)
 
 
 def hostname(reader: Reader, words: Words) -> None:
@@ -60,8 +63,10 @@ def ip_route(reader: Reader, words: Words) -> None:
     via = words.address() if words.has_address() else None
     route = StaticRoute(words.place, to.network, via, "" if device == "Null0" else device)
     route = _with_options(reader, words, route)
-    if to.ip != to.network.network_address:
+    if words.version == 4 and to.ip != to.network.network_address:
         reader.refuse(words, f"{to.ip} has bits set beyond its mask")
+    elif words.version == 6 and via and via.is_link_local and not device:
+        reader.refuse(words, "a link-local next hop needs an interface before it")
     else:
         common.add_static_route(reader, words, route)
 
@@ -148,6 +153,7 @@ COMMANDS: Commands = extended(
             "ip routing": ip_routing,
             "ip route": ip_route,
             "ip default-gateway": default_gateway,
+            "ipv6 router rip": pass_block,
             "access-list": ios_lists.numbered_list,
             **each("ip access-list standard, ip access-list extended", ios_lists.named_list),
             "ip classless": expected("Packets follow the longest prefix."),

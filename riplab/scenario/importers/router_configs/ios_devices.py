@@ -3,24 +3,30 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from ipaddress import IPv4Interface, IPv4Network
 from typing import NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPInterface
 from riplab.scenario.importers.router_configs.config import RouterConfig
 from riplab.scenario.importers.router_configs.ios_commands import IosReader
+from riplab.scenario.importers.router_configs.ios_ipv6 import IosIpv6Reader
 from riplab.scenario.importers.router_configs.ios_session import Passage
 from riplab.scenario.importers.router_configs.reader import GLOBAL
 from riplab.scenario.importers.subnets import Subnets
 
 MAX_DEVICES = 2_000
+STATEMENTS = {4: ("router rip", "ip route"), 6: ("ipv6 rip", "ipv6 route")}  # by IP version
 _CANDIDATES = 50  # for a passage that names no router
 _ROUTING = re.compile(
     r"(?i)\s*((?:no )?(?:router rip|ip route|ip rip|ip split-horizon|ip summary-address|"
     r"network(?= \S+$)|version|auto-summary|"
     r"passive-interface|redistribute|default-information|timers)|shutdown)\b"
 )
+_IPV6_ROUTING = re.compile(r"(?i)\s*((?:no )?ipv6 (?:router rip|route|rip|unicast-routing))\b")
 WHOSE = "It is not clear whose this is; put a `hostname` line before each router's commands."
+
+
+Addresses = dict[tuple[str, int], IPInterface]  # the first, by interface and IP version
 
 
 class Sequel(NamedTuple):
@@ -33,18 +39,31 @@ class Sequel(NamedTuple):
 
 @dataclass(eq=False)
 class Device:
-    reader: IosReader
+    readers: list[IosReader]  # for IPv4, and perhaps for IPv6
     passages: list[Passage] = field(default_factory=list)
     name: str = ""
     heading: str = ""
-    addresses: dict[str, IPv4Interface] = field(default_factory=dict)  # primary, by interface
-    subnets: Subnets[IPv4Interface] = field(default_factory=Subnets)  # the same
+    addresses: Addresses = field(default_factory=dict)
+    subnets: Subnets[IPInterface] = field(default_factory=Subnets)  # the same
     sequels: list[Sequel] = field(default_factory=list)
     enclosed: int = 0  # how many of the sequels come before the next router's first commands
 
     @property
     def config(self) -> RouterConfig:
-        return self.reader.config
+        return self.readers[0].config
+
+    @property
+    def configs(self) -> list[RouterConfig]:
+        return [reader.config for reader in self.readers]
+
+    @property
+    def routing(self) -> list[RouterConfig]:
+        """Those with RIP or static routes."""
+        return [each for each in self.configs if each.rip or each.static]
+
+    def omit(self, place: str, statement: str, why: str) -> None:
+        for config in self.configs:
+            config.omit(place, statement, why)
 
     @property
     def label(self) -> str:
@@ -53,42 +72,55 @@ class Device:
     def read(self, passage: Passage) -> None:
         self.passages.append(passage)
         self.name, self.heading = passage.name or self.name, self.heading or passage.heading
-        if passage.is_saved:
-            self.reader.mode = GLOBAL
-        self.reader.expects_secret = True  # it may have begun with `enable`
-        for place, text, is_command, _ in passage.lines:
-            # Commands are seldom written with a capital, and sentences always.
-            is_prose = not is_command or not text.lstrip()[0].islower() or text.endswith(":")
-            self.reader.read(place, text, is_prose)
-        for place, text, *_ in passage.mentions:
-            self.config.omit(place, text, "It is not on a line of its own, so it is not read.")
-        if passage.is_saved:
-            for interface in self.config.interfaces.values():
-                interface.is_shutdown = bool(interface.is_shutdown)
-        found = self.config.interfaces.items()
-        addresses = {name: each.addresses[0] for name, each in found if each.addresses}
+        for reader in self.readers:
+            _read(reader, passage)
+        addresses = {
+            (name, config.version): each.addresses[0]
+            for config in self.configs
+            for name, each in config.interfaces.items()
+            if each.addresses
+        }
         if addresses != self.addresses:
             self.addresses = addresses
             self.subnets = Subnets((each.network, each) for each in addresses.values())
 
 
-def find_devices(passages: Iterable[Passage]) -> list[Device]:
-    lab = _Lab()
+def _read(reader: IosReader, passage: Passage) -> None:
+    if passage.is_saved:
+        reader.mode = GLOBAL
+    reader.expects_secret = True  # it may have begun with `enable`
+    for place, text, is_command, _ in passage.lines:
+        # Commands are seldom written with a capital, and sentences always.
+        is_prose = not is_command or not text.lstrip()[0].islower() or text.endswith(":")
+        reader.read(place, text, is_prose)
+    for place, text, *_ in passage.mentions:
+        if ":" not in text or reader.config.version == 6:
+            reader.config.omit(place, text, "It is not on a line of its own, so it is not read.")
+    if passage.is_saved:
+        for interface in reader.config.interfaces.values():
+            interface.is_shutdown = bool(interface.is_shutdown)
+
+
+def find_devices(passages: Iterable[Passage], with_ipv6: bool) -> list[Device]:
+    lab = _Lab(with_ipv6)
     for passage in passages:
         lab.add(passage)
     return lab.devices
 
 
 class _Lab:
-    def __init__(self) -> None:
+    def __init__(self, with_ipv6: bool) -> None:
+        self._with_ipv6 = with_ipv6
         self.devices: list[Device] = []
         self._named: dict[str, Device] = {}
         self._headed: dict[str, Device] = {}
-        self._holders: dict[tuple[str, IPv4Interface], Device] = {}
+        self._holders: dict[tuple[str, IPInterface], Device] = {}
         self._last: Device | None = None
 
     def add(self, passage: Passage) -> None:
-        alone = Device(IosReader(RouterConfig(passage.place)))
+        alone = Device([IosReader(RouterConfig(passage.place))])
+        if self._with_ipv6:
+            alone.readers.append(IosIpv6Reader(RouterConfig(passage.place, 6)))
         alone.read(passage)
         if self._last and self._last.label != passage.label:
             self._last = None
@@ -122,10 +154,14 @@ class _Lab:
         found = [
             Sequel(line.place, match[1].lower(), False)
             for line in passage.lines
-            if not passage.is_saved and not line.is_named and (match := _ROUTING.match(line.text))
+            if not passage.is_saved and not line.is_named
+            for pattern in (_ROUTING, _IPV6_ROUTING)[: len(alone.readers)]
+            if (match := pattern.match(line.text))
         ]
         if passage.name or passage.heading or alone.addresses or owner is alone:
-            return [each for each in found if each.statement == "router rip"][1:]
+            return [each for each in found if each.statement == "router rip"][1:] + [
+                each for each in found if each.statement == "ipv6 unicast-routing"
+            ][1:]
         fits = bool(found) and self._fitting(alone, owner) == [owner]
         return [each._replace(fits=fits) for each in found[:1]]
 
@@ -169,25 +205,29 @@ class _Lab:
     def _fitting(self, alone: Device, last: Device) -> list[Device]:
         """The file's routers that the commands fit best. If `last` is one, it is the first."""
         others = [each for each in self.devices[-_CANDIDATES:] if each.label == last.label]
-        misfits = {each: _misfits(alone.config, each) for each in dict.fromkeys((last, *others))}
+        misfits = {
+            each: sum(_misfits(config, each) for config in alone.configs)
+            for each in dict.fromkeys((last, *others))
+        }
         fewest = min(misfits.values())
         return [each for each, count in misfits.items() if count == fewest]
 
     def _best_fit(self, alone: Device, last: Device) -> Device:
         """Notes often give all the routers' addresses first, and then the routing of each."""
-        config = alone.config
-        if alone.addresses or not (config.static or config.rip):
+        if alone.addresses or not alone.routing:
             return last
+        config = alone.routing[0]
         best = self._fitting(alone, last)
         # Right after its addresses, a router's routing needs no heading.
-        if best[0] is last and not (last.config.rip or last.config.static):
+        if best[0] is last and all(each.version != config.version for each in last.routing):
             return last
         if len(best) > 1:
             place = config.rip.place if config.rip else config.static[0].place
-            best[0].config.omit(place, "router rip" if config.rip else "ip route", WHOSE)
+            best[0].omit(place, STATEMENTS[config.version][not config.rip], WHOSE)
         elif best[0] is not last:
             heading = "Commands that name no router are taken to be for the one that they fit"
-            best[0].config.notes.append((heading, f"({alone.config.place.rpartition(', ')[2]})"))
+            for own in best[0].configs:
+                own.notes.append((heading, f"({config.place.rpartition(', ')[2]})"))
         return best[0]
 
 
@@ -196,7 +236,7 @@ def _key(name: str) -> str:
     return re.sub(r"^(?:router|roteador|routeur)(?=.)", "r", re.sub(r"[\W_]", "", name.lower()))
 
 
-def _conflict(old: dict[str, IPv4Interface], new: dict[str, IPv4Interface]) -> bool:
+def _conflict(old: Addresses, new: Addresses) -> bool:
     """Whether they cannot all be one router's."""
     subnets = {address.network: name for name, address in old.items()}
     return any(
@@ -211,11 +251,15 @@ def _misfits(config: RouterConfig, device: Device) -> int:
         all(route.via == each.ip for each in device.subnets.around(route.via))
         or any(route.to == e.network for e in device.subnets.around(route.to.network_address))
         for route in config.static
-        if route.via
+        if route.via and not (route.via.version == 6 and route.via.is_link_local)
     )
+    own = {name: each for (name, v), each in device.addresses.items() if v == config.version}
     if config.rip and config.rip.networks:
-        written = Subnets((e, e) for e in config.rip.networks if isinstance(e, IPv4Network))
-        covering = [written.around(each) for each in device.addresses.values()]
+        written = Subnets((e, e) for e in config.rip.networks if not isinstance(e, str))
+        covering = [
+            [name] if name in config.rip.networks else written.around(each)
+            for name, each in own.items()
+        ]
         used = {network for each in covering for network in each}
         count += 2 * (len(config.rip.networks) - len(used)) + covering.count([])
     return count
@@ -223,11 +267,11 @@ def _misfits(config: RouterConfig, device: Device) -> int:
 
 def _replace(owner: Device, saved: Device) -> None:
     """A saved configuration is the whole of it."""
-    old, new = owner.config, saved.config
-    if owner.label != saved.label and _gist(old) != _gist(new):
+    old, new = ([_gist(config) for config in each.configs] for each in (owner, saved))
+    if owner.label != saved.label and old != new:
         why = "Another file has a different configuration for this router, and that one is used."
-        new.omit(old.place, f"hostname {owner.name or 'Router'}", why)
-    owner.reader, owner.passages = saved.reader, saved.passages
+        saved.omit(owner.config.place, f"hostname {owner.name or 'Router'}", why)
+    owner.readers, owner.passages = saved.readers, saved.passages
     owner.addresses, owner.subnets, owner.sequels = saved.addresses, saved.subnets, []
     owner.name = saved.name or owner.name
 

@@ -1,10 +1,12 @@
 """IOS's interfaces: their names, and the commands under them."""
 
 import re
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address
 
+from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.scenario.importers.linux.net_tools import with_class_mask
 from riplab.scenario.importers.router_configs.common_commands import (
+    MAX_SUMMARIES,
     select_interfaces,
     set_on_interfaces,
 )
@@ -23,7 +25,6 @@ _KINDS = (
 _NAME = re.compile(r"([A-Za-z][A-Za-z-]{0,40}|Dot11Radio)([0-9]{1,10}(?:[/.:][0-9]{1,10}){0,6})")
 _RANGE = re.compile(r"(.*?)([0-9]{1,4})(?:-(?:[A-Za-z]*(?:[0-9]+[/.])*)([0-9]{1,4}))?")
 _MAX_RANGE = 200
-_MAX_SUMMARIES = 250
 _VIRTUAL = ("Loopback", "Vlan", "Tunnel", "Port-channel", "Multilink", "Dialer", "BVI", "Null")
 
 
@@ -45,8 +46,8 @@ def take_name(words: Words) -> str:
     return name
 
 
-def classful(address: IPv4Address) -> IPv4Network:
-    return with_class_mask(address).network
+def classful(address: IPAddress) -> IPNetwork:
+    return with_class_mask(IPv4Address(address)).network
 
 
 def is_physical(interface: Interface) -> bool:
@@ -158,7 +159,7 @@ def summary_address(reader: Reader, words: Words) -> None:
         return
     for selected in reader.interfaces:
         others = [old for old in selected.settings.get("summarise", ()) if old != prefix]
-        reader.require_room(words.place, "summaries on one interface", len(others), _MAX_SUMMARIES)
+        reader.require_room(words.place, "summaries on one interface", len(others), MAX_SUMMARIES)
         selected.settings["summarise"] = others if words.is_negated else [*others, prefix]
 
 

@@ -5,7 +5,7 @@ import re
 from riplab.scenario.importers.router_configs import list_commands
 from riplab.scenario.importers.router_configs.config import ListKind, Omission, RuleList
 from riplab.scenario.importers.router_configs.reader import Reader
-from riplab.scenario.importers.router_configs.rules import ALL_BITS, address_rule
+from riplab.scenario.importers.router_configs.rules import any_rule
 from riplab.scenario.importers.router_configs.words import MismatchError, Words
 
 _STANDARD_LISTS = (range(1, 100), range(1300, 2000))
@@ -55,7 +55,7 @@ def _add_entry(reader: Reader, words: Words, rule_list: RuleList, sequence: int 
         words.accept("log")
         words.end()
     elif words.accept("ip") and words.accept("any") and words.accept("any"):
-        rule = address_rule(permits, 0, ALL_BITS)
+        rule = any_rule(permits)
     else:
         why = "Of an extended list, only `ip any any` is evaluated."
         rule_list.omissions.append(Omission(words.place, "access-list", why))

@@ -22,7 +22,7 @@ _EXEC = re.compile(r"(?i)$|(?:en|ena|enable|conf\w*|sh|sho|show|ping|wr|write|co
 _REFUSAL = re.compile(
     r"(?i)\s*(?:% ?(?:invalid|incomplete|ambiguous|unknown command|unrecognized|inconsistent|"
     r"configuring ip routing|ip addresses may not|[0-9. ]+ overlaps with)|bad mask|"
-    r"ip routing not enabled|command rejected)"
+    r"ip routing not enabled|% ?ipv6 routing not enabled|command rejected)"
 )
 _SAVED = re.compile(r"(?i)\s*(?:current configuration ?:|using [0-9]+ (?:out of|bytes))")
 _IOS_VERSION = re.compile(r"\s*version 1[0-9]\.[0-9]")
@@ -47,7 +47,8 @@ _NUMBERED = re.compile(r"(?i)(?:router ?|r)[0-9]+")
 _RULER = re.compile(r"\s*([-=_*#/+.])\1{4,}$")
 _FENCE = re.compile(r"\s*(?:```|~~~)")
 _MENTION = re.compile(
-    r"(?i)\b(ip add(?:ress)?|ip route) +([0-9.]{7,15} +(?:255|0)\.[0-9.]{4,10}[0-9])"
+    r"(?i)\b(ip(?:v6)? (?:add(?:ress)?|route)) +"
+    r"([0-9.]{7,15} +(?:255|0)\.[0-9.]{4,10}[0-9]|[0-9a-f]{0,4}:[0-9a-f:]{1,34}/[0-9]{1,3})"
 )
 
 

@@ -27,20 +27,47 @@ _STATEMENT = re.compile(
 )
 
 
-def is_router_config(text: str) -> bool:
+_IPV6_ADDRESS = re.compile(
+    rf"{_START}ipv6[ \t]+(?:ad[a-z]{{0,5}}|route)[ \t]+[0-9a-f]{{0,4}}:[0-9a-f:]{{1,34}}"
+    r"(?:/|[ \t]+l)"
+)
+_RIPNG = re.compile(
+    rf"{_START}(?:router[ \t]+ripng|ipv6[ \t]+r[a-z]{{0,5}}[ \t]+(?:rip[ \t]|\S{{1,64}}[ \t]+en))"
+)
+
+
+def has_ripng(text: str) -> bool:
+    return _holds(_RIPNG, text)
+
+
+def is_router_config(text: str, with_ipv6: bool = True) -> bool:
     """Whether it holds a statement that only IOS, FRR and Quagga write so."""
-    return bool(_STATEMENT.search(text)) or has_addresses(text)
+    return (
+        bool(_STATEMENT.search(text))
+        or has_addresses(text, with_ipv6)
+        or (with_ipv6 and has_ripng(text))
+    )
 
 
-def has_addresses(text: str) -> bool:
+def has_addresses(text: str, with_ipv6: bool = True) -> bool:
     """Whether it gives an address or a route, as a mere list of commands does not."""
-    return bool(_ADDRESS.search(text) or _ADDRESS.search(_unwrapped(text)))
+    return bool(_ADDRESS.search(text) or _ADDRESS.search(_unwrapped(text))) or (
+        with_ipv6 and _holds(_IPV6_ADDRESS, text)
+    )
+
+
+def _holds(statement: re.Pattern[str], text: str) -> bool:
+    is_likely = any(word in text.lower() for word in ("ipv6", "ripng"))
+    return is_likely and bool(statement.search(text) or statement.search(_unwrapped(text)))
 
 
 def plain_lines(text: str) -> list[str]:
     """One for each line of the text."""
     # Beside commands that stand by themselves, the items of a list only explain them.
-    text = text if _ADDRESS.search(text) else _unwrapped(text)
+    is_bare = _ADDRESS.search(text) or (
+        _IPV6_ADDRESS.search(text) and not has_addresses(text, False)
+    )
+    text = text if is_bare else _unwrapped(text)
     return [_as_shown(line) for line in _NAMELESS_PROMPT.sub("", text).split("\n")]
 
 

@@ -1,10 +1,10 @@
 """Where IOS differs from other routers in what its statements mean."""
 
-from ipaddress import IPv4Network
 from typing import Any
 
 from riplab.errors import BadInputError
-from riplab.scenario.importers.draft import DEFAULT_ROUTE, Member, Node, Route
+from riplab.model.addresses import DEFAULT_ROUTES, IPNetwork, is_within
+from riplab.scenario.importers.draft import Member, Node, Route
 from riplab.scenario.importers.router_configs.common_commands import MAX_STATEMENTS
 from riplab.scenario.importers.router_configs.config import (
     Direction,
@@ -14,15 +14,15 @@ from riplab.scenario.importers.router_configs.config import (
 )
 from riplab.scenario.importers.router_configs.ios_interfaces import classful
 from riplab.scenario.importers.router_configs.policy import Announcement
-from riplab.scenario.importers.router_configs.rules import PERMIT_ALL
 from riplab.scenario.importers.router_configs.translation import Translator
 from riplab.scenario.importers.subnets import Subnets
 
 _MAX_RECURSION = 8
-_NO_NEXT_HOP = (
-    "A static route that names only an interface goes via the router there, if any, which on "
-    "Ethernet needs proxy ARP; IOS shows it as directly connected"
-)
+_NO_NEXT_HOP = {
+    4: "A static route that names only an interface goes via the router there, if any, which on "
+    "Ethernet needs proxy ARP; IOS shows it as directly connected",
+    6: "An IPv6 route that names only an interface goes via the router there, if any",
+}
 
 
 class IosTranslator(Translator):
@@ -35,7 +35,7 @@ class IosTranslator(Translator):
             interface.is_shutdown = interface.is_shutdown or parent.is_shutdown
             interface.encapsulation = parent.encapsulation
             if interface.settings.pop("vrf", False):
-                interface.addresses = []
+                interface.addresses, interface.ipv6.is_enabled = [], False
             self._check_packet_filters(interface)
         self._drop_refused_addresses()
         members = super().add_router(name)
@@ -44,19 +44,19 @@ class IosTranslator(Translator):
         own = (each for one in interfaces.values() for each in one.addresses)
         used = {network for each in own for network in self.rip_networks.around(each)}
         for network in self.rip.networks:
-            if isinstance(network, IPv4Network) and network not in used:
+            if not isinstance(network, str) and network not in used:
                 heading = "`network` statements that match no interface"
                 self.draft.note(heading, f"{network.network_address} on {name}")
         return members
 
     def _check_defaults(self, name: str) -> None:
         """IOS may take a default from another router while it announces its own. We never do."""
-        nodes = self.draft.nodes
-        others = (key for key, node in nodes.items() if key != name and _announces_default(node))
-        if not _announces_default(nodes[name]) or not (other := next(others, None)):
+        nodes, default = self.draft.nodes, DEFAULT_ROUTES[self.config.version]
+        others = (key for key, node in nodes.items() if key != name and _announces(node, default))
+        if not _announces(nodes[name], default) or not (other := next(others, None)):
             return
         for key in (other, name):
-            if all(route.to != DEFAULT_ROUTE for route in nodes[key].routes):
+            if all(route.to != default for route in nodes[key].routes):
                 why = f"{key} learns no default from the other routers that announce one."
                 self.draft.omit(nodes[key].place, "default-information originate", why)
 
@@ -66,7 +66,9 @@ class IosTranslator(Translator):
             found = self.config.lists.get(("access-list", name))
             if not found or not interface.addresses:
                 continue
-            if found.omissions or (found.rules and (found.rules[min(found.rules)],) != PERMIT_ALL):
+            if found.omissions or (
+                found.rules and (found.rules[min(found.rules)],) != self.policy.permit_all
+            ):
                 # A router's own packets pass an outbound list.
                 lost = "RIP messages or pings" if direction == "in" else "pings"
                 why = f"Packets are not filtered, though this list may stop {lost}."
@@ -94,7 +96,7 @@ class IosTranslator(Translator):
                 cause = "a subinterface needs `encapsulation` first"
             if cause:
                 why = f"The router would refuse it: {cause}."
-                self.config.omit(interface.place, "ip address", why)
+                self.config.omit(interface.place, f"{self.draft.ip} address", why)
                 interface.addresses = []
             else:
                 taken.append((first, last, interface))
@@ -107,8 +109,9 @@ class IosTranslator(Translator):
 
     def interface_settings(self, interface: Interface) -> dict[str, Any]:
         settings = super().interface_settings(interface)
-        if not self.runs_rip(interface):
-            return settings
+        return self._speaking(interface, settings) if self.runs_rip(interface) else settings
+
+    def _speaking(self, interface: Interface, settings: dict[str, Any]) -> dict[str, Any]:
         if not self.is_covered(interface, interface.addresses[0]):
             why = "RIP speaks from the primary address, though `network` covers only a second one."
             self.draft.omit(interface.place, "ip address", why)
@@ -125,7 +128,7 @@ class IosTranslator(Translator):
         if summaries := [
             str(prefix)
             for prefix in settings.pop("summarise", ())
-            if sent != "v1" and (prefix.subnet_of(own) or not is_summarising)
+            if sent != "v1" and (is_within(prefix, own) or not is_summarising)
         ]:
             settings["summarise"] = summaries
         return settings
@@ -139,12 +142,12 @@ class IosTranslator(Translator):
         ]
 
     def routes(self) -> list[Route]:
-        if not self.config.is_routing:
+        if not self.config.is_routing and self.config.version == 4:
             gateway = self.config.gateway
             return [Route(gateway.place, gateway.to, gateway.via)] if gateway else []
         for route in self.config.static:
             if route.device and not route.via:
-                self.draft.note(_NO_NEXT_HOP, str(route.to))
+                self.draft.note(_NO_NEXT_HOP[self.config.version], str(route.to))
         if not self.config.rip:
             static = Subnets((each.to, each) for each in self.config.static)
             resolved: list[StaticRoute] = []
@@ -175,12 +178,12 @@ class IosTranslator(Translator):
     def static(self, route: StaticRoute) -> Announcement | None:
         """One that names no next hop counts as connected, so `network` announces it."""
         around = self.rip_networks.around(route.to.network_address)
-        if not route.via and any(route.to.subnet_of(each) for each in around):
+        if not route.via and any(is_within(route.to, each) for each in around):
             return Announcement(1, route.tag)
         return super().static(route)
 
 
-def _announces_default(node: Node) -> bool:
-    return str(DEFAULT_ROUTE) in node.settings.get("originate", ()) or any(
-        route.to == DEFAULT_ROUTE and route.options.get("announce") for route in node.routes
+def _announces(node: Node, default: IPNetwork) -> bool:
+    return str(default) in node.settings.get("originate", ()) or any(
+        route.to == default and route.options.get("announce") for route in node.routes
     )

@@ -16,10 +16,10 @@ from riplab.scenario.importers.router_configs.reader import (
     omit,
 )
 from riplab.scenario.importers.router_configs.rules import (
-    ALL_BITS,
     MAX_RULES,
     Rule,
     address_rule,
+    any_rule,
     prefix_rule,
 )
 from riplab.scenario.importers.router_configs.words import MismatchError, Words
@@ -33,7 +33,9 @@ def wildcard_rule(words: Words, permits: bool) -> Rule:
     """Takes `any`, `host ADDRESS`, or an address and perhaps a wildcard."""
     word = words.accept("any", "host")
     if word == "any":
-        return address_rule(permits, 0, ALL_BITS)
+        return any_rule(permits, words.bits)
+    if words.version == 6:
+        raise MismatchError
     address = int(words.address())
     wildcard = int(words.address()) if not word and words.has_address() else 0
     return address_rule(permits, address, wildcard)
@@ -72,14 +74,14 @@ def prefix_list(reader: Reader, words: Words) -> None:
 def _prefix_rule(words: Words) -> Rule:
     permits = is_permit(words)
     if words.accept("any"):
-        return address_rule(permits, 0, ALL_BITS)
+        return any_rule(permits, words.bits)
     prefix = words.masked_address().network
     bounds = {}
     while words:
         bound = words.keyword("ge", "le")
-        bounds[bound] = words.number(prefix.prefixlen, 32)
+        bounds[bound] = words.number(prefix.prefixlen, words.bits)
     shortest = bounds.get("ge", prefix.prefixlen)
-    longest = bounds.get("le", 32 if bounds else prefix.prefixlen)
+    longest = bounds.get("le", words.bits if bounds else prefix.prefixlen)
     if shortest > longest:
         raise MismatchError
     return prefix_rule(permits, prefix, shortest, longest)

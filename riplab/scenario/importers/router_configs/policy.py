@@ -1,10 +1,10 @@
 """Evaluates a router's access lists, prefix lists and route maps."""
 
 from collections.abc import Iterable
-from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPNetwork
 from riplab.scenario.importers.draft import Draft
 from riplab.scenario.importers.router_configs.config import (
     Clause,
@@ -14,11 +14,10 @@ from riplab.scenario.importers.router_configs.config import (
     RouterConfig,
 )
 from riplab.scenario.importers.router_configs.rules import (
-    DENY_ALL,
     MAX_RULES,
-    PERMIT_ALL,
     Rules,
     TooManyRulesError,
+    any_rule,
     both,
     branch,
     permits,
@@ -39,6 +38,9 @@ class Policy:
         self.config, self.draft = config, draft
         self._omitted: set[Omission] = set()
         self._evaluated = 0
+        bits = 32 if config.version == 4 else 128
+        self.permit_all: Rules = (any_rule(True, bits),)
+        self.deny_all: Rules = (any_rule(False, bits),)
 
     def permits_if_undefined(self, reference: Reference, user: str) -> bool:
         """`user` is distribute-list, offset-list, match or redistribute."""
@@ -60,12 +62,12 @@ class Policy:
                     f"{reference.place}: counted once for each interface or route that they apply "
                     f"to, this router's lists pass the limit of {MAX_EVALUATED} entries"
                 )
-            return [rule for _, rule in sorted(found.rules.items())] or PERMIT_ALL
-        return PERMIT_ALL if self._undefined(reference, user) else DENY_ALL
+            return [rule for _, rule in sorted(found.rules.items())] or self.permit_all
+        return self.permit_all if self._undefined(reference, user) else self.deny_all
 
     def all_of(self, references: Iterable[Reference]) -> Rules:
         """The filter that distribute lists make together."""
-        rules = PERMIT_ALL
+        rules = self.permit_all
         for reference in references:
             try:
                 rules = both(rules, self.rules(reference, "distribute-list"))
@@ -77,7 +79,7 @@ class Policy:
         return rules
 
     def redistributed(
-        self, rule: Redistribution, prefix: IPv4Network, device: str, offer: Announcement
+        self, rule: Redistribution, prefix: IPNetwork, device: str, offer: Announcement
     ) -> Announcement | None:
         """What the route map, if there is one, makes of one of the router's own routes."""
         if not rule.route_map:
@@ -99,13 +101,13 @@ class Policy:
 
     def _route_map_rules(self, reference: Reference) -> Rules:
         """Of a route map that filters routes as they come and go."""
-        rules = DENY_ALL
+        rules = self.deny_all
         for clause in reversed(self._clauses(reference.name)):
             if clause.interfaces or clause.tags or (clause.metric, clause.tag) != (None, None):
                 why = "On learned routes, only its matches of addresses are evaluated."
                 self.draft.omit(clause.place, f"route-map {reference.name}", why)
-            verdict = PERMIT_ALL if clause.permits else DENY_ALL
-            for test in [self.rules(each, "match") for each in clause.lists] or [PERMIT_ALL]:
+            verdict = self.permit_all if clause.permits else self.deny_all
+            for test in [self.rules(each, "match") for each in clause.lists] or [self.permit_all]:
                 rules = branch(test, verdict, rules)
         return rules
 

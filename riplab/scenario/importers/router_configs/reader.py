@@ -60,6 +60,12 @@ def skip_block(why: str = "") -> Handler:
     return handler
 
 
+def pass_block(reader: "Reader", words: Words) -> None:
+    """For a block of no concern to this reader, whose statements it need not know."""
+    if not words.is_negated:
+        reader.mode, reader.is_block_omitted = BLOCK, True
+
+
 def each(keywords: str, handler: Handler) -> dict[str, Handler]:
     """One handler for several commands, separated by commas."""
     return {" ".join(command.split()): handler for command in keywords.split(",")}
@@ -69,11 +75,21 @@ def extended(base: Commands, more: Commands) -> Commands:
     return {mode: {**base.get(mode, {}), **more.get(mode, {})} for mode in (*base, *more)}
 
 
+def without(base: Commands, dropped: Mapping[str, str]) -> Commands:
+    """`dropped` has, for a mode, the commands to drop, separated by commas."""
+    gone = {mode: each(keywords, ignore) for mode, keywords in dropped.items()}
+    return {
+        mode: {key: handler for key, handler in own.items() if key not in gone.get(mode, ())}
+        for mode, own in base.items()
+    }
+
+
 class Reader:
     """Fills in `config`. A dialect's subclass sets `commands`."""
 
     commands: ClassVar[Commands] = {}
     parents: ClassVar[Mapping[str, str]] = {"key": "key chain"}  # of the others, it is GLOBAL
+    prefixes: ClassVar[tuple[str, ...]] = ("ip",)  # words that say little without the next
 
     def __init__(self, config: RouterConfig) -> None:
         self.config = config
@@ -115,8 +131,9 @@ class Reader:
         for mode, keywords, handler in self._candidates(typed):
             before = self.mode
             self.mode = before if handler is ignore else mode
+            rest = typed[keywords.count(" ") + 1 :]
             try:
-                handler(self, Words(place, keywords, typed[keywords.count(" ") + 1 :], is_negated))
+                handler(self, Words(place, keywords, rest, is_negated, self.config.version))
             except MismatchError:
                 self.mode, known = before, known or keywords
                 continue
@@ -131,8 +148,10 @@ class Reader:
         if self.mode == BLOCK and self.is_block_omitted and not known:
             return
         # The rest may be a secret, and so may a word that stands alone.
-        shown = [each for each in typed[:-1][:2] if _PLAIN_WORD.fullmatch(each)]
-        shown = shown[: 2 if typed[0].lower() == "ip" else 0 if self._may_be_secret else 1]
+        shown = [
+            each for each in typed[:-1][:2] if _PLAIN_WORD.fullmatch(each) or each in self.prefixes
+        ]
+        shown = shown[: 2 if typed[0].lower() in self.prefixes else 0 if self._may_be_secret else 1]
         statement = " ".join(["no"] * is_negated + ([known] if known else shown) + ["..."])
         omission = Omission(place, statement, "It was not understood.")
         if owner := self.definition():

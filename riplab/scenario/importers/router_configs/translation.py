@@ -1,9 +1,9 @@
 """Turns a RouterConfig into a Draft's router, with a member for each of its interfaces."""
 
 from functools import cached_property
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
 from typing import Any, ClassVar
 
+from riplab.model.addresses import IPAddress, IPInterface, IPNetwork
 from riplab.scenario.importers.draft import Draft, Member, Route
 from riplab.scenario.importers.router_configs.config import (
     EVERYWHERE,
@@ -16,10 +16,9 @@ from riplab.scenario.importers.router_configs.config import (
     StaticRoute,
 )
 from riplab.scenario.importers.router_configs.policy import Announcement, Policy
-from riplab.scenario.importers.router_configs.rules import DENY_ALL, PERMIT_ALL
-from riplab.scenario.importers.subnets import Subnets
+from riplab.scenario.importers.router_configs.rules import Rules
+from riplab.scenario.importers.subnets import Subnets, is_routable
 from riplab.scenario.syntax.names import is_assignable
-from riplab.scenario.syntax.values import read_prefix
 
 RIP_DISTANCE = 120
 UNUSABLE_DISTANCE = 255
@@ -41,14 +40,14 @@ class Translator:
         self.policy = self.policy_type(config, draft)
 
     @cached_property
-    def subnets(self) -> Subnets[tuple[Interface, IPv4Interface]]:
+    def subnets(self) -> Subnets[tuple[Interface, IPInterface]]:
         """Not to be asked for while addresses may still be dropped."""
         interfaces = self.config.interfaces.values()
         return Subnets((each.network, (one, each)) for one in interfaces for each in one.addresses)
 
     @cached_property
-    def rip_networks(self) -> Subnets[IPv4Network]:
-        return Subnets((each, each) for each in self.rip.networks if isinstance(each, IPv4Network))
+    def rip_networks(self) -> Subnets[IPNetwork]:
+        return Subnets((each, each) for each in self.rip.networks if not isinstance(each, str))
 
     @cached_property
     def _neighbours(self) -> dict[str, list[str]]:
@@ -59,7 +58,7 @@ class Translator:
                 found.setdefault(name, []).append(str(address))
         return found
 
-    def _beside(self, address: IPv4Address) -> dict[str, Interface]:
+    def _beside(self, address: IPAddress) -> dict[str, Interface]:
         return {
             interface.name: interface
             for interface, own in self.subnets.around(address)
@@ -67,7 +66,7 @@ class Translator:
         }
 
     def add_router(self, name: str) -> dict[str, Member]:
-        """Returns a member for each interface that has an address. The caller wires them."""
+        """Returns a member for each interface in use. The caller wires them."""
         self.config.hostname = name
         node = self.draft.add_node(name, self.config.place, is_router=self.config.is_routing)
         self.policy.omit(self.config.omissions.values())
@@ -78,14 +77,15 @@ class Translator:
         members = {
             each.name: Member(
                 each.place,
-                each.addresses[0],
+                next(iter(each.addresses), None),
                 tuple(each.addresses[1:]),
                 each.name,
                 bool(each.is_shutdown),
                 self.interface_settings(each),
+                each.ipv6 if self.config.version == 6 else None,
             )
             for each in self.config.interfaces.values()
-            if each.addresses
+            if each.is_used
         }
         for address, place in self.rip.neighbours.items():
             if not any(map(self.runs_rip, self._beside(address).values())):
@@ -100,12 +100,13 @@ class Translator:
             settings["originate"] = [str(prefix) for prefix in self.rip.originated]
         return settings
 
-    def is_covered(self, interface: Interface, address: IPv4Interface) -> bool:
+    def is_covered(self, interface: Interface, address: IPInterface) -> bool:
         """Whether a `network` statement takes in this address."""
         return interface.name in self.rip.networks or bool(self.rip_networks.around(address))
 
     def runs_rip(self, interface: Interface) -> bool:
-        return any(self.is_covered(interface, each) for each in interface.addresses)
+        is_named = interface.is_used and interface.name in self.rip.networks
+        return is_named or any(self.is_covered(interface, each) for each in interface.addresses)
 
     def interface_settings(self, interface: Interface) -> dict[str, Any]:
         if not self.config.rip:
@@ -130,7 +131,7 @@ class Translator:
         return rule.metric or (1 if source == "connected" else self.rip.default_metric)
 
     def redistributed(
-        self, source: str, prefix: IPv4Network, device: str, tag: int = 0
+        self, source: str, prefix: IPNetwork, device: str, tag: int = 0
     ) -> Announcement | None:
         if not (rule := self.rip.redistributed.get(source)):
             return None
@@ -138,7 +139,7 @@ class Translator:
         result = self.policy.redistributed(rule, prefix, device, offer)
         return result if result and result.metric < INFINITY else None
 
-    def connected(self, interface: Interface, address: IPv4Interface) -> Announcement | None:
+    def connected(self, interface: Interface, address: IPInterface) -> Announcement | None:
         """How the network of this address is announced, if it is."""
         if self.is_covered(interface, address):
             return Announcement(1)
@@ -164,21 +165,24 @@ class Translator:
         found = (self.rip.offsets.get((direction, each)) for each in (interface.name, EVERYWHERE))
         return [offset for offset in found if offset]
 
-    def _filter_settings(
-        self, interface: Interface, direction: Direction, key: str
-    ) -> dict[str, Any]:
-        settings: dict[str, Any] = {}
-        rules = self.policy.all_of(
+    def filter(self, interface: Interface, direction: Direction) -> Rules:
+        return self.policy.all_of(
             reference
             for (way, where, _), reference in self.rip.filters.items()
             if way == direction and where in (interface.name, EVERYWHERE)
         )
+
+    def _filter_settings(
+        self, interface: Interface, direction: Direction, key: str
+    ) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        rules = self.filter(interface, direction)
         if direction == "in" and self.rip.distance == UNUSABLE_DISTANCE:
-            rules = DENY_ALL
-        if tuple(rules) != PERMIT_ALL:
+            rules = self.policy.deny_all
+        if tuple(rules) != self.policy.permit_all:
             settings[key] = {"rules": [str(rule) for rule in rules]}
         for add, routes in self.offsets(interface, direction):
-            rules = self.policy.rules(routes, "offset-list") if routes else PERMIT_ALL
+            rules = self.policy.rules(routes, "offset-list") if routes else self.policy.permit_all
             item = {"add": add, "rules": [str(rule) for rule in rules]}
             settings.setdefault(f"offset_{direction}", []).append(item)
         return settings
@@ -214,12 +218,10 @@ class Translator:
     def routes(self) -> list[Route]:
         usable = []
         for route in self.config.static:
-            try:
-                read_prefix(str(route.to))
-            except ValueError:
-                self.draft.leave_out("static routes to reserved addresses", str(route.to))
-            else:
+            if is_routable(route.to):
                 usable += [route] * (route.distance < UNUSABLE_DISTANCE)
+            else:
+                self.draft.leave_out("static routes to reserved addresses", str(route.to))
         distances = _beside_rip({each.distance for each in usable}, self.rip.distance)
         routes = []
         for route in usable:
@@ -240,6 +242,11 @@ class Translator:
             return route.device
         near = ((own.network.prefixlen, each.name) for each, own in self.subnets.around(route.via))
         return max(near, default=(0, ""))[1]
+
+
+def put_first(settings: dict[str, Any], key: str, *rules: str) -> None:
+    """Puts rules before those that an interface's filter has."""
+    settings[key] = {"rules": [*rules, *settings.get(key, {"rules": ["permit any"]})["rules"]]}
 
 
 def _beside_rip(distances: set[int], rip_distance: int) -> dict[int, int]:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from riplab.errors import BadInputError
+from riplab.model.addresses import IPNetwork
 from riplab.scenario.importers.draft import Draft, Member, Route
 from riplab.scenario.importers.router_configs.config import Interface
+from riplab.scenario.importers.subnets import with_length
 from riplab.scenario.schema.file import MAX_MEMBERS
 
 _NAMES_IN_A_LINK = 3
@@ -24,7 +25,7 @@ class End(NamedTuple):
         return f"{self.node} {self.interface.name}"
 
     @property
-    def prefixes(self) -> list[IPv4Network]:
+    def prefixes(self) -> list[IPNetwork]:
         return [address.network for address in self.interface.addresses]
 
     @property
@@ -37,8 +38,12 @@ Wire = list[End]
 
 def wire_by_subnet(draft: Draft, ends: Iterable[End]) -> None:
     groups: list[list[End]] = []
-    by_prefix: dict[IPv4Network, list[End]] = {}
+    by_prefix: dict[IPNetwork, list[End]] = {}
+    unnumbered = []
     for end in ends:
+        if not end.prefixes:
+            unnumbered.append(end)
+            continue
         shared = end.prefixes if end.interface.medium != "loopback" else []
         group = next((by_prefix[each] for each in shared if each in by_prefix), [])
         if not group:
@@ -51,14 +56,47 @@ def wire_by_subnet(draft: Draft, ends: Iterable[End]) -> None:
             by_prefix.setdefault(prefix, group)
     wires = [wire for group in groups for wire in _sites(draft, group)]
     wires = _join_across_masks(draft, wires)
-    for wire in wires:
+    for wire in wires + _wire_link_local(draft, unnumbered):
         add_wire(draft, wire)
+
+
+def _wire_link_local(draft: Draft, ends: list[End]) -> list[Wire]:
+    """With no global address, only an IPv4 subnet can show an interface's link."""
+    shown = {
+        (node, member.device)
+        for network in (draft.ipv4.networks.values() if draft.ipv4 else ())
+        for node, member in network.members.items()
+        if len(network.members) > 1
+    }
+    routed = {(name, each.device) for name, node in draft.nodes.items() for each in node.routes}
+    loose, wires = [], []
+    for end in ends:
+        port = (end.node, end.interface.name)
+        is_idle = end.member.is_down or end.interface.medium == "loopback"
+        has_use = end.interface.ipv6.autoconfigures or port in routed
+        if port not in shown and not is_idle and (has_use or draft.speaks(end.node, end.member)):
+            loose.append(end)
+        else:
+            wires.append([end])
+    if (
+        len(loose) == len({end.node for end in loose}) == 2
+        and loose[0].is_serial == loose[1].is_serial
+        and not any(end.interface.ipv6.autoconfigures for end in loose)
+    ):
+        heading = "Taken for one link, as the only two interfaces with link-local addresses alone"
+        draft.note(heading, f"{loose[0]} and {loose[1]}")
+        return [*wires, loose]
+    for end in loose:
+        why = f"{end} has no global address, so no subnet shows its link. It is joined to nothing."
+        draft.omit(end.member.place, f"interface {end.interface.name}", why)
+    return wires + [[end] for end in loose]
 
 
 def name_islands(draft: Draft) -> None:
     """Routers that reach no others mean a missing file, a slip, or two labs taken for one."""
     group = {name: [name] for name in draft.nodes}
-    for network in draft.networks.values():
+    networks = [e for each in (draft, draft.ipv4) if each for e in each.networks.values()]
+    for network in networks:
         first, *others = network.members
         for name in others:
             small, large = sorted((group[first], group[name]), key=len)
@@ -67,16 +105,20 @@ def name_islands(draft: Draft) -> None:
                 group.update(dict.fromkeys(small, large))
     islands: dict[str, list[str]] = {}
     for name, node in draft.nodes.items():
-        if node.is_router:
+        if node.is_router or (draft.ipv4 and _routes_ipv4(draft.ipv4, name)):
             islands.setdefault(group[name][0], []).append(name)
         elif len(group[name]) == 1:
             draft.note("No subnet is shared with any other node by", name)
     for names in sorted(islands.values(), key=len, reverse=True)[1:]:
-        ends = (each.members.get(names[0]) for each in draft.networks.values())
+        ends = (each.members.get(names[0]) for each in networks)
         place = next((each.place for each in ends if each), draft.nodes[names[0]].place)
         who = ", ".join(names[:_NAMES_IN_A_LINK]) + " and more" * (len(names) > _NAMES_IN_A_LINK)
         why = f"No subnet joins {who} to the other routers, so a link or a router may be missing."
-        draft.omit(place, "ip address", why)
+        draft.omit(place, f"{draft.ip} address", why)
+
+
+def _routes_ipv4(draft: Draft, name: str) -> bool:
+    return draft.nodes[name].is_router and any(name in e.members for e in draft.networks.values())
 
 
 def _sites(draft: Draft, group: list[End]) -> list[Wire]:
@@ -99,12 +141,12 @@ def _sites(draft: Draft, group: list[End]) -> list[Wire]:
     if is_one_medium and any(len(wire) > 1 for wire in live):
         joined = "; ".join("-".join(end.node for end in wire[:6]) for wire in live[:6])
         why = f"{subnet} is at several sites, and who is joined to whom is a guess: {joined}."
-        draft.omit(live[1][0].member.place, "ip address", why)
+        draft.omit(live[1][0].member.place, f"{draft.ip} address", why)
     elif len(live) > 1:
         draft.note("Taken for separate sites with one subnet", f"{subnet} ({ends})")
     elif len(group) > 2 and group[0].is_serial and len(wires) == 1:
         why = f"The serial lines in {subnet} are run as one network, where each hears all."
-        draft.omit(group[2].member.place, "ip address", why)
+        draft.omit(group[2].member.place, f"{draft.ip} address", why)
     elif len(group) > 1 and all(end.member.settings.get("passive") for end in group):
         draft.note("Taken for one LAN, though they may be separate sites", f"{subnet} ({ends})")
     return wires
@@ -121,7 +163,7 @@ def _fits(end: End, wire: Wire) -> bool:
 def _join_across_masks(draft: Draft, wires: list[Wire]) -> list[Wire]:
     """An end that is alone joins a wire whose addresses and its own are in each other's subnets."""
     wired = [wire for wire in wires if wire[0].interface.medium != "loopback"]
-    within: dict[IPv4Network, list[Wire]] = {}
+    within: dict[IPNetwork, list[Wire]] = {}
     lengths = {wire[0].prefixes[0].prefixlen for wire in wired}
     for wire in wired:
         within.setdefault(wire[0].prefixes[0], []).append(wire)
@@ -129,7 +171,7 @@ def _join_across_masks(draft: Draft, wires: list[Wire]) -> list[Wire]:
         if len(wire) != 1:
             continue
         end, own = wire[0], wire[0].interface.addresses[0]
-        around = (IPv4Network((own.ip, n), strict=False) for n in sorted(lengths, reverse=True))
+        around = (with_length(own.ip, n).network for n in sorted(lengths, reverse=True))
         for other in (each for net in around if net != own.network for each in within.get(net, ())):
             if not other or not _fits(end, other) or other[0].is_serial != end.is_serial:
                 continue
@@ -151,7 +193,7 @@ def add_wire(draft: Draft, wire: Wire, name: str = "") -> str:
             draft.note("Down because the encapsulations differ", f"{wire[0]} and {wire[1]}")
         if len(kinds) > 1 or any(member.is_down for member in members.values()):
             members = {node: member._replace(is_down=True) for node, member in members.items()}
-        elif kinds == {"ppp"}:
+        elif kinds == {"ppp"} and draft.version == 4:
             _add_peer_route(draft, *wire)
             _add_peer_route(draft, *reversed(wire))
     _name_unanswered_arp(draft, wire)
@@ -173,7 +215,10 @@ def _name_unanswered_arp(draft: Draft, wire: Wire) -> None:
         }
         for route in draft.nodes[end.node].routes:
             is_bare = not route.via and route.device == end.member.device
-            if is_bare and (route.to in back or not peer.interface.has_proxy_arp):
+            if is_bare and draft.version == 6:
+                why = f"On Ethernet it needs a next hop too. Here {peer.node} is taken for that."
+                draft.omit(route.place, f"route to {route.to} via {route.device}", why)
+            elif is_bare and (route.to in back or not peer.interface.has_proxy_arp):
                 why = f"It needs proxy ARP, which {peer.node} may refuse. Here it always answers."
                 draft.omit(route.place, f"route to {route.to} via {route.device}", why)
 
@@ -184,7 +229,8 @@ def _add_peer_route(draft: Draft, end: End, peer: End) -> None:
     if end.interface.has_peer_route and node.is_router and address in end.prefixes[0]:
         own = {**node.settings, **end.member.settings}
         options = {"distance": 0, "announce": bool(own.get("announce", own.get("rip", True)))}
-        node.routes.append(Route(end.member.place, IPv4Network(address), address, "", options))
+        to = with_length(address, 32).network
+        node.routes.append(Route(end.member.place, to, address, "", options))
         draft.note("PPP's route to the far end is shown as static; IOS shows it as connected")
 
 
@@ -195,4 +241,5 @@ def _name(wire: Wire) -> str:
         return f"{wire[0].node}-{device.replace('/', '_')}"
     if len(wire) <= _NAMES_IN_A_LINK:
         return "-".join(end.node for end in wire)
-    return f"net-{wire[0].prefixes[0].network_address}"
+    subnets = (str(prefix.network_address) for end in wire for prefix in end.prefixes)
+    return f"net-{next(subnets, wire[0].node).replace(':', '.').rstrip('.')}"

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from ipaddress import IPv4Address, IPv4Interface
+from ipaddress import IPv4Address, IPv6Address
+
+from riplab.model.addresses import IPAddress, IPInterface
+from riplab.scenario.importers.subnets import with_length
 
 _NUMBER = re.compile(r"[0-9]{1,10}")
 
@@ -14,7 +17,10 @@ class MismatchError(Exception):
 class Words:
     """Each method that takes words raises MismatchError if they are not what it is named for."""
 
-    def __init__(self, place: str, keywords: str, rest: Sequence[str], is_negated: bool) -> None:
+    def __init__(
+        self, place: str, keywords: str, rest: Sequence[str], is_negated: bool, version: int = 4
+    ) -> None:
+        self.version, self.bits = version, 32 if version == 4 else 128  # of its addresses
         self.place = place
         self.keywords = keywords  # the command's own, in full
         self.is_negated = is_negated  # it began with `no`
@@ -52,29 +58,39 @@ class Words:
         return int(self.word())
 
     def has_address(self) -> bool:
+        if self.version == 6:
+            return bool(self.rest) and self.rest[0].count(":") > 1
         return bool(self.rest) and self.rest[0].count(".") == 3 and self.rest[0][0].isdigit()
 
-    def address(self) -> IPv4Address:
-        return _address(self.word())
+    def address(self) -> IPAddress:
+        return self._address(self.word())
 
-    def masked_address(self) -> IPv4Interface:
-        """10.0.0.1/24, or 10.0.0.1 255.255.255.0."""
+    def masked_address(self) -> IPInterface:
+        """10.0.0.1/24, 10.0.0.1 255.255.255.0, or 2001:db8::1/64."""
         address, slash, length = self.word().partition("/")
-        if not slash:
+        if not slash and self.version == 4:
             mask = int(self.address())
             length = str(mask.bit_count())
             if mask << mask.bit_count() & 0xFFFFFFFF:
                 raise MismatchError
-        if not _NUMBER.fullmatch(length) or int(length) > 32:
+        if not _NUMBER.fullmatch(length) or int(length) > self.bits:
             raise MismatchError
-        return IPv4Interface((_address(address), int(length)))
+        return with_length(self._address(address), int(length))
 
     def end(self) -> None:
         if self.rest:
             raise MismatchError
 
+    def _address(self, text: str) -> IPAddress:
+        if self.version == 4:
+            return _dotted(text)
+        try:
+            return IPv6Address(text.replace("%", "?"))  # Python would take a zone
+        except ValueError:
+            raise MismatchError from None
 
-def _address(text: str) -> IPv4Address:
+
+def _dotted(text: str) -> IPv4Address:
     # Routers take leading zeros, which ipaddress refuses.
     parts = text.split(".")
     if len(parts) != 4 or not all(_NUMBER.fullmatch(each) and int(each) < 256 for each in parts):

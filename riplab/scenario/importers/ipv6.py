@@ -1,0 +1,222 @@
+"""Fills in what IPv6 works out by itself, and a scenario must be told.
+
+That is the address and gateway of a host that autoconfigures, the owner of a link-local next hop,
+and a subnet for a link that has only link-local addresses.
+"""
+
+import zlib
+from collections.abc import Iterator
+from ipaddress import IPv6Address, IPv6Network
+
+from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPInterface
+from riplab.scenario.importers.draft import Draft, Ipv6Port, Member, Network, Route
+from riplab.scenario.importers.subnets import Subnets, is_routable, with_length
+from riplab.scenario.syntax.names import is_assignable
+
+_SPARE = IPv6Network("3fff::/20")  # RFC 9637
+_Port = tuple[str, str]  # a node and its device
+
+
+def from_mac(subnet: IPInterface, node: str, device: str) -> IPInterface:
+    """The EUI-64 address of a MAC address that is made from the names."""
+    own = 0xFF_FE00_0000 | zlib.crc32(f"{node} {device}".encode()) & 0xFFFFFF
+    return with_length(IPv6Address(int(subnet.ip) >> 64 << 64 | own), subnet.network.prefixlen)
+
+
+def complete(draft: Draft) -> None:
+    for network in draft.networks.values():
+        _replace_anycast(draft, network)
+        for name, member in network.members.items():
+            if _port(member).autoconfigures and not member.is_down:
+                _autoconfigure(draft, name, network)
+    links = {
+        (n, m.device): each for each in draft.networks.values() for n, m in each.members.items()
+    }
+    peers = _find_peers(draft, links)
+    needed = {(name, route.device) for name, node in draft.nodes.items() for route in node.routes}
+    for (name, index), peer in peers.items():
+        needed.add((peer, links[name, draft.nodes[name].routes[index].device].members[peer].device))
+    _number_links(draft, needed)
+    for (name, index), peer in peers.items():
+        route = draft.nodes[name].routes[index]
+        members = links[name, route.device].members
+        own = [each.network for each in members[name].addresses]
+        near = (each.ip for each in members[peer].addresses if each.network in own)
+        draft.nodes[name].routes[index] = route._replace(via=next(near, route.via))
+    for network in draft.networks.values():
+        _adopt_next_hops(draft, network)
+        _name_hidden_subnets(draft, network)
+
+
+def _port(member: Member) -> Ipv6Port:
+    return member.ipv6 or Ipv6Port()
+
+
+def _with_addresses(member: Member, addresses: list[IPInterface]) -> Member:
+    return member._replace(address=addresses[0], more=tuple(addresses[1:]))
+
+
+def _replace_anycast(draft: Draft, network: Network) -> None:
+    """A subnet's lowest address belongs to all its routers (RFC 4291 section 2.6.1)."""
+    for name, member in network.members.items():
+        for index, old in enumerate(addresses := list(member.addresses)):
+            if is_assignable(old.ip, old.network):
+                continue
+            free = next((each for each in old.network.hosts() if not network.has(each)), None)
+            if free:
+                why = f"It is the anycast address of the subnet's routers. {free} stands in."
+                draft.omit(member.place, f"address {old}", why)
+                addresses[index] = with_length(free, old.network.prefixlen)
+                network.members[name] = _with_addresses(member, addresses)
+
+
+def _autoconfigure(draft: Draft, name: str, network: Network) -> None:
+    member, node = network.members[name], draft.nodes[name]
+    routers = [e for key, e in network.members.items() if key != name and not e.is_down]
+    offers = [
+        (prefix, address.ip)
+        for router in routers
+        if _port(router).advertises
+        for address in router.addresses
+        for prefix in _port(router).advertised or [address.network]
+        if is_routable(prefix)
+    ]
+    if not member.address:
+        prefixes = dict.fromkeys(prefix for prefix, _ in offers if prefix.prefixlen == 64)
+        own = [from_mac(with_length(e.network_address, 64), name, member.device) for e in prefixes]
+        if not own:
+            return
+        network.members[name] = member = _with_addresses(member, own)
+        _port(member).guessed.extend(own)
+        draft.note("Given a made-up address in the advertised prefix, in place of SLAAC's", name)
+    subnets = [each.network for each in member.addresses]
+    gateway = next((via for _, via in offers if any(via in each for each in subnets)), None)
+    default = DEFAULT_ROUTES[6]
+    if gateway and not node.is_router and all(each.to != default for each in node.routes):
+        node.routes.append(Route(member.place, default, gateway))
+        draft.note("Given the first router that advertises itself as their IPv6 gateway", name)
+
+
+def _find_peers(draft: Draft, links: dict[_Port, Network]) -> dict[tuple[str, int], str]:
+    """Whose each link-local next hop is, by the node and the route's index."""
+    peers = {}
+    for name, node in draft.nodes.items():
+        for index, route in enumerate(node.routes):
+            if not route.via or not route.via.is_link_local or (name, route.device) not in links:
+                continue
+            others = {k: e for k, e in links[name, route.device].members.items() if k != name}
+            owners = [key for key, each in others.items() if route.via in _port(each).link_local]
+            unknown = [
+                key
+                for key, each in others.items()
+                if draft.nodes[key].is_router and not _port(each).link_local
+            ]
+            if not owners and len(unknown) == 1 and _is_eui64(route.via):
+                heading = "A link-local next hop is taken for that of the link's one other router"
+                draft.note(heading, f"{route.via} on {name}")
+                owners = unknown
+            if owners:
+                peers[name, index] = owners[0]
+    return peers
+
+
+def _is_eui64(address: IPAddress) -> bool:
+    return address.packed[11:13] == b"\xff\xfe"
+
+
+def _number_links(draft: Draft, needed: set[_Port]) -> None:
+    """An interface with no global address is dropped, unless RIPng or a route goes through it."""
+    spare = _spare_subnets(draft)
+    for key, network in list(draft.networks.items()):
+        members, prefix = network.members, network.prefix
+        speakers = {name for name, each in members.items() if draft.speaks(name, each)}
+        is_routed = any((name, each.device) in needed for name, each in members.items())
+        bare = []
+        for name, member in list(members.items()):
+            is_heard = name in speakers and len(speakers) > 1
+            is_needed = (name, member.device) in needed or (
+                is_routed and draft.nodes[name].is_router
+            )
+            if not member.address and (is_heard or is_needed):
+                bare.append(name)
+            elif not member.address:
+                del members[name]
+        if not members:
+            del draft.networks[key]
+        if not bare:
+            continue
+        subnet = next(spare)
+        network.options["prefix"] = str(prefix or subnet)
+        for name, address in zip(bare, subnet.hosts(), strict=False):
+            settings = (
+                {**members[name].settings, "announce": False} if draft.nodes[name].is_router else {}
+            )
+            members[name] = members[name]._replace(
+                address=with_length(address, 64), settings=settings
+            )
+        heading = "Interfaces with link-local addresses alone got a subnet, which is not announced"
+        draft.note(heading, f"{key} {subnet}")
+
+
+def _spare_subnets(draft: Draft) -> Iterator[IPv6Network]:
+    members = (each for network in draft.networks.values() for each in network.members.values())
+    own = [each for member in members for each in member.addresses]
+    taken = Subnets((each.network, each) for each in own if each.network.prefixlen > 32)
+    narrow = {with_length(each.ip, 64).network for each in own}
+    for subnet in _SPARE.subnets(new_prefix=64):
+        if subnet not in narrow and not taken.around(subnet.network_address):
+            yield subnet
+
+
+def _adopt_next_hops(draft: Draft, network: Network) -> None:
+    """A next hop may give away the EUI-64 address that had to be made up."""
+    members = network.members
+    if not any(_port(each).guessed for each in members.values()):
+        return
+    for name in members:
+        for via in (each.via for each in draft.nodes[name].routes):
+            if not via or not _is_eui64(via) or network.has(via):
+                continue
+            guesses = [
+                (key, guess)
+                for key, each in members.items()
+                if key != name and draft.nodes[key].is_router
+                for guess in _port(each).guessed
+                if via in guess.network
+            ]
+            if len(guesses) == 1:
+                key, guess = guesses[0]
+                _port(members[key]).guessed.remove(guess)
+                real = with_length(via, guess.network.prefixlen)
+                own = [real if each == guess else each for each in members[key].addresses]
+                members[key] = _with_addresses(members[key], own)
+                _redirect(draft, network, guess.ip, via)
+            elif guesses:
+                why = (
+                    "Several routers there have EUI-64 addresses, and which one this is is unknown."
+                )
+                route = next(each for each in draft.nodes[name].routes if each.via == via)
+                draft.omit_route(route, why)
+
+
+def _name_hidden_subnets(draft: Draft, network: Network) -> None:
+    """IOS and FRR announce a link's own subnets on it, which matters if a neighbour lacks one."""
+    members = network.members.items()
+    speakers = {key: each for key, each in members if draft.speaks(key, each) and not each.is_down}
+    subnets = {key: {e.network for e in each.addresses} for key, each in speakers.items()}
+    for name, member in speakers.items():
+        settings = {**draft.nodes[name].settings, **member.settings}
+        announced = settings.get("announce", True)
+        if settings.get("split_horizon") == "none" or settings.get("passive") or not announced:
+            continue
+        for address in member.addresses:
+            other = next((key for key, own in subnets.items() if address.network not in own), None)
+            if other and (announced is True or str(address.network) in announced):
+                why = f"{other} lacks this subnet, and would learn it. Here split horizon hides it."
+                draft.omit(member.place, f"address {address}", why)
+
+
+def _redirect(draft: Draft, network: Network, old: IPAddress, new: IPAddress) -> None:
+    for name in network.members:
+        routes = draft.nodes[name].routes
+        routes[:] = [each._replace(via=new) if each.via == old else each for each in routes]
