@@ -45,7 +45,9 @@ class Flows(Probe):
         return range(_FIRST_SOURCE_PORT, _FIRST_SOURCE_PORT + self.count)
 
     def perform(self, lab: "Driver") -> None:
+        started = lab.backend.now()
         lab.backend.send_flows(self, lab.probe_number.to_bytes(4))
+        lab.answer_due += lab.backend.now() - started  # the last needs its time to arrive too
         lab.resume()
 
     @classmethod
