@@ -54,7 +54,8 @@ class Watched(Simulator):
 
     def lose_no_more(self):
         for impairment in self._wires._impairments.values():
-            impairment._doomed.clear()
+            for losses in impairment._protocols.values():
+                losses._doomed.clear()
             impairment._loss = 0
 
     def _watched(self, call, router, core):
