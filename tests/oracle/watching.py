@@ -56,7 +56,7 @@ class Watched(Simulator):
         for impairment in self._wires._impairments.values():
             for losses in impairment._protocols.values():
                 losses._doomed.clear()
-            impairment._loss = 0
+                losses._loss = 0
 
     def _watched(self, call, router, core):
         def watched(*arguments):
