@@ -115,8 +115,8 @@ class LivePlayer extends Player {
   }
 
   nextMessage() {
-    const { recording, recording: { packets } } = this;
-    const packet = packets[countWhile(packets, (/** @type {any} */ each) => each.t <= this.time)];
+    const { recording } = this;
+    const packet = recording.packets.find((/** @type {any} */ each) => each.t > this.time && recording.isOfVersion(each.path, this.prefix));
     if (!packet) return;
     // A message is shown with the change that it makes, which the log may put a moment later.
     const step = this.timeline.steps[this.timeline.atTime(packet.t).taken];
@@ -133,7 +133,8 @@ class LivePlayer extends Player {
     this.pane.show(moment, {
       timeline, prefix, router, time, isOpening, predict: false, furthest: this.furthest,
       flight: this.isPlaying ? this.rate * FLIGHT_S : 0,
-      messages: this.isPlaying || isTold || isOpening ? [] : recording.packets.slice(upTo(time - 0.0005), upTo(time)),
+      messages: this.isPlaying || isTold || isOpening ? [] : recording.packets.slice(upTo(time - 0.0005), upTo(time))
+        .filter((/** @type {any} */ each) => recording.isOfVersion(each.path, prefix)),
     });
     this.onShow();
   }

@@ -13,6 +13,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from helpers.dual_stack import BOTH
 from helpers.site import serve
 from riplab.playground import api
 from riplab.playground.export.archives import from_zip
@@ -72,8 +73,9 @@ def test_an_example_gives_the_native_capture_and_figures(site, example):
     assert played(site.call, example=example) == played(native, example=example)
 
 
-def test_modules_that_were_not_compiled_load_when_a_scenario_needs_them(site):
-    assert played(site.call, text=LINK_STATE) == played(native, text=LINK_STATE)
+@pytest.mark.parametrize("text", [LINK_STATE, BOTH], ids=["link-state", "rip-and-ripng"])
+def test_modules_that_were_not_compiled_load_when_a_scenario_needs_them(site, text):
+    assert played(site.call, text=text) == played(native, text=text)
 
 
 def test_a_refusal_arrives_as_its_sentence(site):

@@ -60,6 +60,14 @@ def test_a_router_with_no_log_adds_each_protocols_own_cost(both, tmp_path):
         assert [metric for each, metric in changes if each == prefix] == metrics
 
 
+def test_each_protocol_loses_an_update_and_a_hold_down_ignores_offers(simulate):
+    lab = load("chain:3").configure(protocol=["rip", "ripng"], split_horizon="none", hold_down=90)
+    result = simulate(lab.configure(triggered_updates=False).lose("r1/net2").down("net1", after=40))
+    data = record(read_run(result.folder), result)
+    assert [each.get("kind") for each in data["events"]].count("lost") == 2
+    assert LEFT_6 in {each[2] for each in data["changes"] if each[3] == "ignored"}
+
+
 def test_show_ipv6_route(both):
     shown = invoke("routes", both.folder, "b", "--phase", 0).stdout
     assert shown.endswith(ROUTES)

@@ -27,7 +27,8 @@ const versionOf = (prefix) => (prefix?.includes(":") ? 6 : 4);
 /** What has a network's `prefix` and `costs`, in the IP version of a destination if it has both. */
 const stackOn = (network, prefix) => (versionOf(prefix) === 6 && network.ipv6) || network;
 /** A table's cell, in which an IPv6 prefix wraps and other text is cut. */
-const prefixCell = (text, attributes = {}) => html("td", { ...attributes, class: versionOf(text) === 6 && "ipv6" }, text);
+const prefixCell = (text, attributes = {}) => (versionOf(text) === 4 ? html("td", attributes, text)
+  : html("td", { ...attributes, class: "ipv6" }, text.split(/(?<=:)(?!:)/).flatMap((group) => [group, html("wbr")])));
 const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 /** How many items at the front of a sorted list pass the test. */
