@@ -17,6 +17,7 @@ _ONE_OFFSET = "takes one offset on an interface, in or out, and a cost above 1 c
 _NO_LENGTHS = (
     "picks IPv6 routes for an offset by one prefix or by all within it, not by `ge` or `le`"
 )
+_NEVER_FLOATS = "never gives up a floating IPv6 route while it announces any static route"
 _NO_GAPS = "is given only wildcards that stand for a prefix, such as 0.0.255.255"
 
 
@@ -38,6 +39,7 @@ def not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
         (not settings.triggered_updates, "triggered_updates", "cannot do without them"),
         (is_frr and settings.infinity != 16, "infinity", "has it fixed at 16"),
         (settings.summary_discard, "summary_discard", "builds no summaries"),
+        (is_frr and _redistributes_a_floating_ipv6_route(settings), "static", _NEVER_FLOATS),
         (_shares_without_next_hop(settings), "static", "shares the load only between next hops"),
         (any(each.weight != 1 for each in settings.static), "static", "is not given a `weight`"),
     ]
@@ -72,6 +74,11 @@ def not_for_a_daemon(settings: RipSettings) -> Iterator[tuple[str, str]]:
             (not is_frr and bool(link.neighbours), "neighbours", "has no unicast neighbours"),
         ]
     return ((key, lack) for is_lacking, key, lack in lacks if is_lacking)
+
+
+def _redistributes_a_floating_ipv6_route(settings: RipSettings) -> bool:
+    floats = any(each.floats and each.to.version == 6 for each in settings.static)
+    return floats and any(each.announce for each in settings.static)
 
 
 def _shares_without_next_hop(settings: RipSettings) -> bool:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from riplab.analysis.result import Result
-from riplab_router.settings import UNBOUNDED
+
+_LARGEST_COUNTED_TO = 256  # as the setting `infinity` allows
 
 
 def ceiling_of(infinity: int, metrics: Iterable[int]) -> int:
     """Where infinity is drawn. One that nobody counts to goes just above the finite metrics."""
-    if infinity < UNBOUNDED:
+    if infinity <= _LARGEST_COUNTED_TO:
         return infinity
     return 4 * (max((each for each in metrics if each < infinity), default=0) * 9 // 32 + 1)
 

@@ -57,7 +57,7 @@ def _of_static_routes(state: NetworkState, router: str) -> Iterator[_Departure]:
             hides = (
                 route.split_horizon and state.link(Port(router, out.name)).split_horizon != "none"
             )
-            is_backup = route.floats or any(
+            is_backup = any(
                 each.to == route.to and each.distance < route.distance for each in settings.static
             )
             if hides and is_backup and (settings.implementation, route.to.version) == ("frr", 6):

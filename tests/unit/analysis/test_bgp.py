@@ -14,8 +14,10 @@ from riplab import Scenario, load
 from riplab.analysis.capture import bgp
 from riplab.analysis.capture.files import Frame
 from riplab.analysis.protocols import analyzer_for
+from riplab.backends.mininet.external_routers import installed
 from riplab.errors import BadInputError
 from riplab.model.state import NetworkState
+from riplab.running.prerequisites import obstacle_to
 from riplab.scenario.builder import make_plan
 
 CLOCK = SimpleNamespace(protocol_time=float)
@@ -94,6 +96,17 @@ def test_a_withdrawal_is_a_loss_only_when_no_usable_offer_is_left():
         analyzer.read(each)
     assert [(e.metric, e.frame) for e in analyzer.changes if e.router == "r2"] == [(2, 6), (512, 9)]
     assert analyzer.stored_offers("r2", FAR, 7) == {"r1": (2, ["r1"], 5)}
+
+
+def test_the_lectures_claims_about_bgp_hold_for_our_path_vector(simulate):
+    result = simulate(load("network-layer", "bgp-policy").configure(protocol="path-vector"))
+    assert (result.failures(), len(result["checks"])) == ([], 7 + 2)
+
+
+def test_without_bird_its_variant_is_left_out_with_the_remedy(monkeypatch):
+    monkeypatch.setattr(installed, "program", lambda name: None)
+    plan = make_plan(load("network-layer", "bgp-policy"))
+    assert "sudo apt install bird2" in obstacle_to(plan, None)
 
 
 def pair(**settings):

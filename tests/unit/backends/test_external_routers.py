@@ -68,6 +68,7 @@ def test_what_a_peer_lacks_is_refused_by_name(peer, setting, value):
     ("peer", "setting", "value"),
     [
         ("frr", "offset_in", [{"add": 1, "rules": ["permit 2001:db8::/32 le 48"]}]),
+        ("frr", "static", [{"to": "default", "via": "r1", "distance": 200, "announce": True}]),
         ("frr", "summarise", ["2001:db8::/32"]),
         ("bird", "hold_down", 60),
     ],

@@ -208,8 +208,12 @@ class RipMonitor(PassiveMonitor):
                     self._last_change = since = now
                 self._advertised[device, address, mask] = (metric, since, now)
             elif metric < self._settings.infinity:
-                for hop in (source, next_hop):
+                for hop in self._confirmed_hops(source, next_hop):
                     self._received[hop, address, mask] = (metric, now)
+
+    def _confirmed_hops(self, source: int, next_hop: int) -> tuple[int, ...]:
+        """A router may use the sender in place of the next hop that it names."""
+        return source, next_hop
 
     def _masks(self, prefix: Prefix) -> tuple[int, ...]:
         """Those that an entry for it may have."""
@@ -237,6 +241,11 @@ class RipngMonitor(RipMonitor):
 
     def _is_carried(self, ether_type: int, packet: bytes) -> bool:
         return ether_type == _IPV6 and packet[6:7] == bytes([_UDP])
+
+    def _confirmed_hops(self, source: int, next_hop: int) -> tuple[int, ...]:
+        """To ripngd, an entry with another next hop is another route, and the old one runs out."""
+        is_frr = self._settings.implementation == "frr"
+        return (next_hop or source,) if is_frr else (source, next_hop)
 
     def _masks(self, prefix: Prefix) -> tuple[int, ...]:
         return (prefix.length,)
