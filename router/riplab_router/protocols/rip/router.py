@@ -63,7 +63,9 @@ class RipCore:
             return schedule.quiet_until if self._shutdown_updates_left else math.inf
         if table.settings.manual:
             return table.deadline
-        due = min(table.deadline, schedule.regular_due, *self._requests_due.values())
+        due = min(table.deadline, schedule.regular_due)
+        if self._requests_due:
+            due = min(due, *self._requests_due.values())
         if table.flagged and table.settings.triggered_updates:
             return min(due, schedule.quiet_until)
         return due
