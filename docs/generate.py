@@ -9,6 +9,7 @@ from riplab.protocols import EVENTS, PROTOCOLS
 from riplab.scenario.schema.event_text import usage
 from riplab.scenario.schema.forms import form_of
 from riplab.scenario.schema.json_schema import scenario_schema
+from riplab.services import SERVICES
 from riplab_router.options import REQUIRED, Option, declared
 from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
 
@@ -66,6 +67,10 @@ def _settings() -> Iterator[str]:
     for title, settings in (("Switches", SwitchSettings), ("Hosts", StationSettings)):
         yield f"## {title}\n"
         yield _options(declared(settings))
+    for kind, service in SERVICES.items():
+        yield f"## The service {kind}\n"
+        yield f"{service.about} See [services](services.md).\n"
+        yield _options(service.keys)
 
 
 def _events() -> Iterator[str]:

@@ -7,7 +7,7 @@ set -eu
 packages=--for-tests
 if [ "${1:-}" = --no-tests ]; then
     shift
-    packages="bird2 iproute2 iputils-ping libfaketime libnftables1"
+    packages="bird2 busybox dnsmasq-base iproute2 iputils-ping libfaketime nftables"
     export PIP_COMPILE=0 # most modules are never imported, and under emulation they take minutes
 fi
 user=${1:?usage: machine.sh [--no-tests] USER}

@@ -6,8 +6,8 @@ set -eu
 
 if [ "${1:-}" = --for-tests ]; then
     shift
-    set -- "$@" bird2 chromium frr git iproute2 iputils-ping libfaketime mininet net-tools \
-        nftables qemu-system-x86 qemu-utils traceroute tshark util-linux
+    set -- "$@" bird2 busybox chromium dnsmasq-base frr git iproute2 iputils-ping libfaketime \
+        mininet net-tools nftables qemu-system-x86 qemu-utils traceroute tshark util-linux
     # Node.js often comes from elsewhere, and Debian's would be a second one.
     command -v npm >/dev/null || set -- "$@" nodejs npm
 fi
@@ -23,8 +23,9 @@ is_installed() { dpkg-query -W -f '${Status}' "$1" 2>/dev/null | grep -q 'ok ins
 
 missing=
 for package; do
-    # The two conflict, and the lab runs either.
+    # The two of each pair conflict, and the lab runs either.
     if [ "$package" = bird2 ] && is_installed bird3; then continue; fi
+    if [ "$package" = busybox ] && is_installed busybox-static; then continue; fi
     is_installed "$package" || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0

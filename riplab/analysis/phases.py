@@ -22,6 +22,7 @@ from riplab.analysis.routing.forecasts import Forecasts
 from riplab.analysis.routing.forwarding import Forwarding
 from riplab.analysis.routing.graph_view import book_changes, book_expected, book_tables
 from riplab.analysis.routing.tables import Tables, dead_ends, differences, observed_tables
+from riplab.analysis.routing.tunnels import Tunnels
 from riplab.analysis.settling import looks_finished, may_lose, was_disturbed_since
 from riplab.analysis.state_logs import StateLog, read_state_logs
 from riplab.analysis.switching.journeys import journeys
@@ -33,6 +34,7 @@ from riplab.model.state import NetworkState
 from riplab.model.topology import Port
 from riplab.runfolder import layout
 from riplab.runfolder.reading import PlayedEvent, RouteEvent, Run
+from riplab.services.nat import private_networks
 
 _COUNTERS_WITHIN_S = 1.5  # a switch writes them down every second
 _LATE_COUNTERS_S = 3  # on Mininet the pings, the lab's question and the switch may each be late
@@ -56,6 +58,8 @@ class Timeline:
         self.traffic = Traffic()
         self.probes = Probes(run)
         self._state = NetworkState(run.plan.topology)
+        self._tunnels = Tunnels(self._state)
+        self.private = private_networks(run.plan.topology)
         self.chats = Chats(run, self._state)
         self.analyzer = analyzer_for(self._state)
         self._route_events = deque(run.route_events())
@@ -110,8 +114,9 @@ class Timeline:
     def state_in(self, phase: Phase) -> NetworkState:
         state = NetworkState(self.run.plan.topology)
         openers = [each.event for each in self.run.events if each.event.opens_phase]
+        tunnels = Tunnels(state)
         for event in openers[: len(self.before(phase))]:
-            event.apply(state)
+            tunnels.apply(event)
         return state
 
     def _read_cold_start(self) -> None:
@@ -193,7 +198,7 @@ class Timeline:
         if event.opens_phase:
             if self.phases[-1].end == math.inf:
                 self._close_phase(t, uncertainty.NEXT_EVENT)
-            event.apply(self._state)
+            self._tunnels.apply(event)
             self._open_phase(event.text, t)
 
     def _catch_up(self, until: float) -> None:
@@ -224,7 +229,8 @@ class Timeline:
             should_reach[prefix] = set()
             for router in groups.get(prefix, ()):
                 table = expected[router]
-                if not self._state.topology.shows_routes(router):
+                is_private = router in self.private.get(prefix, ()) and prefix not in table
+                if is_private or not self._state.topology.shows_routes(router):
                     continue
                 if prefix in table or any(route in table for route in covering):
                     should_reach[prefix].add(router)
@@ -273,6 +279,7 @@ class Timeline:
                 phase.not_judged
                 or uncertainty.why_not_judged(stack, phase.expected, phase.differences)
                 or why_ambiguous(stack)
+                or self._tunnels.why_not_judged(forwarding, phase.tables, phase.expected)
             )
         if phase.differences and phase.settled and self.run.plan.stepped and not phase.not_judged:
             phase.not_judged = uncertainty.why_rounds_fall_short(

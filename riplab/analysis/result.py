@@ -12,6 +12,7 @@ from riplab.analysis.routing.graph_view import by_name
 from riplab.analysis.routing.overhead import TrafficBins
 from riplab.analysis.routing.rounds import round_figures
 from riplab.analysis.routing.uncertainty import left_out
+from riplab.analysis.services.tunnel import tunnels
 from riplab.analysis.state_logs import StateLog
 from riplab.memory import collector_paused
 from riplab.model.events import Probe
@@ -61,6 +62,7 @@ def analyse(run: Run, forecasts: Forecasts | None = None) -> Result:
             for t, router, prefix, metric, frame in phase.changes
         ],
         **{e.results: e.outcomes(timeline) for e in EVENTS.values() if issubclass(e, Probe)},
+        "tunnels": list(tunnels(timeline)),
         "journeys": timeline.journeys,
         "switching": _switching(timeline),
         "port_states": _port_states(timeline),

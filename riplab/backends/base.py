@@ -1,11 +1,11 @@
 """The few operations that every backend offers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from random import Random
 from typing import Protocol
 
 from riplab.errors import RiplabError
-from riplab.events import Echoes, Fetch, Flows, Lose
+from riplab.events import Echoes, Fetch, Flows, Lose, RealProbe
 from riplab.model.events import Probe
 from riplab.model.state import NetworkState
 from riplab.model.topology import Port, Topology
@@ -50,6 +50,9 @@ class Backend(Protocol):
 
     def fetch(self, fetch: Fetch) -> dict[str, object]:
         """Returns what arrived, once it has."""
+
+    def launch(self, probe: RealProbe, number: int) -> Callable[[], bool]:
+        """Starts its programs. Returns a function that says whether they are done."""
 
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None: ...
 

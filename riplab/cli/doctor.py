@@ -40,6 +40,7 @@ def _try_a_lab(speed: float | None) -> list[str]:
     from riplab.running.watcher import Watcher
     from riplab.scenario.builder import make_plan
     from riplab.scenario.targets import load
+    from riplab.services import SERVICES
 
     lab = load("chain:2").configure(update=10, jitter=0).ping("h1", "h3")
     lab.expect("a ping crosses both routers", "ping", equals="answered")
@@ -58,7 +59,16 @@ def _try_a_lab(speed: float | None) -> list[str]:
         f"At speed {result['speed']:g}, timers were at most {result['lag_s']:.2f} protocol "
         "seconds late.",
         *map(_try_a_daemon, ("frr", "bird")),
+        *map(_try_a_service, SERVICES),
     ]
+
+
+def _try_a_service(kind: str) -> str:
+    from riplab.backends.mininet.services.installed import failure_of, missing_part
+    from riplab.services import SERVICES
+
+    problem = missing_part(kind) or failure_of(kind)
+    return f"Optional {kind}: {problem or f'can run, with {SERVICES[kind].load_runner().title}'}."
 
 
 def _try_a_daemon(name: str) -> str:

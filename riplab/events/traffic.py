@@ -145,7 +145,9 @@ class Trace(Echoes):
         for t, event, number in timeline.run.probes(cls):
             echoes = [probes.result(number, sequence) for sequence in range(event.echoes)]
             del echoes[next((n + 1 for n, e in enumerate(echoes) if e.answered), len(echoes)) :]
-            path = [topology.name_of(e.answered_by) if e.answered_by else "*" for e in echoes]
+            near = topology.names_around(event.source)  # sites behind NATs repeat addresses
+            answering = (each.answered_by for each in echoes)
+            path = [near.get(each) or topology.name_of(each) if each else "*" for each in answering]
             frames = [each.frame for each in echoes]
             crossed = sorted(set().union(*(each.segments for each in echoes)))
             way = {"address": str(event.target), "path": path, "segments": crossed}

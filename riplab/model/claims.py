@@ -34,10 +34,15 @@ FRAME_MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(JOURNEY_FIGURES, ()),
     **FLOW_MEASURES,
 }
+SERVICE_MEASURES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("udp", "dhcp", "dhcp_ends", "lease"), ()),
+    **dict.fromkeys(("nat_table", "nat_ports"), ("router",)),
+    **dict.fromkeys(("sources", "tunnelled", "bare_ipv6", "largest_ipv4"), ("name",)),
+}
 # These read the traffic that a scenario's own events send.
 TRAFFIC_MEASURES = (
     "ping", "outage_s", "chat", "chat_path", "query", "hit_rate", "speed_up", "trace", "fetch",
-    "fragments", "segments_reached", *JOURNEY_FIGURES, *FLOW_MEASURES,
+    "fragments", "segments_reached", *JOURNEY_FIGURES, *FLOW_MEASURES, *SERVICE_MEASURES,
 )  # fmt: skip
 MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(FIGURES, ()),
@@ -62,6 +67,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "chat": (),
     "chat_path": (),
     **FRAME_MEASURES,
+    **SERVICE_MEASURES,
 }
 
 

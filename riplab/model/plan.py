@@ -41,6 +41,7 @@ class Plan:
             any(e.needs_real_frames for e in self.events)
             or any(is_narrow)
             or self.has_linux_bridges
+            or bool(self.topology.services)
         )
 
     @property

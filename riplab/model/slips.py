@@ -41,8 +41,10 @@ def _subnets(state: NetworkState) -> Iterator[str]:
 
 
 def _repeats(state: NetworkState) -> Iterator[str]:
+    services = state.topology.services
     for prefix, destination in state.topology.destinations.items():
-        if len(names := [each.name for each in destination.networks]) > 1:
+        seen = (n for n in destination.networks if not any(e.hides(n) for e in services))
+        if len(names := [each.name for each in seen]) > 1:
             listed = f"{', '.join(names[:-1][:8])} and {names[-1]}"
             yield f"{prefix} is on {listed}. If that is meant, packets go to the nearest."
 

@@ -15,6 +15,7 @@ from riplab.model.networks import USUAL_MTU as USUAL_MTU
 from riplab.model.networks import Network as Network
 from riplab.model.networks import Port as Port
 from riplab.model.networks import Segment as Segment
+from riplab.model.services import Service
 from riplab_router.settings import Settings, StaticRoute
 from riplab_router.switching.ethernet.settings import StationSettings, SwitchSettings
 
@@ -48,6 +49,7 @@ class Topology:
     # anyway, each has a network of its own name, which stands for it and is shown to nobody.
     is_graph: bool = False
     suffix: str = ""  # of its destinations' names
+    services: tuple[Service, ...] = ()
 
     @property
     def stacks(self) -> tuple["Topology", ...]:

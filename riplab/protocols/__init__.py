@@ -14,6 +14,7 @@ DEFAULT_PROTOCOL = "rip"
 for _module in (
     "events",
     *(f"protocols.{x}" for x in ("rip", "ripng", "text", "textbook", "ospf_babel", "bgp")),
+    "services",
 ):
     import_module(f"riplab.{_module}")
 for _module in os.environ.get("RIPLAB_EXTENSIONS", "").replace(",", " ").split():

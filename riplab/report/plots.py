@@ -5,7 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from riplab.analysis.result import Result
-from riplab.report import bridge_plots, load_plots, path_plots, run_plots, switch_plots
+from riplab.report import (
+    bridge_plots,
+    load_plots,
+    path_plots,
+    run_plots,
+    service_plots,
+    switch_plots,
+)
 
 
 class Plot(NamedTuple):
@@ -21,6 +28,16 @@ _PLOTS = {
     ),
     "loads": Plot(
         "The flows on each link", load_plots.has_loads, load_plots.draw_loads, leads=True
+    ),
+    "nat": Plot(
+        "Addresses and ports on the two sides of a NAT",
+        service_plots.has_translations,
+        service_plots.draw_translations,
+        leads=True,
+    ),
+    "dhcp": Plot("DHCP's messages", service_plots.has_lease, service_plots.draw_lease, leads=True),
+    "tunnel": Plot(
+        "A ping through a tunnel", service_plots.has_tunnel, service_plots.draw_tunnel, leads=True
     ),
     "metrics": Plot(
         "Advertised metrics against time", run_plots.has_metrics, run_plots.draw_metrics

@@ -6,6 +6,7 @@ from functools import cache
 
 from riplab.backends.mininet.external_routers import bird, trial
 from riplab.backends.mininet.external_routers.installed import obstacle, require, version
+from riplab.backends.mininet.services.installed import failure_of, missing_part, require_services
 from riplab.backends.sim.backend import check_simulable
 from riplab.errors import CannotRunError
 from riplab.model.plan import Plan
@@ -20,6 +21,7 @@ def check_prerequisites(plans: Iterable[Plan], backend: str | None) -> None:
         if backend == "sim":
             check_simulable(plan)
         require(plan)
+        require_services(plan)
 
 
 def obstacle_to(plan: Plan, backend: str | None) -> str | None:
@@ -33,11 +35,16 @@ def obstacle_to(plan: Plan, backend: str | None) -> str | None:
         )
     if problem := next(filter(None, map(obstacle, sorted(external))), None):
         return problem
+    kinds = sorted({each.kind for each in plan.topology.services})
+    if problem := next(filter(None, map(missing_part, kinds)), None):
+        return problem
     try:
+        if problem := next(filter(None, map(failure_of, kinds)), None):
+            return problem
         for implementation in sorted(external - {"command"}):
             if problem := failure_in_a_lab(implementation, plan.topology.protocol):
                 return problem
-        if not backend and external <= {"command"}:
+        if not backend and not kinds and external <= {"command"}:
             _start_a_lab()
     except CannotRunError:
         # Where Mininet was asked for, the run itself will fail, with the remedy.

@@ -77,6 +77,11 @@ class Scenario:
         self._add("networks", name, {**_given(members=members), **options})
         return self
 
+    def service(self, kind: str, **keys: Any) -> Self:
+        """Add a real part, of the `kind` nat, dhcp or tunnel. docs/services.md lists its `keys`."""
+        append(self, "services", {kind: keys}, _caller())
+        return self
+
     def graph(self, links: Sequence[Sequence[str | int]]) -> Self:
         """Add a textbook's `links`, each as two routers and a cost, such as `["x", "y", 4]`.
         That link is called `x-y`, and the routers are the destinations.
@@ -196,6 +201,16 @@ class Scenario:
     ) -> Self:
         """Send `count` UDP flows from the node `source` `to` a node or an address."""
         return self._event("flows", {"from": source, **_given(to=to, count=count)}, after)
+
+    def udp(
+        self, source: str, to: str, port: int | None = None, *, after: float | None = None
+    ) -> Self:
+        """Send a datagram from a `port` of the node `source` `to` another, which echoes it."""
+        return self._event("udp", {"from": source, **_given(to=to, port=port)}, after)
+
+    def lease(self, host: str, *, after: float | None = None) -> Self:
+        """Have `host`, a client of a `dhcp` service, ask for its address and gateway."""
+        return self._event("lease", host, after)
 
     def query(
         self,

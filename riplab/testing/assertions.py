@@ -34,12 +34,12 @@ class Faults:
         return self._message(lines, len(loops))
 
     def unreachable(self, router: str | None, prefix: str | None) -> str:
-        reach = self._phase.reach
+        reach, private = self._phase.reach, self._timeline.private
         if prefix and prefix not in reach.destinations:
             return self._message([f"{self._name(prefix)} has itself failed"], 1)
         return self._undelivered(
             each for each in reach.unreachable() if router in (None, each[0])
-            if prefix in (None, each[1])
+            if prefix == each[1] or not (prefix or each[0] in private.get(each[1], ()))
         )  # fmt: skip
 
     def losses(self) -> str:

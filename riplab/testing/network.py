@@ -123,6 +123,14 @@ class RunningNetwork:
         """Of `count` UDP flows from `source` `to` a node, how many each router sent to another."""
         return dict(self._event("flows", {"from": source, "to": to, "count": count}))
 
+    def udp(self, source: str, to: str, port: int = 3800) -> str:
+        """Whether a datagram from a `port` of `source` `to` a node is "answered" or "lost"."""
+        return str(self._event("udp", {"from": source, "to": to, "port": port}))
+
+    def lease(self, host: str) -> dict[str, str]:
+        """The `address` and `gateway` that DHCP gives to `host`. Empty if nobody answers."""
+        return dict(self._event("lease", host))
+
     def query(
         self, source: str, to: str | None = None, *, routes: Sequence[str] = ()
     ) -> dict[str, int]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from riplab.analysis.claims.frame_measures import FrameMeasures, PhaseMeasures
 from riplab.analysis.claims.resolution import resolution_s
+from riplab.analysis.claims.service_measures import ServiceMeasures
 from riplab.analysis.phases import JUST_BEFORE_S, Timeline
 from riplab.analysis.routing import uncertainty
 from riplab.analysis.routing.advertised import Change
@@ -12,7 +13,14 @@ from riplab.analysis.routing.figures import figures, last_advertised_change, las
 from riplab.analysis.routing.forwarding import Loop
 from riplab.analysis.routing.rounds import round_figures
 from riplab.analysis.routing.tables import Row, route_text
-from riplab.model.claims import FIGURES, FRAME_MEASURES, JOURNEY_FIGURES, ROUND_FIGURES, Claim
+from riplab.model.claims import (
+    FIGURES,
+    FRAME_MEASURES,
+    JOURNEY_FIGURES,
+    ROUND_FIGURES,
+    SERVICE_MEASURES,
+    Claim,
+)
 
 _FRAMES_CITED = 4
 _GROWING = (*FIGURES, *ROUND_FIGURES, "loop_end_s", "outage_s")
@@ -45,7 +53,8 @@ def measure(timeline: Timeline, claim: Claim) -> Measured:
     if claim.measure in JOURNEY_FIGURES:
         return Measured(FrameMeasures(timeline, claim).journey().get(claim.measure), [])
     protocol = timeline.run.plan.topology.descriptor
-    usual = FrameMeasures if claim.measure in FRAME_MEASURES else RoutingMeasures
+    usual: Any = FrameMeasures if claim.measure in FRAME_MEASURES else RoutingMeasures
+    usual = ServiceMeasures if claim.measure in SERVICE_MEASURES else usual
     measurer = protocol.load("measurer") if claim.measure in protocol.measures else usual
     measures = measurer(timeline, claim)
     is_figure = claim.measure in (*FIGURES, "converged", "counted")

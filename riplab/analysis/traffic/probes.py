@@ -71,7 +71,10 @@ class Probes:
     def see_rip(self, message: Message) -> None:
         sent = self._sent.get(message.destination_port)
         home = self._topology.port_on(message.network, message.destination)
-        is_query = sent and isinstance(sent.event, Query)
+        # Beyond a NAT the answer is addressed to the NAT, and has not arrived yet.
+        is_query = (
+            sent and isinstance(sent.event, Query) and home and home.node == sent.event.source
+        )
         if is_query and home and message.is_response and message.network == home.network:
             self._answers.setdefault(message.destination_port, {})[message.frame] = message
 

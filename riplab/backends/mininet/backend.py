@@ -4,7 +4,7 @@ import contextlib
 import math
 import socket
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
@@ -20,8 +20,9 @@ from riplab.backends.mininet.programs.linux_bridge import run_linux_bridge
 from riplab.backends.mininet.programs.recorder import Recorder
 from riplab.backends.mininet.programs.wire import Wire
 from riplab.backends.mininet.routers import dormant_router
+from riplab.backends.mininet.services.running import Services
 from riplab.errors import CannotRunError
-from riplab.events import Echoes, Fetch, Flows, Lose
+from riplab.events import Echoes, Fetch, Flows, Lose, RealProbe
 from riplab.model.events import Probe
 from riplab.model.plan import Plan
 from riplab.model.state import NetworkState
@@ -45,6 +46,7 @@ class MininetBackend:
         for router in plan.topology.routers:
             with self.network[router].namespace.visited():
                 flow_ends.hash_on_ports(router, seed)
+        self._services = Services(plan, self.network, folder)
         self.clock = Clock(time.monotonic(), speed)
         # An interactive lab keeps going when it lags; the result still says by how much.
         self.strict = True
@@ -86,7 +88,7 @@ class MininetBackend:
 
     def advance(self, until: float) -> None:
         children = [self._recorder, self._wire, *self._routers.values(), *self._pingers.values()]
-        by_connection = {child.connection: child for child in children}
+        by_connection = {child.connection: child for child in children + self._services.children}
         # Nobody speaks unasked, except to say that it is going.
         for ready in wait(list(by_connection), self.clock.wall_seconds_until(until)):
             assert isinstance(ready, Connection)
@@ -103,6 +105,7 @@ class MininetBackend:
             self._routers[router].ask("crash")
         self._routers[router].kill()
         self.network.forget_routes(router)
+        self._services.halt(router)
         self._routers[router] = self._dormant(router)
 
     def call(self, router: str, method: str, *arguments: object) -> None:
@@ -116,6 +119,7 @@ class MininetBackend:
         for router in held:
             self._routers[router].answer()
         self.network.rewire(ports, self.state)
+        self._services.rewire(self.state)
         for router in held:
             own = (Port(router, each.name) for each in self.state.topology.networks_of[router])
             self._routers[router].tell({p.network for p in own if self.state.has_carrier(p)})
@@ -159,6 +163,9 @@ class MininetBackend:
         finally:
             client.kill()
             server.kill()
+
+    def launch(self, probe: RealProbe, number: int) -> Callable[[], bool]:
+        return self._services.launch(probe, number)
 
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:
         with self.network[probe.source].namespace.visited():
@@ -231,6 +238,7 @@ class MininetBackend:
 
     def _check_helpers(self) -> None:
         self._check_wall_clock()
+        self._note_lag(self._services.lag() * self.clock.speed)
         for pinger in self._pingers.values():
             self._note_lag(pinger.ask("status"))
         for helper in (self._wire, self._recorder):

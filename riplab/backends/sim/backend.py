@@ -1,6 +1,6 @@
 """The backend's operations, in virtual time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from riplab.backends.base import make_core
@@ -14,7 +14,7 @@ from riplab.backends.sim.router import SimulatedRouter
 from riplab.backends.sim.stack import Stack
 from riplab.backends.sim.wires import Wires
 from riplab.errors import BadInputError
-from riplab.events import Echo, Echoes, Fetch, Flows, Lose
+from riplab.events import Echo, Echoes, Fetch, Flows, Lose, RealProbe
 from riplab.events.flows import DISCARD_PORT
 from riplab.memory import collector_paused
 from riplab.model.events import Probe
@@ -26,7 +26,10 @@ from riplab_router.switching.ethernet import ipv4
 from riplab_router.switching.ethernet.host import Host
 from riplab_router.switching.ipswitch.router import SoftwareRouter
 
-NO_REAL_FRAMES = "`fetch`, `mtu`, a ping's `size` and a switch of the kind linux need real frames"
+NO_REAL_FRAMES = (
+    "`services`, `udp`, `fetch`, `mtu`, a ping's `size` and a switch of the kind linux need real "
+    "frames"
+)
 
 
 def check_simulable(plan: Plan) -> None:
@@ -135,6 +138,9 @@ class Simulator:
         plan_next()
 
     def fetch(self, fetch: Fetch) -> dict[str, object]:
+        raise BadInputError(NO_REAL_FRAMES)
+
+    def launch(self, probe: RealProbe, number: int) -> Callable[[], bool]:
         raise BadInputError(NO_REAL_FRAMES)
 
     def send_udp(self, probe: Probe, source_port: int, port: int, payload: bytes) -> None:

@@ -30,6 +30,8 @@ def resolve_event(written: Any, state: NetworkState) -> Event:
         if EVENTS[verb] is Rounds and section.after is not None:
             raise ValueError("rounds follow the event before them at once, and take no `after`")
         event = EVENTS[verb].resolve(verb, getattr(section, verb), state)
+        for service in state.topology.services:
+            service.check(event)
         before = state.copy()
         event.apply(state)
     warning = event.caution(before, state)

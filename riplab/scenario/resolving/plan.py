@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from riplab.events import Rounds, Speak
-from riplab.model.claims import MEASURES, ROUND_FIGURES, Claim
+from riplab.model.claims import MEASURES, ROUND_FIGURES, SERVICE_MEASURES, Claim
 from riplab.model.events import Event
 from riplab.model.plan import Plan
 from riplab.model.slips import slips
@@ -21,6 +21,7 @@ from riplab.scenario.resolving.ip_versions import check_ipv6, protocol_of, unuse
 from riplab.scenario.resolving.routers import with_routers
 from riplab.scenario.resolving.secrets import replace_secrets, shorten_commands
 from riplab.scenario.resolving.segments import check_segments, divided_networks
+from riplab.scenario.resolving.services import with_services
 from riplab.scenario.resolving.switches import station_settings, switch_settings
 from riplab.scenario.schema.file import ClaimSection, ScenarioFile
 from riplab.scenario.syntax.names import at, find, find_destination
@@ -40,6 +41,7 @@ def resolve(document: Any) -> Plan:
     for index, event in enumerate(file.events):
         with at("events", index):
             events.append(resolve_event(event, state))
+    notes += tuple(note for each in topology.services for note in each.notes(events))
     for index, claim in enumerate(file.expect):
         with at("expect", index):
             if _is_for_this_lab(claim, topology):
@@ -103,7 +105,7 @@ def _topology(file: ScenarioFile) -> Topology:
     check_segments(topology)
     check_ipv6(topology)
     check_addresses(topology)
-    return topology
+    return with_services(file, topology)
 
 
 def _check_step(section: ClaimSection, measure: str, events: list[Event], phase: int) -> None:
@@ -157,6 +159,9 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
     }
     if section.node:
         named["node"] = find("node", section.node, topology.segments_of)
+    if section.name and measure in SERVICE_MEASURES:
+        with at("name"):
+            section.name = find("network", section.name, topology.networks)
     subject = " ".join(
         filter(None, [measure, section.router, section.node, section.name, section.to])
     )

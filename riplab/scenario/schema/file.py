@@ -9,6 +9,7 @@ from riplab.scenario.schema import types as t
 from riplab.scenario.schema.events import EventSection
 from riplab.scenario.schema.forms import section_of
 from riplab.scenario.schema.graph import with_graph
+from riplab.scenario.schema.services import ServiceSection
 from riplab.scenario.schema.settings import SettingsSection
 from riplab.scenario.schema.spellings import spelled_out
 from riplab.scenario.syntax import values as v
@@ -21,6 +22,7 @@ MAX_NODES = 5_000
 MAX_NETWORKS = 10_000
 MAX_MEMBERS = 1_000  # a Linux bridge has 1,023 ports
 MAX_EVENTS = 2_000
+MAX_SERVICES = 50
 MAX_ADDRESSES = 64  # of one interface
 
 _Coordinate = Annotated[float, Field(ge=-1000, le=1000)]
@@ -136,6 +138,7 @@ class ScenarioFile(Section):
         **dict.fromkeys(("claims", "checks", "assert", "asserts"), "write `expect`"),
         **dict.fromkeys(("name", "title"), "write `description`; a run is named for its file"),
         "edges": "write `links`",
+        **dict.fromkeys(("nat", "dhcp", "tunnel", "tunnels"), "list it under `services`"),
     }
 
     description: str | None = None
@@ -160,6 +163,9 @@ class ScenarioFile(Section):
         Field(min_length=1, max_length=MAX_NETWORKS),
         BeforeValidator(by_name),
     ]
+    services: Annotated[
+        list[ServiceSection], Field(max_length=MAX_SERVICES), BeforeValidator(v.as_list)
+    ] = Field([], description="NATs, DHCP servers and tunnels. They need Mininet.")
     positions: Annotated[
         dict[str, tuple[_Coordinate, _Coordinate]], Field(max_length=MAX_NODES + MAX_NETWORKS)
     ] = Field({}, description="Where pages draw nodes and LANs, as [x, y]. A link is about 1 long.")

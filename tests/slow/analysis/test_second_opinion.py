@@ -11,7 +11,7 @@ from riplab.scenario.schema.settings import SettingsSection
 from support import ROOT
 
 SEEDS = list(range(-20, 48))
-NEED_MININET = {"command", "implementation", "config", "described", "fetch"}
+NEED_MININET = {"command", "implementation", "config", "described", "fetch", "udp", "lease"}
 OF_RIPNG = {"ripng"}  # test_ripng_twins.py holds RIPng to the runs that are judged here
 
 

@@ -1,0 +1,1 @@
+"""Reads from the capture what NATs, DHCP and tunnels did."""

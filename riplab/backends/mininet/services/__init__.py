@@ -1,0 +1,1 @@
+"""Runs a scenario's services, and says what they need installed."""
