@@ -9,20 +9,27 @@ from riplab.model.addresses import IPInterface
 from riplab.scenario.builder import document_of
 from riplab.scenario.importers.draft import Draft
 from riplab.scenario.importers.router_configs.config import EVERYWHERE, RouterConfig, StaticRoute
-from riplab.scenario.importers.router_configs.frr import FrrTranslator, read_frr_router
+from riplab.scenario.importers.router_configs.frr import read_frr_router
+from riplab.scenario.importers.router_configs.frr_ipv6_translation import frr_translator
 from riplab.scenario.own_files.description import Description, Router
-from riplab.scenario.own_files.frr import FrrFiles
+from riplab.scenario.own_files.frr import RIP_DAEMONS, FrrFiles
 from riplab.scenario.own_files.lines import home_of, name_of
 
 _CHANGES_METRICS = re.compile(r"\s*(off|set\s+me)")  # offset-list and set metric
 
 
 def describe(paths: Sequence[str], router: Router) -> Description:
-    files = FrrFiles(paths)
+    files, version = FrrFiles(paths, router.ip_versions), router.ip_version
     if not files.applied:
-        raise BadInputError(f"{name_of(paths[0])} is no file for zebra, staticd or ripd")
-    config = read_frr_router([Path(each) for each in paths if each not in files.unused])
-    draft = Draft(config.place, root=home_of(paths[0]))
+        daemons = " or ".join(RIP_DAEMONS[each] for each in router.ip_versions)
+        raise BadInputError(f"{name_of(paths[0])} is no file for zebra, staticd or {daemons}")
+    used = [Path(each) for each in paths if each not in files.unused]
+    config = read_frr_router(used, version)
+    draft = Draft(config.place, root=home_of(paths[0]), version=version)
+    for other in RIP_DAEMONS.keys() - router.ip_versions:
+        if rip := read_frr_router(used, other).rip:
+            why = f"{RIP_DAEMONS[other]} is not run, since {router.name} has no IPv{other} here."
+            draft.omit(rip.place, f"router {RIP_DAEMONS[other].removesuffix('d')}", why)
     found = Description({})
     for name, place in _named_devices(config):
         if name not in (*router.devices, "lo", EVERYWHERE):
@@ -33,7 +40,7 @@ def describe(paths: Sequence[str], router: Router) -> Description:
         StaticRoute(config.place, to, via if int(via) else None, device, 0, source="kernel")
         for to, via, device in ((e.to, e.via, by_network.get(e.network, "")) for e in router.routes)
     )
-    for name, member in FrrTranslator(config, draft).add_router(router.name).items():
+    for name, member in frr_translator(config, draft).add_router(router.name).items():
         network = router.devices[name].network
         draft.add_network(network, config.place, {router.name: member})
         found.shut_down += [network] * member.is_down
@@ -71,5 +78,6 @@ def _give_addresses(config: RouterConfig, router: Router, draft: Draft) -> None:
         for each in interface.addresses if own or name == "lo" else ():
             if each not in own and not each.is_loopback:
                 why = "FRR adds it, but riplab knows only the addresses under `networks`."
-                draft.omit(interface.place, f"ip address {each}", why)
+                draft.omit(interface.place, f"{draft.ip} address {each}", why)
         interface.addresses = list(own)
+        interface.ipv6.is_enabled = bool(own) and router.ip_version == 6

@@ -3,6 +3,7 @@
 import pytest
 
 from riplab import Scenario, load
+from riplab.runfolder.reading import read_run
 from support import needs_frr_and_bird, run_together, tshark
 
 PEERS = ("frr", "bird")
@@ -37,12 +38,54 @@ def both(peer):
     return lab.network("lan", ["r2", "h1", "h2"]).down("far")
 
 
+# Each adds 2 to the IPv6 routes that come from r1, and announces DROPPED. IPv4 is plain.
+FILES = {
+    "frr": f"""\
+ipv6 forwarding
+ipv6 route {DROPPED} blackhole
+ipv6 access-list all permit any
+router rip
+ timers basic 5 30 10
+ network 192.168.0.0/16
+router ripng
+ timers basic 6 30 10
+ network eth0
+ network eth1
+ offset-list all in 2 eth0
+ redistribute static
+""",
+    "bird": f"""\
+router id 1;
+protocol device {{}}
+protocol direct {{ ipv4; ipv6; check link; }}
+protocol kernel {{ ipv4 {{ export where source = RTS_RIP; }}; }}
+protocol kernel {{ ipv6 {{ export where source != RTS_DEVICE; }}; }}
+protocol static {{ ipv6; route {DROPPED} blackhole; }}
+protocol rip {{ ipv4 {{ export all; }}; interface "*" {{ update time 5; timeout time 30; }}; }}
+protocol rip ng {{
+  ipv6 {{ export all; }};
+  interface "eth0" {{ metric 2; update time 6; timeout time 30; }};
+  interface "eth1" {{ update time 6; timeout time 30; }};
+}}
+""",
+}
+
+
+def on_own_file(peer, folder):
+    (file := folder / f"{peer}.conf").write_text(FILES[peer])
+    lab = Scenario(protocol=["rip", "ripng"]).router("r1", **BRISK).router("r3", **BRISK)
+    lab.router("r2", implementation=peer, config=file)
+    return lab.network("a", ["r1", "r2"]).network("b", ["r2", "r3"]).network("lan", ["r1"])
+
+
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     needs_frr_and_bird()
     labs = {f"both-{peer}": both(peer) for peer in PEERS}
     labs |= {peer: load("interop", f"ripng-{peer}").configure(**BRISK) for peer in PEERS}
-    return run_together(labs, tmp_path_factory.mktemp("ripng"))
+    folder = tmp_path_factory.mktemp("ripng")
+    labs |= {f"file-{peer}": on_own_file(peer, folder) for peer in PEERS}
+    return run_together(labs, folder)
 
 
 def learned(result, router, phase):
@@ -50,9 +93,10 @@ def learned(result, router, phase):
     return {prefix: row["metric"] for prefix, row in rows if row["via"]}
 
 
-@pytest.mark.parametrize("name", [*PEERS, *(f"both-{peer}" for peer in PEERS)])
-def test_every_claim_holds_and_is_judged(runs, name):
-    checks = runs[name]["checks"]
+@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize("kind", ["", "both-", "file-"])
+def test_every_claim_holds_and_is_judged(runs, kind, peer):
+    checks = runs[kind + peer]["checks"]
     assert checks
     assert [each for each in checks if not each["passed"] or "judged" in each] == []
 
@@ -72,6 +116,16 @@ def test_filters_offsets_and_own_routes_hold_for_ripng_alone(runs, peer):
     assert learned(result, "r1", 0)[BACK] == 5 + 1
     assert [table[named[each]] for each in ("near", "far", "narrow", "lan")] == [3, 3, 3, 2]
     assert table.keys() - learned(result, "r3", 1).keys() == {FAR, named["far"]}
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_a_users_file_runs_each_protocol_as_it_says(runs, peer):
+    result = runs[f"file-{peer}"]
+    named, table = result["destinations"], learned(result, "r3", 0)
+    assert [table[each] for each in (named["lan"], named["lan.v6"], DROPPED)] == [3, 4, 2]
+    assert result["left_out"] == []
+    stacks = read_run(result.folder).plan.topology.stacks
+    assert [each.routers["r2"].update for each in stacks] == [5, 6]
 
 
 @pytest.mark.parametrize("peer", PEERS)

@@ -6,6 +6,8 @@ from riplab import BadInputError, load
 from riplab.analysis.result import analyse
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.contract import environment
+from riplab.analysis.routing.uncertainty import timers_disagree
+from riplab.model.state import NetworkState
 from riplab.runfolder.reading import read_run
 from riplab.scenario.builder import make_plan
 from riplab_router.protocols.rip import sending
@@ -91,3 +93,19 @@ def test_a_program_under_ripng_is_told_ipv6_addresses():
         ("RIPLAB_NEIGHBOURS", "2001:db8:2::1 2001:db8:3::2"),
         ("RIPLAB_STATIC", "::/0,2001:db8:3::2,1"),
     }
+
+
+@pytest.mark.parametrize(("peer", "may_expire"), [("frr", True), ("bird", False)])
+def test_ripngd_may_be_silent_for_one_and_a_half_periods(peer, may_expire):
+    topology = make_plan(chain(peer, protocol="ripng", update=30, timeout=44)).topology
+    assert timers_disagree(NetworkState(topology)) is may_expire
+
+
+@pytest.mark.parametrize(
+    ("peer", "text"), [("frr", "router ripng\n network eth0\n"), ("bird", "protocol rip ng {}\n")]
+)
+def test_a_files_ripng_is_named_where_the_lab_has_no_ipv6(peer, text, tmp_path):
+    (tmp_path / "own.conf").write_text(text)
+    plan = make_plan(chain(peer).configure("r2", config=tmp_path / "own.conf"))
+    (remark,) = (each for each in (*plan.notes, *plan.left_out) if "r2 has no IPv6 here" in each)
+    assert "own.conf, line 1" in remark
