@@ -4,9 +4,9 @@ import pytest
 
 from riplab import BadInputError, load
 from riplab.analysis.result import analyse
+from riplab.analysis.routing.uncertainty import timers_disagree
 from riplab.backends.mininet.external_routers.context import RouterContext
 from riplab.backends.mininet.external_routers.contract import environment
-from riplab.analysis.routing.uncertainty import timers_disagree
 from riplab.model.state import NetworkState
 from riplab.runfolder.reading import read_run
 from riplab.scenario.builder import make_plan
