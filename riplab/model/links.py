@@ -60,6 +60,7 @@ class Habits(NamedTuple):
     sends_subnet_zero: bool = False
     shows_hops: bool = False  # its tables show one less than the metric that it announces
     drops_subnets_at_borders: bool = False  # in RIPv1, where others send the whole network
+    offers_links_own_prefix: bool = False  # on that link, whatever its split horizon
 
 
 PLAIN_LINK = Link("v2", "both", False, (), (), (), None, None)  # all is said, to everyone

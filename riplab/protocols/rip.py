@@ -176,6 +176,7 @@ class Rip(ProtocolDescriptor):
             own.sends_subnet_zero,
             own.adds_hop_on_sending,
             own.drops_subnets_at_borders,
+            own.offers_links_own_prefix,
         )
 
     def summaries(self, settings: RipSettings) -> set[IPNetwork]:

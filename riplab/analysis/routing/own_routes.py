@@ -38,7 +38,8 @@ def own_routes(state: NetworkState, router: str) -> dict[IPNetwork, Best]:
     for network in live:
         port = Port(router, network.name)
         link, metric = state.link(port), state.connected_metric(port)
-        hidden = [network.name] * (link.split_horizon != "none")
+        hides = link.split_horizon != "none" and not state.habits(router).offers_links_own_prefix
+        hidden = [network.name] * hides
         for subnet in network.subnets_of(router):
             if subnet not in connected or not connected[subnet].is_announced:
                 is_announced = subnet not in link.unannounced

@@ -45,7 +45,6 @@ def complete(draft: Draft) -> None:
         draft.nodes[name].routes[index] = route._replace(via=next(near, route.via))
     for network in draft.networks.values():
         _adopt_next_hops(draft, network)
-        _name_hidden_subnets(draft, network)
 
 
 def _port(member: Member) -> Ipv6Port:
@@ -197,23 +196,6 @@ def _adopt_next_hops(draft: Draft, network: Network) -> None:
                 )
                 route = next(each for each in draft.nodes[name].routes if each.via == via)
                 draft.omit_route(route, why)
-
-
-def _name_hidden_subnets(draft: Draft, network: Network) -> None:
-    """IOS and FRR announce a link's own subnets on it, which matters if a neighbour lacks one."""
-    members = network.members.items()
-    speakers = {key: each for key, each in members if draft.speaks(key, each) and not each.is_down}
-    subnets = {key: {e.network for e in each.addresses} for key, each in speakers.items()}
-    for name, member in speakers.items():
-        settings = {**draft.nodes[name].settings, **member.settings}
-        announced = settings.get("announce", True)
-        if settings.get("split_horizon") == "none" or settings.get("passive") or not announced:
-            continue
-        for address in member.addresses:
-            other = next((key for key, own in subnets.items() if address.network not in own), None)
-            if other and (announced is True or str(address.network) in announced):
-                why = f"{other} lacks this subnet, and would learn it. Here split horizon hides it."
-                draft.omit(member.place, f"address {address}", why)
 
 
 def _redirect(draft: Draft, network: Network, old: IPAddress, new: IPAddress) -> None:

@@ -30,6 +30,13 @@ def test_the_routers_learn_what_ripngd_does(tmp_path, simulate, name):
     assert not result["left_out"]
 
 
+def test_a_neighbour_learns_a_subnet_of_their_link_that_it_lacks(tmp_path, simulate):
+    files = chain(on_a="ip a a fd00:77::1/64 dev eth0")
+    result = simulate(load(write_lab(tmp_path / "lab", files)))
+    assert [learned(result)[each]["fd00:77::/64"] for each in "bc"] == [2, 3]
+    assert result["passed"]
+
+
 def test_rip_and_ripng_keep_their_own_settings(tmp_path):
     rip = "router rip; network eth0; timers basic 5 20 10; passive-interface eth0; allow-ecmp"
     files = chain(
@@ -134,7 +141,6 @@ def test_a_command_that_linux_refuses_has_no_effect(tmp_path, command, cause):
         (chain(on_a="sysctl net.ipv6.conf.all.forwarding=0"), "`net.ipv6.conf.all.forwarding=0`"),
         (chain(f"no ipv6 forwarding; {ALL}"), "frr.conf, line 1: `no ipv6 forwarding`"),
         (chain(f"{ALL}; aggregate-address fd00:c::/32"), "line 3: `aggregate-address fd00:c::/32`"),
-        (chain(on_a="ip a a fd00:77::1/64 dev eth0"), "`address fd00:77::1/64`: b lacks"),
         (
             chain(
                 f"route-map m permit 1; match ipv6 address x; {ALL}; "

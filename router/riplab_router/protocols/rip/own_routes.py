@@ -64,6 +64,7 @@ def _candidates(settings: RipSettings, interfaces: Sequence[Interface]) -> Itera
         link = settings.on(each.name)
         metric = link.metric or settings.costs.get(each.name, 1)
         route = Route(each.prefix, metric, each.name, "connected", 0)
+        route.split_horizon = not settings.habits.offers_links_own_prefix
         yield Own(route, _CONNECTED, _is_announced(each, link))
     for summary in sorted(settings.own_summaries) if settings.summary_discard else ():
         yield Own(Route(Prefix.of(summary), 1, "", "static", 0), _SUMMARY, is_announced=False)

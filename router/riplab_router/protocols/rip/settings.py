@@ -72,6 +72,7 @@ class Habits(NamedTuple):
     relays_unused_routes: bool = False  # those that lose to an unannounced route of its own
     ignores_own_next_hop: bool = False
     drops_subnets_at_borders: bool = False  # in version 1, and sends no summary in their place
+    offers_links_own_prefix: bool = False  # on that link, whatever its split horizon
 
 
 class Profile(NamedTuple):
@@ -118,9 +119,15 @@ PROFILES = {
 RIPNG_PROFILES = {
     "rfc": Profile(),
     "cisco": Profile(
-        Habits(), 0.15, {"jitter_lengthens": False, "split_horizon": "simple", "paths": 16}
+        Habits(offers_links_own_prefix=True),
+        0.15,
+        {"jitter_lengthens": False, "split_horizon": "simple", "paths": 16},
     ),
-    "frr": Profile(Habits(relays_unused_routes=True), 0.5, {"split_horizon": "simple"}),
+    "frr": Profile(
+        Habits(relays_unused_routes=True, offers_links_own_prefix=True),
+        0.5,
+        {"split_horizon": "simple"},
+    ),
 }
 
 
@@ -208,6 +215,8 @@ class RipSettings(ForwardingSettings):
         habits, jitter_share, defaults = cls.profiles[values.get("profile", cls.profile)]
         if (implementation := values.get("implementation", "riplab")) != "riplab":
             habits = cls.profiles.get(implementation, Profile()).habits
+            if not values.get("config"):  # the file that the lab writes filters such prefixes out
+                habits = habits._replace(offers_links_own_prefix=False)
         if jitter_share:
             values.setdefault("jitter", jitter_share * values.get("update", cls.update))
         return super().of(habits=habits, **{**defaults, **values})

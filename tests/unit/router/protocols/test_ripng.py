@@ -311,6 +311,11 @@ def test_ciscos_ripng_has_no_hold_down_and_adds_the_hop_on_receipt():
     assert [row.state for row in bench.core.rows() if str(row.prefix) == FAR] == ["garbage"]
 
 
+@pytest.mark.parametrize(("profile", "metric"), [("rfc", 16), ("cisco", 1), ("frr", 1)])
+def test_real_routers_announce_a_links_own_prefix_on_it(profile, metric):
+    assert Bench6(profile=profile).announces("left")[LEFT] == metric
+
+
 def story(bench):
     """When it spoke, and each change of a route, as a neighbour comes and goes."""
     for until, metric in [(10, 3), (11, 2), (12, 16), (50, 5), (600, 1)]:
