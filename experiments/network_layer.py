@@ -4,6 +4,7 @@ The examples are those of the lecture slides "Camada de rede". docs/network-laye
 """
 
 import math
+from itertools import pairwise
 
 from riplab import Experiment, Scenario, load
 
@@ -133,3 +134,88 @@ def bgp_policy() -> Scenario:
     claim = "without the peering A has no route to B, though S has one"
     left = {"A": "none", "P": "none", "S": "1 S B", "Q": "1 Q B", "B": "0 B"}
     return lab.expect(claim, "paths", to="B", equals=left)
+
+
+@experiment.variant("nat", optional=True)
+def nat() -> Scenario:
+    """Three hosts share one public address. The first to use a port keeps it, and the NAT gives
+    those who come later another.
+    """
+    public, server = "20.20.20.253", "30.30.30.1"
+    lab = Scenario().router("gateway", passive=["lan", "wan"]).router("isp").host("server")
+    lab.host("h1").host("h2").host("h3").service("nat", router="gateway", outside="wan")
+    lan = {"h1": "10.10.10.1", "h2": "10.10.10.2", "h3": "10.10.10.3", "gateway": "10.10.10.254"}
+    lab.network("lan", lan, prefix="10.10.10.0/24")
+    lab.network("wan", {"gateway": public, "isp": "20.20.20.254"}, prefix="20.20.20.0/24")
+    lab.network("far", {"server": server, "isp": "30.30.30.254"}, prefix="30.30.30.0/24")
+
+    for host, port in (("h1", 3800), ("h1", 3900), ("h2", 3800), ("h3", 3900)):
+        lab.udp(host, "server", port)
+    table = {
+        "10.10.10.1:3800": f"{public}:3800",
+        "10.10.10.1:3900": f"{public}:3900",
+        "10.10.10.2:3800": f"{public}:other",
+        "10.10.10.3:3900": f"{public}:other",
+    }
+    lab.expect("the first to use a port keeps it", "nat_table", router="gateway", equals=table)
+    lab.expect("no two share a port outside", "nat_ports", router="gateway", equals=4)
+    for nth, host in ((1, "h1"), (3, "h2")):
+        lab.expect(f"{host} gets its answer on port 3800", "udp", nth=nth, equals="answered")
+    lab.trace("h2", "server")
+    lab.expect("a trace crosses the NAT", "trace", equals=["gateway", "isp", "server"])
+    seen = [public, "20.20.20.254", server]
+    lab.expect("no private address is seen outside", "sources", name="wan", equals=seen)
+    lab.ping("server", "h1")
+    return lab.expect("nobody outside has a route to one", "ping", equals="unreachable from isp")
+
+
+@experiment.variant("dhcp", optional=True)
+def dhcp() -> Scenario:
+    """A host with no address asks for one. After four messages it has that and a gateway, and
+    reaches a network that the gateway learned from RIP.
+    """
+    lab = Scenario().router("r1").router("r2").host("laptop").host("web")
+    lab.network("lan", {"r1": "192.0.2.1", "laptop": "192.0.2.100"}, prefix="192.0.2.0/24")
+    lab.network("link", ["r1", "r2"]).network("far", ["r2", "web"])
+    lab.service("dhcp", server="r1", clients=["laptop"])
+
+    lab.ping("laptop", "r1").lease("laptop").ping("laptop", "web")
+    lab.expect("with no address, its ping cannot leave", "segments_reached", nth=1, equals=[])
+    lab.expect("four messages follow", "dhcp", equals=["DISCOVER", "OFFER", "REQUEST", "ACK"])
+    ends = ["0.0.0.0:68 > 255.255.255.255:67", "192.0.2.1:67 > 192.0.2.100:68"] * 2
+    lab.expect("it asks by broadcast, from port 68 to 67", "dhcp_ends", equals=ends)
+    given = {"address": "192.0.2.100/24", "gateway": "192.0.2.1"}
+    lab.expect("it is given an address and a gateway", "lease", equals=given)
+    lab.expect(
+        "the gateway has learned the far network", "route", router="r1", to="far", equals="r2 2"
+    )
+    return lab.expect("and now the host's ping gets there", "ping", nth=2, equals="answered")
+
+
+@experiment.variant("tunnel", optional=True)
+def tunnel() -> Scenario:
+    """C and D route only IPv4. B and E send IPv6 across them as the data of IPv4 datagrams, so
+    to RIPng and to a trace they are neighbours.
+    """
+    lab = Scenario(protocol=["rip", "ripng"]).host("h1").host("h2")
+    for name in "ABCDEF":
+        lab.router(name)
+    for one, other in pairwise(["h1", *"ABCDEF", "h2"]):
+        is_ipv4 = bool({one, other} & {"C", "D"})
+        lab.network(f"{one}-{other}", [one, other], ipv4=is_ipv4, ipv6=not is_ipv4)
+    lab.network("tunnel", ["B", "E"], ipv4=False).service("tunnel", network="tunnel")
+
+    lab.expect(
+        "RIPng counts the tunnel as one hop", "route", router="A", to="F-h2.v6", equals="B 4"
+    )
+    lab.ping("h1", "h2.v6").expect("a ping crosses", "ping", nth=1, equals="answered")
+    inside = ["RIPng", "echo reply", "echo request"]
+    lab.expect("between C and D, all is inside IPv4", "tunnelled", name="C-D", equals=inside)
+    lab.expect("and no IPv6 is there by itself", "bare_ipv6", name="C-D", equals=0)
+    lab.trace("h1", "h2.v6").expect("a trace sees neither C nor D", "trace", equals=[*"ABEF", "h2"])
+    # A ping's size leaves out the 40 bytes of IPv6's header.
+    lab.ping("h1", "h2.v6", size=1440, dont_fragment=True)
+    lab.expect("a packet of 1,480 bytes fits", "ping", nth=2, equals="answered")
+    lab.expect("and is 1,500 with IPv4's header", "largest_ipv4", name="C-D", equals=1500)
+    lab.ping("h1", "h2.v6", size=1441, dont_fragment=True)
+    return lab.expect("one byte more is refused", "ping", nth=3, equals="too big for B")
