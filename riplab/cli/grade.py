@@ -108,7 +108,7 @@ def _grade_one(
         def progress(done: float, doing: str) -> None:
             if doing == "speed 1":
                 why = "" if exam.speed else "It keeps real time. "
-                console(errors=True).print(f"{why}Grading at speed 1 takes up to 8 minutes.")
+                console(errors=True).print(f"{why}Grading at speed 1 takes up to 9 minutes.")
             count(int(done), total)
 
         return folder, exam.grade(plan, folder, progress)

@@ -23,8 +23,10 @@ def new(
     from importlib.resources import files
 
     if router:
+        from riplab.grading.skeletons import skeleton
+
         file = file or Path("router.py")
-        _write(file, files("riplab").joinpath(f"grading/skeletons/{router}.py").read_bytes())
+        _write(file, skeleton(router).encode())
         grade = riplab_command("grade", "--protocol", router, "--", "python3", file)
         print(f"Wrote {file}. Fill in each TODO, and grade it with: {grade}")
         return

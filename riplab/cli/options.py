@@ -21,6 +21,7 @@ class BackendChoice(StrEnum):
 
 class ProtocolChoice(StrEnum):
     rip = "rip"
+    ripng = "ripng"
     text = "text"
 
 

@@ -9,13 +9,10 @@ import shutil
 import socket
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from ipaddress import IPv4Address, IPv4Network
+from dataclasses import replace
+from ipaddress import ip_address, ip_network
 from pathlib import Path
 from typing import Any, TypeVar
-
-from scapy.layers.inet import IP, UDP
-from scapy.layers.l2 import ARP, Ether
 
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.isolation.namespaces import NetworkNamespace
@@ -23,9 +20,11 @@ from riplab.backends.mininet.network import LabNetwork
 from riplab.backends.mininet.programs.tap import open_device
 from riplab.backends.mininet.routers import dormant_router
 from riplab.errors import RiplabError
-from riplab.grading.checks import RIPLAB, SUBJECT, RouterError
+from riplab.grading.checks import RIPLAB, SUBJECT, RouterError, ViolationError
 from riplab.grading.course import course_of, subject_node
 from riplab.grading.course_templates import Template
+from riplab.grading.crafting import resolution, udp_frame
+from riplab.grading.datagrams import Datagram, datagram_in
 from riplab.model.plan import Plan
 from riplab.model.topology import Port
 from riplab.runfolder.writing import CaptureWriter
@@ -40,21 +39,9 @@ _STARTS_WITHIN_WALL_S, _POLL_WALL_S, _LATE_BY_WALL_S = 20, 0.02, 0.25
 _LEAST_SHARE = 0.1  # so that a program that never starts is given up on any machine
 
 
-@dataclass(frozen=True)
-class Datagram:
-    frame: int
-    t: float
-    network: str
-    source: str
-    destination: str
-    source_port: int
-    port: int
-    ttl: int
-    payload: bytes
-
-
 class Bench:
     neighbours: tuple[str, ...] = ()  # those that a program may be told of
+    stretch = 1.0  # how many times longer than under RIP a sound period may be
 
     def __init__(self, plan: Plan, speed: float) -> None:
         self._plan, self._topology = plan, plan.topology
@@ -62,7 +49,7 @@ class Bench:
         # How much later than its timers say a sound router may be seen to act.
         self.slack = 1 + _LATE_BY_WALL_S * speed
         self.settings = plan.topology.routers[SUBJECT]
-        self.course = course_of(plan)
+        self.course, self.ip_version = course_of(plan), plan.topology.ip_version
         self.log: Path | None = None
         self.watch: Callable[[], None] = lambda: None  # called as it listens, and may raise
         self._routers: dict[str, Child] = {}
@@ -92,7 +79,8 @@ class Bench:
         self._looked = math.inf  # until it listens, a stall does it no harm
         self.settings = replace(self._topology.routers[SUBJECT], **changes)
         devices = self._network.devices(SUBJECT)
-        self._node = subject_node(self._topology, self.settings, devices, self.neighbours)
+        neighbours = {each: self.network_of(each) for each in self.neighbours}
+        self._node = subject_node(self._topology, self.settings, devices, neighbours)
         self.log = self._boot(SUBJECT, self.course.applied(self.settings, self._node))
         self.type(self.course.type_at_start)
         waited, asked = 0.0, time.monotonic()
@@ -167,6 +155,24 @@ class Bench:
     def cite(self, *datagrams: Any) -> None:
         self.evidence += [each.frame for each in datagrams]
 
+    def require(self, condition: object, proof: Any, finding: str) -> None:
+        """For one of many messages, which is cited only if it breaks the rule."""
+        if not condition:
+            self.cite(proof)
+            raise ViolationError(finding)
+
+    def network_of(self, address: str) -> str:
+        """Empty if the address is on none."""
+        parsed = ip_address(address)
+        if owner := self._topology.port_at.get(int(parsed)):
+            return owner.network
+        return next((n for n, each in self._topology.networks.items() if parsed in each.prefix), "")
+
+    def address_of(self, router: str, network: str) -> str:
+        """The one that its neighbours know it by."""
+        link = self._topology.networks[network]
+        return str(link.link_local.get(router, link.members[router]))
+
     def send(
         self,
         source: str,
@@ -174,26 +180,22 @@ class Bench:
         *,
         to: str | None = None,
         network: str | None = None,
+        ttl: int | None = None,
         **udp: int,
     ) -> Datagram:
         """From a crafted neighbour. By default it goes to the subject, from and to its port."""
-        networks = self._topology.networks
-        network = network or next(n for n in networks if IPv4Address(source) in networks[n].prefix)
+        network = network or self.network_of(source)
         subject = Port(SUBJECT, network)
-        mac = self._topology.mac(subject).hex(":")
-        if to and IPv4Address(to).is_multicast:
-            mac = f"01:00:5e:{IPv4Address(to).packed[1:].hex(':')}"
-        ip = IP(src=source, dst=to or str(self._topology.address(subject)), ttl=1 if to else 64)
-        fields: dict[str, Any] = {"sport": self.settings.port, "dport": self.settings.port, **udp}
-        frame = bytes(Ether(src=_mac_of(source), dst=mac) / ip / UDP(**fields) / payload)
-        sent = self._transmit(network, frame)
+        to, mac = to or str(self._topology.address(subject)), self._topology.mac(subject)
+        fields = {"sport": self.settings.port, "dport": self.settings.port, **udp}
+        sent = self._transmit(network, udp_frame(source, to, mac, payload, ttl, **fields))
         assert sent
         self.cite(sent)
         return sent
 
     def next_hops(self, prefix: str, router: str = SUBJECT) -> list[str]:
         """Where the kernel would send a packet for the prefix's last host."""
-        network = IPv4Network(prefix, strict=False)
+        network = ip_network(prefix, strict=False)
         host = network[-2 if network.num_addresses > 2 else -1]
         return list(map(dotted, self._network.gateways(router, int(host))))
 
@@ -260,13 +262,8 @@ class Bench:
         self._capture.write(
             list(self._topology.networks).index(network), time_ns, frame, len(frame)
         )
-        if frame[12:14] != b"\x08\x00" or len(frame) < 42 or frame[23] != socket.IPPROTO_UDP:
-            return None
-        udp = frame[14 + 4 * (frame[14] & 15) : 14 + int.from_bytes(frame[16:18])]
         t = (time_ns - self._epoch_ns) / 1e9 * self._clock.speed
-        source, to = socket.inet_ntoa(frame[26:30]), socket.inet_ntoa(frame[30:34])
-        source_port, port = int.from_bytes(udp[:2]), int.from_bytes(udp[2:4])
-        return Datagram(self._frames, t, network, source, to, source_port, port, frame[22], udp[8:])
+        return datagram_in(frame, self._frames, t, network)
 
     def _see(self, network: str, time_ns: int, frame: bytes) -> None:
         datagram = self._record(network, time_ns, frame)
@@ -276,26 +273,16 @@ class Bench:
         if SUBJECT not in self._topology.networks[network].members:
             return
         if datagram and frame[6:12] == self._topology.mac(Port(SUBJECT, network)):
-            self.heard.append(datagram)
-        elif frame[12:14] == b"\x08\x06" and frame[20:22] == b"\x00\x01" and len(frame) >= 42:
-            self._answer_arp(network, frame)
-
-    def _answer_arp(self, network: str, request: bytes) -> None:
-        asker, wanted = socket.inet_ntoa(request[28:32]), socket.inet_ntoa(request[38:42])
-        if int(IPv4Address(wanted)) not in self._topology.port_at:
-            ours, theirs = _mac_of(wanted), request[6:12].hex(":")
-            reply = ARP(op="is-at", hwsrc=ours, psrc=wanted, hwdst=theirs, pdst=asker)
-            self._transmit(network, bytes(Ether(src=ours, dst=theirs) / reply))
+            if ip_address(datagram.source).version == self.ip_version:
+                self.heard.append(datagram)
+        elif answer := resolution(frame, self._topology.port_at):
+            self._transmit(network, answer)
 
 
 def _processor_share() -> float:
     """How much of a processor a program gets now. All the benches start theirs at once."""
     runnable = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
     return max(_LEAST_SHARE, min(1, len(os.sched_getaffinity(0)) / max(1, runnable - 1)))
-
-
-def _mac_of(address: str) -> str:
-    return f"02:01:{IPv4Address(address).packed.hex(':')}"
 
 
 def _pending(tap: socket.socket, most: int) -> Iterator[tuple[int, bytes]]:

@@ -27,6 +27,7 @@ class Impression(NamedTuple):
     cause: Cause | None = None
     keeps_real_time: bool = False
     fit: Cause | None = None  # where it departs from the course's dialect, and can still be graded
+    remarks: Sequence[str] = ()  # faults that explain many verdicts
 
 
 @dataclass

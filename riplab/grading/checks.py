@@ -90,15 +90,17 @@ class Syllabus:
     citations: Callable[[str], list[Citation]] = lambda rule: []
     # From what a program sent and the settings: the course file that would fit it better.
     fitting_course: Callable[..., Any] = lambda heard, settings, speed: None
+    # From a bench and a sighting, at the first look: faults that will cost it many marks.
+    remarks: Callable[..., Iterable[str]] = lambda bench, seen: ()
 
     def rule(
-        self, rule: str, level: Level, takes: float, **settings: Any
+        self, rule: str, level: Level, takes: float, *, statement: str = "", **settings: Any
     ) -> Callable[[Callable[[Any], str]], Callable[[Any], str]]:
-        """Decorates a check, whose docstring states the rule."""
+        """Decorates a check, whose docstring states the rule unless `statement` does."""
 
         def register(perform: Callable[[Any], str]) -> Callable[[Any], str]:
-            statement = " ".join((perform.__doc__ or rule).split())
-            self.checks.append(Check(rule, level, statement, perform, takes, settings))
+            stated = statement or " ".join((perform.__doc__ or rule).split())
+            self.checks.append(Check(rule, level, stated, perform, takes, settings))
             return perform
 
         return register

@@ -1,8 +1,7 @@
 """What one course asks for: its dialect, how its programs are started, and the points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from ipaddress import IPv4Address
 from typing import Any
 
 from riplab.grading.checks import SUBJECT
@@ -53,14 +52,16 @@ def course_of(plan: Plan) -> Course:
 
 
 def subject_node(
-    topology: Topology, settings: Any, devices: Mapping[str, str], neighbours: Sequence[str]
+    topology: Topology, settings: Any, devices: Mapping[str, str], neighbours: Mapping[str, str]
 ) -> Node:
+    """`devices` and `neighbours` give the network of each."""
     interfaces = {}
     for device, name in devices.items():
         prefix = topology.networks[name].prefix
-        interfaces[prefix] = {
+        interfaces[name] = {
             "interface": device,
             "interface_address": topology.networks[name].members[SUBJECT],
+            "link_local": topology.networks[name].link_local.get(SUBJECT, ""),
             "prefix": prefix,
             "network": prefix.network_address,
             "length": prefix.prefixlen,
@@ -68,13 +69,9 @@ def subject_node(
             "cost": settings.costs.get(name, 1),
             "passive": str(name in getattr(settings, "passive", ())).lower(),
         }
-    facing = [
-        {"neighbour": neighbour, **interface}
-        for neighbour in neighbours
-        for prefix, interface in interfaces.items()
-        if IPv4Address(neighbour) in prefix
-    ]
+    facing = [{"neighbour": each, **interfaces[name]} for each, name in neighbours.items()]
     own = {key: getattr(settings, key, "") for key in OF_THE_NODE} | {"name": SUBJECT}
+    own["version"] = topology.descriptor.environment(settings, {}).get("version", "")
     keys = [
         {"key": key.secret.decode(), "key_id": key.id, "algorithm": key.algorithm}
         for key in getattr(settings, "keys", ())

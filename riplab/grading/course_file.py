@@ -139,6 +139,7 @@ def _course(file: _File) -> Course:
             formats_of(file.formats)
         settings["formats"] = as_document(file.formats)
     lacking = [field for field, setting in templates.NEEDS.items() if setting not in has]
+    lacking += ["link_local"] * (PROTOCOLS[file.protocol].ip_version != 6)
     fields = [each for each in templates.FIELDS if each not in lacking]
     with at("build"):
         is_many = isinstance(file.build, list) and any(isinstance(e, list) for e in file.build)

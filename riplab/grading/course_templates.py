@@ -22,6 +22,7 @@ OF_THE_NODE = (
 OF_AN_INTERFACE = (
     "interface",
     "interface_address",
+    "link_local",
     "prefix",
     "network",
     "length",

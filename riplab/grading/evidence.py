@@ -1,15 +1,14 @@
 """What passed in one check, in words, read back from the rule's own capture and log."""
 
 import json
-import socket
 from pathlib import Path
 from typing import NamedTuple
 
 from riplab.analysis.capture.files import Capture, Frame
 from riplab.grading.checks import Describe, Verdict
+from riplab.grading.datagrams import datagram_in
 
-_MOST_FRAMES, _MOST_ENTRIES = 8, 8
-_CRAFTED = b"\x02\x01"  # how the MAC address of a crafted neighbour begins
+_MOST_FRAMES, _MOST_ENTRIES = 8, 12
 
 
 class Message(NamedTuple):
@@ -28,16 +27,16 @@ class Exchange(NamedTuple):
 
 
 def exchange(
-    folder: Path, verdict: Verdict, describe: Describe, speed: float, own: set[str]
+    folder: Path, verdict: Verdict, describe: Describe, speed: float, own: set[bytes]
 ) -> Exchange:
-    """`own` holds the program's addresses. If no frame of its own is cited, its last are given."""
+    """`own` holds the program's MAC addresses. If none of its frames is cited, its last are."""
     sent, came_back = [], []
     capture, first = folder / verdict["capture"], 0
     for frame in Capture(capture) if capture.is_file() else ():
         first = first or frame.time_ns
         seconds = (frame.time_ns - first) / 1e9 * speed
         if message := _message(frame, seconds, describe, frame.number in verdict["frames"]):
-            if frame.data[6:8] != _CRAFTED and socket.inet_ntoa(frame.data[8:12]) in own:
+            if frame.data[6:12] in own:
                 came_back.append(message)
             elif message.is_cited:
                 sent.append(message)
@@ -52,13 +51,17 @@ def printed_in(log: Path) -> list[str]:
 
 
 def _message(frame: Frame, seconds: float, describe: Describe, is_cited: bool) -> Message | None:
-    data = frame.data
-    if data[12:14] != b"\x08\x00" or len(data) < 42 or data[23] != socket.IPPROTO_UDP:
+    if not (datagram := datagram_in(frame.data, frame.number, seconds)):
         return None
-    udp = data[14 + 4 * (data[14] & 15) : 14 + int.from_bytes(data[16:18])]
-    source = f"{socket.inet_ntoa(data[26:30])}:{int.from_bytes(udp[:2])}"
-    destination = f"{socket.inet_ntoa(data[30:34])}:{int.from_bytes(udp[2:4])}"
-    lines = list(describe(udp[8:]))
+    is_ipv6 = ":" in datagram.source
+    endpoint = ("[{}]:{}" if is_ipv6 else "{}:{}").format
+    source = endpoint(datagram.source, datagram.source_port)
+    destination = endpoint(datagram.destination, datagram.port)
+    lines = list(describe(datagram.payload))
+    if is_ipv6:
+        lines[0] += f"; hop limit {datagram.ttl}"
+    if datagram.length > len(datagram.payload):
+        lines[0] += f"; {datagram.length} bytes, of which this fragment is the first"
     if len(lines) > _MOST_ENTRIES + 2:  # a check's own routes tend to come last
         lines[1:-_MOST_ENTRIES] = [f"({len(lines) - _MOST_ENTRIES - 1} more entries)"]
     return Message(frame.number, seconds, source, destination, lines, is_cited)

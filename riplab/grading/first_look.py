@@ -56,12 +56,13 @@ class FirstLook:
                 return Impression(None, is_slow, cause)
         if problem:
             seen = replace(seen, tcp_ports=now.tcp_ports or self._seen.tcp_ports)
-            return Impression(diagnose(problem, seen, output, bench.settings.port))
-        return Impression(None, is_slow)
+            cause = diagnose(problem, seen, output, bench.settings.port, bench.ip_version)
+            return Impression(cause)
+        return Impression(None, is_slow, remarks=tuple(self._syllabus.remarks(bench, seen)))
 
     def _keeps_real_time(self) -> bool:
         """A router that honours the speed speaks again when a sped-up period has passed."""
-        bench, period = self._bench, self._bench.settings.update
+        bench, period = self._bench, self._bench.settings.update * self._bench.stretch
         if self._speed > 1 and bench.until(lambda: self._periods_heard() >= 2, 4 * period):
             return False
         patience = max(1.3 * period, min(2.2 * period, _FIRST_UPDATE_WALL_S))
@@ -77,7 +78,8 @@ class FirstLook:
         # Some routers have a timer for each network.
         listener = [(each.network, each.destination) for each in heard[-1:]]
         times = [each.t for each in heard if (each.network, each.destination) in listener]
-        return sum(period / 2 < b - a < period * 1.5 for a, b in pairwise(times))
+        shortest, longest = period / 2 / self._bench.stretch, period * 1.5 * self._bench.stretch
+        return sum(shortest < b - a < longest for a, b in pairwise(times))
 
     def _watch(self) -> None:
         """Gives up early on a program that sits idle where nobody can reach it."""
@@ -86,9 +88,10 @@ class FirstLook:
             return
         with bench.in_node():
             self._seen, self._looked = sight(), now
-        if self._periods_heard() >= 2 and is_hopeless(self._seen, bench.settings.port):
+        is_out_of_reach = is_hopeless(self._seen, bench.settings.port, bench.ip_version)
+        if self._periods_heard() >= 2 and is_out_of_reach:
             raise RouterError(f"it did not open UDP port {bench.settings.port}")
-        if bench.heard or not is_hopeless(self._seen, bench.settings.port):
+        if bench.heard or not is_out_of_reach:
             self._hopeless_since = math.inf
         else:
             self._hopeless_since = min(self._hopeless_since, now)

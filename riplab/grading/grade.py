@@ -20,6 +20,7 @@ from riplab.grading.pages import write_page
 from riplab.grading.summary import Grade, sentence
 from riplab.grading.syllabi import syllabus_of
 from riplab.model.plan import Plan
+from riplab.model.topology import Port
 from riplab.runfolder.layout import FORMAT
 from riplab.runfolder.writing import write_json
 
@@ -55,7 +56,8 @@ class Exam:
             examination = sandbox.result()
         subject = plan.document["routers"][SUBJECT]
         grade = self._written(folder, subject, examination)
-        own = {str(each.members[SUBJECT]) for each in plan.topology.networks_of[SUBJECT]}
+        networks = plan.topology.networks_of[SUBJECT]
+        own = {plan.topology.mac(Port(SUBJECT, each.name)) for each in networks}
         title = name or " ".join(subject.get("command") or [subject["implementation"]])
         write_page(folder, title, grade, own)
         return grade
@@ -117,6 +119,7 @@ def _notes(examination: Examination) -> Iterator[str]:
             yield f"{seen}, so the marks for timers are not sound. Leave out --speed."
     if fit := examination.impression.fit:
         yield f"{sentence(fit.finding)} {fit.advice}"
+    yield from examination.impression.remarks
 
 
 def _examiner(plan: Plan, folder: Path, progress: Progress) -> object:

@@ -35,8 +35,8 @@ class LostMark(NamedTuple):
     exchange: Exchange
 
 
-def write_page(folder: Path, name: str, grade: Grade, own: set[str]) -> None:
-    """`own` holds the addresses that the program had."""
+def write_page(folder: Path, name: str, grade: Grade, own: set[bytes]) -> None:
+    """`own` holds the MAC addresses that the program had."""
     syllabus = syllabus_of(grade["protocol"])
     lost = [
         LostMark(

@@ -20,7 +20,7 @@ _OF_THE_ROUTER = (
 class Ripng(Rip):
     settings = RipngSettings
     core = "riplab_router.protocols.rip.ripng:RipngCore"
-    syllabus = ""
+    syllabus = "riplab.grading.rip:RIPNG_SYLLABUS"
     monitor = "riplab.backends.mininet.external_routers.monitor:RipngMonitor"
     title = "RIPng"
     told = ("garbage", "version", "passive", "static")

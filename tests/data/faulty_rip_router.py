@@ -27,7 +27,7 @@ import struct
 import subprocess
 import sys
 import time
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from ipaddress import IPv4Address, IPv4Network, ip_interface
 from types import SimpleNamespace
 
 HABITS, SPEED = set(sys.argv[1:]), float(os.environ["RIPLAB_SPEED"])
@@ -47,7 +47,7 @@ def now():
     return time.monotonic() * SPEED
 
 
-OWN = {device: IPv4Interface(address) for device, address in words("INTERFACES", "=")}
+OWN = {device: ip_interface(address) for device, address in words("INTERFACES", "=")}
 COSTS = {device: 1 if has("RS-2") else int(cost) for device, cost in words("COSTS", "=")}
 PASSIVE = [] if has("RQ-8") else words("PASSIVE")
 VERSION = 2 if has("CO-1") else int(*words("VERSION"))
@@ -211,7 +211,8 @@ def change(network, new, *, in_kernel=True):
     if has("AD-8") and any(network != other and network.subnet_of(other) for other in table):
         return
     if new.metric < 16 and not (old and old.metric < 16 and old.hop == new.hop):
-        ip("route", "replace", network, "via", new.hop, "table", TABLE)
+        link = ("dev", new.device) if network.version == 6 else ()
+        ip("route", "replace", network, "via", new.hop, *link, "table", TABLE)
     elif new.metric == 16 and in_kernel:
         ip("route", "delete", network, "table", TABLE)
 
@@ -312,13 +313,17 @@ def listen(seconds):
         receive(device, IPv4Address(sender), port, message)
 
 
+def offset(periods):
+    return 14 * (-1) ** periods if has("TM-2") else 0
+
+
 def run():
     due, quiet_until, periods = now(), 0, 0
     while not leaving:
         expire()
         if now() >= due:
             periods += 1
-            due += UPDATE + (14 * (-1) ** periods if has("TM-2") else 0)
+            due += UPDATE + offset(periods)
             said = [n for n, each in table.items() if each.metric < 16 or not has("OUT-4")]
             announce(said, not has("OUT-5"))
         elif changed and now() >= quiet_until and not has("TR-1", "chatty"):

@@ -1,19 +1,23 @@
-"""One check for each rule of RIP that shows from outside. Importing a module registers its own."""
+"""One check for each rule of RIP and RIPng that shows from outside.
+
+Importing a module registers its own.
+"""
 
 from riplab.grading.rip import (
     addresses,
     authentication,
-    feedback,
     output,
     requests,
     responses,
+    ripng,
     timers,
     triggers,
     validation,
 )
-from riplab.grading.rip.bench import SYLLABUS
+from riplab.grading.rip.syllabi import RIP, RIPNG
 
-SYLLABUS.order(validation, requests, responses, timers, triggers, output, addresses, authentication)
-SYLLABUS.describe, SYLLABUS.citations = feedback.describe, feedback.citations
+RIP.order(validation, requests, responses, timers, triggers, output, addresses, authentication)
+RIPNG.order(ripng, requests, responses, timers, triggers, output)
+SYLLABUS, RIPNG_SYLLABUS = RIP, RIPNG
 
-__all__ = ["SYLLABUS"]
+__all__ = ["RIPNG_SYLLABUS", "SYLLABUS"]

@@ -3,19 +3,10 @@
 from ipaddress import IPv4Address, IPv4Network
 
 from riplab.grading.checks import assume, require
-from riplab.grading.rip.bench import (
-    INFINITY,
-    NETWORKS,
-    STEP,
-    A,
-    B,
-    RipBench,
-    entries_in,
-    entry,
-    message,
-    no_mask,
-    rule,
-)
+from riplab.grading.rip.bench import STEP, RipBench
+from riplab.grading.rip.ipv4 import NETWORKS, A, B, entry, message
+from riplab.grading.rip.syllabi import rip_rule as rule
+from riplab.grading.rip.wire import INFINITY, no_mask
 from riplab_router.settings import StaticRoute
 
 _DEFAULT = StaticRoute(IPv4Network("0.0.0.0/0"), IPv4Address(A), metric=2)
@@ -29,7 +20,9 @@ def _reads_as(bench: RipBench, *prefixes: str, version: int = 1) -> str:
         bench.assume_taken(bench.prefix(), 1, sent, "a version 1 entry for a class C network")
     bench.sound_twin("a sound offer of 3")
     bench.wait(bench.slack / 4)
-    said = {no_mask(m.prefix): m for update in bench.updates() for m in entries_in(update)}
+    said = {
+        no_mask(m.prefix): m for update in bench.updates() for m in bench.wire.entries_in(update)
+    }
     for prefix in prefixes:
         route = said.get(no_mask(prefix))
         bench.cite(*filter(None, [route]))
@@ -48,7 +41,7 @@ def _told_outside(bench: RipBench) -> set[str]:
     updates = bench.updates("outside", since)
     assume(updates and updates[-1].payload[1] == 1, "it should first send version 1, but does not")
     bench.cite(updates[-1])
-    said = (each for update in bench.updates("outside") for each in entries_in(update))
+    said = (each for update in bench.updates("outside") for each in bench.wire.entries_in(update))
     return {each.prefix for each in said if each.metric < INFINITY}
 
 
@@ -135,7 +128,11 @@ def sends_version_1(bench: RipBench) -> str:
     finding = f"sent version {update.payload[1]} to {update.destination}"
     is_right = update.payload[1] == 1 and update.destination.endswith(".255")
     require(is_right, f"it should broadcast version 1, but {finding}")
-    filled = [m for m in entries_in(update) if "/" in m.prefix or m.tag or m.next_hop != "0.0.0.0"]
+    filled = [
+        m
+        for m in bench.wire.entries_in(update)
+        if "/" in m.prefix or m.tag or m.next_hop != "0.0.0.0"
+    ]
     require(not filled, "a version 1 entry should have no mask, tag or next hop, but one has")
     return f"it {finding}"
 

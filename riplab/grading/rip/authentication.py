@@ -6,7 +6,9 @@ import struct
 from functools import partial
 
 from riplab.grading.checks import assume, require
-from riplab.grading.rip.bench import STEP, SUSPECT, RipBench, entry, message, rule
+from riplab.grading.rip.bench import STEP, SUSPECT, RipBench
+from riplab.grading.rip.ipv4 import entry, message
+from riplab.grading.rip.syllabi import rip_rule as rule
 from riplab_router.protocols.rip.settings import Key
 
 _PASSWORD = Key(0, "password", b"open-sesame")

@@ -1,102 +1,69 @@
-"""The bench for RIP. The subject is taught on `left`, and overheard on `right`.
+"""The bench for RIP and RIPng. The subject is taught on `left`, and overheard on `right`.
 
-A, B - left 172.16.1.0/24 - subject - right 172.16.2.0/24 - C
-                               |
-                    outside 192.168.3.0/24 - riplab - beyond 192.168.4.0/24
+A, B - left - subject - right - C
+                 |
+              outside - riplab - beyond
 """
 
 import math
-import socket
-import struct
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from ipaddress import IPv4Interface
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
-from scapy.layers.rip import RIP, RIPEntry
-
-from riplab.grading.bench import Bench, Datagram
-from riplab.grading.checks import RIPLAB, SUBJECT, Syllabus, assume, require
-from riplab.grading.course import Course
+from riplab.grading.bench import Bench
+from riplab.grading.checks import RIPLAB, assume, require
+from riplab.grading.datagrams import Datagram
+from riplab.grading.rip.wire import INFINITY, RESPONSE, RouteEntry, Wire, no_mask
 from riplab.model.plan import Plan
-from riplab.scenario.builder import Scenario, make_plan
 from riplab_router.protocols.rip.settings import RipSettings
 
-A, B, C = "172.16.1.2", "172.16.1.3", "172.16.2.2"
-NETWORKS = {"left": "172.16.1.0/24", "right": "172.16.2.0/24", "outside": "192.168.3.0/24"}
-BEYOND = "192.168.4.0/24"
-GROUP, PORT = "224.0.0.9", 520
-REQUEST, RESPONSE, INFINITY = 1, 2, 16
 STEP = 45  # what a wait for a change to be announced may take, for sharing out the checks
 LONGEST_WAIT = 5  # of a triggered update
 SUSPECT = 11  # the metric of offers that are to be refused, and of no others
+TOOL_PORT = 40520  # a diagnostic program's
 _ASKINGS = 3
-
-
-class RouteEntry(NamedTuple):
-    """One entry in one of the subject's responses."""
-
-    prefix: str  # without a length where the entry has no mask
-    metric: int
-    tag: int
-    next_hop: str
-    frame: int
-    t: float
-
-
-def entry(prefix: str, metric: int, **fields: Any) -> bytes:
-    """A prefix without a length gets no mask."""
-    mask = str(IPv4Interface(prefix).netmask) if "/" in prefix else "0.0.0.0"
-    address = prefix.partition("/")[0]
-    return bytes(RIPEntry(**{"addr": address, "mask": mask, "metric": metric, **fields}))
-
-
-def message(*entries: bytes, command: int = RESPONSE, version: int = 2, null: int = 0) -> bytes:
-    return bytes(RIP(cmd=command, version=version, null=null)) + b"".join(entries)
-
-
-def no_mask(prefix: str) -> str:
-    return prefix.partition("/")[0]
-
-
-def entries_in(datagram: Datagram, *, any_family: bool = False) -> Iterator[RouteEntry]:
-    payload = datagram.payload
-    for at in range(4, len(payload) - 19, 20) if payload[:1] == bytes([RESPONSE]) else ():
-        family, tag, address, mask, hop, metric = struct.unpack_from("!HH4sI4sI", payload, at)
-        if family == 0xFFFF and at > 4:  # a digest follows
-            return
-        if family == socket.AF_INET or (any_family and family != 0xFFFF):
-            length = f"/{mask.bit_count()}" if mask or not any(address) else ""
-            prefix = socket.inet_ntoa(address) + length
-            yield RouteEntry(prefix, metric, tag, socket.inet_ntoa(hop), datagram.frame, datagram.t)
+_FRR_PERIOD = 1.25  # at most, in update times, which is more than RIP allows
 
 
 class RipBench(Bench):
-    neighbours = (A, B, C, "192.168.3.2")  # the last is riplab's router
     settings: RipSettings
     _controls, _last_offer = 0, 0.0
     sign: Callable[[bytes], bytes] | None = None  # for what `offer` sends
 
+    def __init__(self, wire: Wire, plan: Plan, speed: float) -> None:
+        super().__init__(plan, speed)
+        self.wire, self.networks = wire, wire.networks
+        self.a, self.b, self.c = wire.neighbours
+        self.neighbours = (*wire.neighbours, self.address_of(RIPLAB, "outside"))
+        self.stretch = max(1, (1 + wire.jitter) / _FRR_PERIOD)
+
     @property
     def period(self) -> float:
-        """The longest wait for a regular update. FRR's jitter is a quarter."""
-        return self.settings.update * 1.25 + self.slack
+        """The longest wait for a regular update."""
+        return self.settings.update * _FRR_PERIOD * self.stretch + self.slack
 
     def start(self, **changes: Any) -> None:
         self.sign, self._last_offer = None, -math.inf
         super().start(**changes)
 
+    def network_of(self, address: str) -> str:
+        return self.wire.neighbours.get(address) or super().network_of(address)
+
     def prefix(self, n: int = 1) -> str:
-        """Of class C, so that it means the same in both versions."""
-        return f"200.{self.number}.{n}.0/24"
+        return self.wire.prefix(self.number, n)
 
-    def respond(self, payload: bytes, sender: str = A, **options: Any) -> Datagram:
+    def respond(self, payload: bytes, sender: str = "", **options: Any) -> Datagram:
+        """From A, unless another is named. So it is with the other methods."""
         self._last_offer = self.now()
-        return self.send(sender, payload, to=GROUP, **options)
+        return self.send(sender or self.a, payload, to=self.wire.group, **options)
 
-    def offer(self, prefix: str, metric: int, sender: str = A, **fields: Any) -> Datagram:
-        payload = message(entry(prefix, metric, **fields))
+    def offer(self, prefix: str, metric: int, sender: str = "", **fields: Any) -> Datagram:
+        payload = self.wire.message(self.wire.entry(prefix, metric, **fields))
         return self.respond(self.sign(payload) if self.sign else payload, sender)
+
+    def routes_in(self, answer: Iterable[Datagram]) -> dict[str, int]:
+        return {each.prefix: each.metric for part in answer for each in self.wire.entries_in(part)}
 
     def updates(self, on: str = "right", since: float = 0) -> list[Datagram]:
         """Responses to everyone, as opposed to answers."""
@@ -104,11 +71,11 @@ class RipBench(Bench):
             each
             for each in self.heard
             if each.network == on and each.t >= since and each.payload[:1] == bytes([RESPONSE])
-            if each.destination not in (A, B, C)
+            if each.destination not in (*self.wire.neighbours, *self.wire.tools)
         ]
 
     def entries(self, prefix: str, on: str = "right", since: float = 0) -> list[RouteEntry]:
-        every = (each for update in self.updates(on, since) for each in entries_in(update))
+        every = chain.from_iterable(map(self.wire.entries_in, self.updates(on, since)))
         return [each for each in every if each.prefix == prefix]
 
     def announced(
@@ -154,9 +121,10 @@ class RipBench(Bench):
         assume(told, f"given {what}, it should first announce {prefix} at {wanted}, but {done}")
         return what
 
-    def teach(self, prefix: str, metric: int = 3, sender: str = A, **fields: Any) -> Datagram:
+    def teach(self, prefix: str, metric: int = 3, sender: str = "", **fields: Any) -> Datagram:
         """A precondition: the subject takes an offer, and passes it on."""
-        sent, on = self.offer(prefix, metric, sender, **fields), "left" if sender == C else "right"
+        sent = self.offer(prefix, metric, sender, **fields)
+        sender, on = sent.source, "left" if sent.network == "right" else "right"
         self.assume_taken(prefix, metric, sent, f"a sound offer of {metric} from {sender}", on)
         return sent
 
@@ -180,7 +148,8 @@ class RipBench(Bench):
         One that was offered at SUSPECT shows even if the subject misread its address.
         """
         self.catch_up(_listed(cases.values()))
-        for route in (each for u in self.updates() for each in entries_in(u, any_family=True)):
+        said = (self.wire.entries_in(each, any_family=True) for each in self.updates())
+        for route in chain.from_iterable(said):
             how = [how for prefix, how in cases.items() if no_mask(prefix) == no_mask(route.prefix)]
             if route.metric < INFINITY and (how or route.metric == SUSPECT + 1):
                 self.cite(route)
@@ -214,15 +183,20 @@ class RipBench(Bench):
         A triggered update may hold the whole table too, so the time for those passes first.
         """
         self.wait_for(self._last_offer + LONGEST_WAIT + self.slack)
-        since, connected = self.now(), no_mask(NETWORKS["outside" if on == "left" else "left"])
+        since, connected = self.now(), no_mask(self.networks["outside" if on == "left" else "left"])
 
         def found() -> Datagram | None:
             updates = self.updates(on, since)
-            regular = (u for u in updates for m in entries_in(u) if no_mask(m.prefix) == connected)
+            regular = (
+                u
+                for u in updates
+                for m in self.wire.entries_in(u)
+                if no_mask(m.prefix) == connected
+            )
             return next(regular, None)
 
         update = self.until(found, self.period)
-        wanted = f"that holds {connected} on {NETWORKS[on]} in {self.period:.0f} s"
+        wanted = f"that holds {connected} on {self.networks[on]} in {self.period:.0f} s"
         assume(update, f"it sends no regular update {wanted}")
         assert update
         self.wait(self.slack / 4)  # for the update's other messages
@@ -239,16 +213,16 @@ class RipBench(Bench):
         self.cite(*said)
         return said
 
-    def ask(self, payload: bytes, sender: str = A, port: int = PORT) -> list[Datagram]:
-        """The answer's messages.
+    def ask(self, payload: bytes, sender: str = "", port: int = 0) -> list[Datagram]:
+        """The answer's messages. Without a `port`, it is a router that asks.
 
         One that is sent to everyone is told from an update by coming each time, and only then.
         One of the askings may meet a real update as well.
         """
         to_everyone: list[Datagram] = []
-        disturbed = 0
+        disturbed, to = 0, self.wire.group if self.wire.routers_ask_everyone and not port else None
         for _ in range(_ASKINGS):
-            sent = self.send(sender, payload, sport=port)
+            sent = self.send(sender or self.a, payload, to=to, sport=port or self.wire.port)
             self.until(partial(self._sent_back, sent), 2 * self.slack + 2)
             self.wait(self.slack / 4)
             if answer := self._sent_back(sent):
@@ -278,8 +252,8 @@ class RipBench(Bench):
         )
 
     def assume_installed(self, prefix: str) -> None:
-        is_right = self.forwards(prefix, [A])
-        assume(is_right, f"packets for {prefix} should first go to {A}, but {self.way_to(prefix)}")
+        is_right, wanted = self.forwards(prefix, [self.a]), f"should first go to {self.a}"
+        assume(is_right, f"packets for {prefix} {wanted}, but {self.way_to(prefix)}")
 
     def _sent_back(self, asked: Datagram) -> list[Datagram]:
         return [e for e in self.heard if e.t >= asked.t and e.destination == asked.source]
@@ -291,37 +265,3 @@ class RipBench(Bench):
 
 def _listed(phrases: Iterable[str]) -> str:
     return " and ".join(dict.fromkeys(phrases))
-
-
-def _plan(subject: Mapping[str, Any], settings: Mapping[str, Any]) -> Plan:
-    lab = Scenario(**settings).router(SUBJECT, **subject).router(RIPLAB)
-    for name, prefix in NETWORKS.items():
-        lab.network(name, [SUBJECT, *([RIPLAB] if name == "outside" else [])], prefix=prefix)
-    return make_plan(lab.network("beyond", [RIPLAB], prefix=BEYOND))
-
-
-def _unfit(course: Course) -> dict[str, str]:
-    if course.settings.get("update", math.inf) >= _SHORTEST_FOR_TRIGGERS:
-        return {}
-    why = f"needs regular updates at least {_SHORTEST_FOR_TRIGGERS} s apart, to see triggered ones"
-    return {
-        each.rule: f"{each.rule} {why}" for each in SYLLABUS.checks if each.rule.startswith("TR-")
-    }
-
-
-_SHORTEST_FOR_TRIGGERS = 25
-_NOT_TOLD = "the contract has no setting for it"
-SYLLABUS = Syllabus(
-    _plan,
-    RipBench,
-    speed=15,
-    longest=420,
-    unfit=_unfit,
-    left_out={
-        "TR-4": "when the next regular update is due cannot be seen",
-        "TR-6": "the RFCs disagree on what it should look like",
-        **dict.fromkeys(("CO-2", "CO-3", "CO-5", "AU-10", "AU-11"), _NOT_TOLD),
-        "NG-1 to NG-10": "the lab has no RIPng",
-    },
-)
-rule = SYLLABUS.rule

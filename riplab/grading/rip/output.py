@@ -5,43 +5,32 @@ import signal
 from ipaddress import IPv4Address, IPv4Network
 
 from riplab.grading.checks import RouterError, assume, require
-from riplab.grading.rip.bench import (
-    GROUP,
-    INFINITY,
-    NETWORKS,
-    PORT,
-    STEP,
-    A,
-    B,
-    C,
-    RipBench,
-    RouteEntry,
-    entry,
-    message,
-    rule,
-)
+from riplab.grading.rip.bench import STEP, RipBench
+from riplab.grading.rip.ipv4 import GROUP, NETWORKS, PORT, A, entry, message
+from riplab.grading.rip.syllabi import rip_rule, rule
+from riplab.grading.rip.wire import INFINITY, RouteEntry
 from riplab_router.settings import StaticRoute
 
 _STATIC = StaticRoute(IPv4Network("198.51.100.0/24"), IPv4Address(A))
 
 
-def _said_back(bench: RipBench, prefix: str) -> list[RouteEntry]:
+def said_back(bench: RipBench, prefix: str) -> list[RouteEntry]:
     """In a regular update that is seen to offer a route from the other side."""
     twin = bench.prefix(2)
-    bench.teach(twin, sender=C)
+    bench.teach(twin, sender=bench.c)
     update = bench.regular_update("left")
     is_offered = any(each.metric < INFINITY for each in bench.beside(update, twin))
-    assume(is_offered, f"its regular updates should first offer {twin}, from {C}, but do not")
+    assume(is_offered, f"its regular updates should first offer {twin}, from {bench.c}, but do not")
     return bench.beside(update, prefix)
 
 
 def _expect_hidden(bench: RipBench, prefix: str) -> None:
-    offered = [each.metric for each in _said_back(bench, prefix) if each.metric < INFINITY]
-    wanted = f"with {A} as next hop, it should not offer {prefix} on {NETWORKS['left']}"
+    offered = [each.metric for each in said_back(bench, prefix) if each.metric < INFINITY]
+    wanted = f"with {bench.a} as next hop, it should not offer {prefix} on {bench.networks['left']}"
     require(not offered, f"{wanted}, but does so at {min(offered, default=0)}")
 
 
-@rule("OUT-1", "MUST", STEP)
+@rip_rule("OUT-1", "MUST", STEP)
 def addressing(bench: RipBench) -> str:
     """Sends version 2 updates from port 520 to 224.0.0.9, port 520."""
     update = bench.regular_update()
@@ -52,7 +41,7 @@ def addressing(bench: RipBench) -> str:
     return f"it sent {finding(*seen)}"
 
 
-@rule("OUT-2", "MUST", 3 * STEP)
+@rip_rule("OUT-2", "MUST", 3 * STEP)
 def message_size(bench: RipBench) -> str:
     """Puts at most 25 entries in a message, and the rest in further ones."""
     prefixes = [bench.prefix(n) for n in range(60)]
@@ -72,7 +61,7 @@ def message_size(bench: RipBench) -> str:
     return f"60 routes went out in messages of at most {most} entries"
 
 
-@rule("OUT-3", "MUST", 3 * STEP)
+@rip_rule("OUT-3", "MUST", 3 * STEP)
 def source_address(bench: RipBench) -> str:
     """Sends each update from its own address on that network."""
     bench.until(lambda: all(map(bench.updates, NETWORKS)), bench.period)
@@ -111,15 +100,15 @@ def split_horizon(bench: RipBench) -> str:
 def poisoned_reverse(bench: RipBench) -> str:
     """Told to poison, it sends such a route at 16."""
     bench.teach(bench.prefix())
-    said = _said_back(bench, bench.prefix())
-    wanted = f"it should send {bench.prefix()} back to {NETWORKS['left']} at 16"
+    said = said_back(bench, bench.prefix())
+    wanted = f"it should send {bench.prefix()} back to {bench.networks['left']} at 16"
     require(said, f"{wanted}, but leaves it out")
     least = min(each.metric for each in said)
     require(least == INFINITY, f"{wanted}, but does so at {least}")
     return "it sent the route back at 16"
 
 
-@rule("OUT-7", "SHOULD", 3 * STEP, static=(_STATIC,))
+@rip_rule("OUT-7", "SHOULD", 3 * STEP, static=(_STATIC,))
 def static_split_horizon(bench: RipBench) -> str:
     """Applies split horizon to static routes too."""
     assume(
@@ -133,16 +122,17 @@ def static_split_horizon(bench: RipBench) -> str:
 @rule("OUT-8", "MUST", STEP)
 def next_hop_field(bench: RipBench) -> str:
     """Names no next hop that is not on the network of the update."""
-    bench.teach(bench.prefix(), nextHop=B)
+    bench.teach(bench.prefix(), next_hop=bench.b)
     named = bench.entries(bench.prefix())[-1].next_hop
-    is_sound = named == "0.0.0.0" or IPv4Address(named) in IPv4Network(NETWORKS["right"])
+    is_sound = named == bench.wire.no_next_hop or bench.network_of(named) == "right"
     require(
-        is_sound, f"on {NETWORKS['right']} it should name a next hop there or none, not {named}"
+        is_sound,
+        f"on {bench.networks['right']} it should name a next hop there or none, not {named}",
     )
     return f"it sent the next hop {named}"
 
 
-@rule("OUT-9", "SHOULD", STEP)
+@rip_rule("OUT-9", "SHOULD", STEP)
 def time_to_live(bench: RipBench) -> str:
     """Sends updates with TTL 1."""
     ttl = bench.regular_update().ttl
@@ -150,7 +140,7 @@ def time_to_live(bench: RipBench) -> str:
     return "its updates have TTL 1"
 
 
-@rule("OUT-10", "SHOULD", STEP + 25)
+@rip_rule("OUT-10", "SHOULD", STEP + 25)
 def shutdown_updates(bench: RipBench) -> str:
     """On SIGTERM, sends four updates with its routes at metric 15."""
     bench.teach(bench.prefix())

@@ -1,45 +1,28 @@
 """Asking, and answering."""
 
-from collections.abc import Sequence
-
-from riplab.grading.bench import Datagram
 from riplab.grading.checks import assume, require
-from riplab.grading.rip.bench import (
-    INFINITY,
-    NETWORKS,
-    PORT,
-    REQUEST,
-    STEP,
-    B,
-    C,
-    RipBench,
-    entries_in,
-    entry,
-    message,
-    rule,
-)
+from riplab.grading.datagrams import Datagram
+from riplab.grading.rip.bench import STEP, TOOL_PORT, RipBench
+from riplab.grading.rip.ipv4 import C, message
+from riplab.grading.rip.syllabi import rip_rule, rule
+from riplab.grading.rip.wire import INFINITY, REQUEST
 
 _ANSWER = 20  # the longest wait for one
-_TOOL_PORT = 40520
-_EVERYTHING = entry("0.0.0.0", INFINITY, AF=0)
 
 
-def _request(*entries: bytes, version: int = 2) -> bytes:
-    return message(*entries, command=REQUEST, version=version)
+def _request(bench: RipBench, *prefixes: str) -> bytes:
+    """By default, for the whole table."""
+    entries = [bench.wire.entry(each, INFINITY) for each in prefixes]
+    return bench.wire.message(*entries or [bench.wire.whole_table], command=REQUEST)
 
 
-def _routes(answer: Sequence[Datagram]) -> dict[str, int]:
-    return {each.prefix: each.metric for part in answer for each in entries_in(part)}
-
-
-def _asks_for_everything(sent: Datagram) -> bool:
-    """The entry's other fields mean nothing (RFC 2453 section 3.9.1)."""
-    seen = (sent.payload[:1], sent.payload[4:6], sent.payload[20:], sent.source_port, sent.port)
-    return seen == (bytes([REQUEST]), bytes(2), INFINITY.to_bytes(4), PORT, PORT)
+def _asks_for_everything(bench: RipBench, sent: Datagram) -> bool:
+    is_a_routers = sent.source_port == sent.port == bench.wire.port
+    return is_a_routers and bench.wire.asks_for_everything(sent.payload)
 
 
 def _whole_table(bench: RipBench, asker: str) -> dict[str, int]:
-    routes = _routes(bench.ask(_request(_EVERYTHING), asker))
+    routes = bench.routes_in(bench.ask(_request(bench), asker))
     assume(routes, "it should first answer a request for the whole table, but sends no routes")
     return routes
 
@@ -49,36 +32,41 @@ def asks_at_start(bench: RipBench) -> str:
     """At start-up, asks for the whole table on every network."""
 
     def requests() -> dict[str, Datagram]:
-        return {each.network: each for each in bench.heard if _asks_for_everything(each)}
+        return {each.network: each for each in bench.heard if _asks_for_everything(bench, each)}
 
-    bench.until(lambda: len(requests()) == len(NETWORKS), bench.period)
+    bench.until(lambda: len(requests()) == len(bench.networks), bench.period)
     bench.cite(*requests().values())
-    silent = [prefix for name, prefix in NETWORKS.items() if name not in requests()]
-    require(
-        not silent,
-        f"it should ask for the whole table from port 520, but did not on {', '.join(silent)}",
-    )
+    silent = [prefix for name, prefix in bench.networks.items() if name not in requests()]
+    wanted = f"it should ask for the whole table from port {bench.wire.port}"
+    require(not silent, f"{wanted}, but did not on {', '.join(silent)}")
     return "it asked on all three networks"
 
 
 @rule("RQ-2", "MUST", 2 * _ANSWER)
 def empty_request(bench: RipBench) -> str:
     """Leaves a request without entries unanswered."""
-    _whole_table(bench, C)
+    _whole_table(bench, bench.c)
     require(
-        not bench.ask(_request(), C), "it should ignore a request without entries, but answered"
+        not bench.ask(bench.wire.message(command=REQUEST), bench.c),
+        "it should ignore a request without entries, but answered",
     )
     bench.wait(bench.slack)  # in case that ends it
     return "it answered only the request that had an entry"
 
 
-@rule("RQ-3", "MUST", STEP + _ANSWER)
+@rule(
+    "RQ-3",
+    "MUST",
+    STEP + _ANSWER,
+    in_ripng="Answers one entry for ::/0 with metric 16 with its whole table.",
+)
 def whole_table(bench: RipBench) -> str:
     """Answers one entry of family 0 and metric 16 with its whole table."""
     bench.teach(bench.prefix())
-    routes = _routes(bench.ask(_request(_EVERYTHING), C))
+    routes = bench.routes_in(bench.ask(_request(bench), bench.c))
     require(routes, "asked for its whole table, it should answer, but sent no routes")
-    for prefix, metric in {bench.prefix(): 4, NETWORKS["left"]: 1, NETWORKS["outside"]: 1}.items():
+    wanted = {bench.prefix(): 4, bench.networks["left"]: 1, bench.networks["outside"]: 1}
+    for prefix, metric in wanted.items():
         done = f"has it at {routes[prefix]}" if prefix in routes else "leaves it out"
         require(
             routes.get(prefix) == metric, f"its answer should hold {prefix} at {metric}, but {done}"
@@ -90,10 +78,12 @@ def whole_table(bench: RipBench) -> str:
 def whole_table_is_split(bench: RipBench) -> str:
     """Applies split horizon to that answer."""
     bench.teach(bench.prefix())
-    is_offered = _whole_table(bench, C).get(bench.prefix(), INFINITY) < INFINITY
-    assume(is_offered, f"its answer to {C} should first offer {bench.prefix()}, but does not")
-    metric = _whole_table(bench, B).get(bench.prefix(), INFINITY)
-    wanted = f"its answer to {B} should not offer {bench.prefix()}, which came from that network"
+    is_offered = _whole_table(bench, bench.c).get(bench.prefix(), INFINITY) < INFINITY
+    assume(is_offered, f"its answer to {bench.c} should first offer {bench.prefix()}, but does not")
+    metric = _whole_table(bench, bench.b).get(bench.prefix(), INFINITY)
+    wanted = (
+        f"its answer to {bench.b} should not offer {bench.prefix()}, which came from that network"
+    )
     require(metric == INFINITY, f"{wanted}, but does so at {metric}")
     return "it did not offer a route on the network that it came from"
 
@@ -102,8 +92,8 @@ def whole_table_is_split(bench: RipBench) -> str:
 def specific_request(bench: RipBench) -> str:
     """Answers any other request with the same entries and its metrics, 16 where it has none."""
     bench.teach(bench.prefix(1))
-    wanted = {bench.prefix(2): INFINITY, bench.prefix(1): 4, NETWORKS["left"]: 1}
-    routes = _routes(bench.ask(_request(*(entry(each, INFINITY) for each in wanted)), C))
+    wanted = {bench.prefix(2): INFINITY, bench.prefix(1): 4, bench.networks["left"]: 1}
+    routes = bench.routes_in(bench.ask(_request(bench, *wanted), bench.c))
     require(routes, "asked for three routes, it should answer, but sent none")
     require(routes == wanted, f"it should answer {wanted}, not {dict(list(routes.items())[:5])}")
     return "it gave 4, 1 and 16 for a learned, a connected and an unknown network"
@@ -113,29 +103,42 @@ def specific_request(bench: RipBench) -> str:
 def specific_is_not_split(bench: RipBench) -> str:
     """Applies no split horizon to such an answer."""
     bench.teach(bench.prefix())
-    request, wanted = _request(entry(bench.prefix(), INFINITY)), {bench.prefix(): 4}
-    is_answered = _routes(bench.ask(request, C)) == wanted
+    request, wanted = _request(bench, bench.prefix()), {bench.prefix(): 4}
+    is_answered = bench.routes_in(bench.ask(request, bench.c)) == wanted
     assume(is_answered, f"asked for {bench.prefix()}, it should first answer with just that route")
-    said = _routes(bench.ask(request, B)).get(bench.prefix(), "nothing")
+    said = bench.routes_in(bench.ask(request, bench.b)).get(bench.prefix(), "nothing")
     asked = f"asked for {bench.prefix()} from the network that it came from"
     require(said == 4, f"{asked}, it should say 4, but says {said}")
     return "it gave the true metric on the network that the route came from"
 
 
-@rule("RQ-7", "MUST", 2 * _ANSWER)
+@rule(
+    "RQ-7",
+    "MUST",
+    2 * _ANSWER,
+    in_ripng="Answers from port 521 to the requester's own address and port.",
+)
 def answers_any_port(bench: RipBench) -> str:
     """Answers from port 520 to the requester's own address and port."""
-    _whole_table(bench, B)
-    answer = bench.ask(_request(_EVERYTHING), C, _TOOL_PORT)
-    wanted = f"it should answer from port {PORT} to {C}, port {_TOOL_PORT}"
-    require(_routes(answer), f"{wanted}, but sent no routes")
+    _whole_table(bench, bench.b)
+    port, tool = bench.wire.port, bench.wire.tools[1]
+    answer = bench.ask(_request(bench), tool, TOOL_PORT)
+    wanted = f"it should answer from port {port} to {tool}, port {TOOL_PORT}"
+    require(bench.routes_in(answer), f"{wanted}, but sent no routes")
     seen = (answer[0].source_port, answer[0].destination, answer[0].port)
     done = "did so from port {} to {}, port {}".format(*seen)
-    require(seen == (PORT, C, _TOOL_PORT), f"{wanted}, but {done}")
-    return f"it answered from port 520 to port {_TOOL_PORT}"
+    require(seen == (port, tool, TOOL_PORT), f"{wanted}, but {done}")
+    return f"it answered from port {port} to port {TOOL_PORT}"
 
 
-@rule("RQ-8", "MUST", 2 * STEP + 2 * _ANSWER, passive=("left",))
+@rule(
+    "RQ-8",
+    "MUST",
+    2 * STEP + 2 * _ANSWER,
+    passive=("left",),
+    in_ripng="On a passive interface it listens, and answers only requests from other ports "
+    "than 521.",
+)
 def passive_interface(bench: RipBench) -> str:
     """On a passive interface it listens, and answers only requests from other ports than 520."""
     sent = bench.offer(bench.prefix(), 3)
@@ -146,21 +149,19 @@ def passive_interface(bench: RipBench) -> str:
         not bench.updates("left"), "it should be silent on a passive interface, but sent an update"
     )
     require(
-        not bench.ask(_request(_EVERYTHING)),
+        not bench.ask(_request(bench)),
         "it should answer no router on a passive interface, but did",
     )
-    answer = bench.ask(_request(_EVERYTHING), B, _TOOL_PORT)
-    wanted = f"on a passive interface it should answer a request from port {_TOOL_PORT}"
-    require(_routes(answer), f"{wanted}, but sent no routes")
+    answer = bench.ask(_request(bench), bench.wire.tools[0], TOOL_PORT)
+    wanted = f"on a passive interface it should answer a request from port {TOOL_PORT}"
+    require(bench.routes_in(answer), f"{wanted}, but sent no routes")
     return "it listened, kept silent, and answered a diagnostic program"
 
 
-@rule("RQ-9", "SHOULD", 2 * _ANSWER)
+@rip_rule("RQ-9", "SHOULD", 2 * _ANSWER)
 def version_of_answer(bench: RipBench) -> str:
     """Set to send only version 2, it does not answer a version 1 request."""
     _whole_table(bench, C)
-    require(
-        not bench.ask(_request(_EVERYTHING, version=1), C),
-        "it should ignore a version 1 request, but answered",
-    )
+    request = message(bench.wire.whole_table, command=REQUEST, version=1)
+    require(not bench.ask(request, C), "it should ignore a version 1 request, but answered")
     return "it answered only the version 2 request"

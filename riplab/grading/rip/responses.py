@@ -1,30 +1,22 @@
 """What an offer does to a route."""
 
 from riplab.grading.checks import RIPLAB, assume, require
-from riplab.grading.rip.bench import (
-    BEYOND,
-    INFINITY,
-    LONGEST_WAIT,
-    NETWORKS,
-    STEP,
-    A,
-    B,
-    RipBench,
-    rule,
-)
+from riplab.grading.rip.bench import LONGEST_WAIT, STEP, RipBench
+from riplab.grading.rip.syllabi import rule
+from riplab.grading.rip.wire import INFINITY
 
 
 def _assume_open_to_others(bench: RipBench) -> None:
     """A router that never leaves its next hop shows nothing by keeping it."""
     bench.assume_taken(
-        bench.prefix(), 1, bench.offer(bench.prefix(), 1, B), f"a better offer from {B}"
+        bench.prefix(), 1, bench.offer(bench.prefix(), 1, bench.b), f"a better offer from {bench.b}"
     )
 
 
 def _expect_moved(bench: RipBench, after: str) -> None:
     """Whether it uses the kernel at all is for other rules to say."""
     if bench.next_hops(bench.prefix()):
-        bench.expect_way(bench.prefix(), B, after)
+        bench.expect_way(bench.prefix(), bench.b, after)
 
 
 @rule("RS-1", "MUST", 2 * STEP)
@@ -43,7 +35,7 @@ def costs(bench: RipBench) -> str:
     """A network's cost is added on input, never on output, and is that network's own metric."""
     sent = bench.offer(bench.prefix(), 2)
     bench.expect(bench.prefix(), 5, sent, "offered 2 over a network of cost 3")
-    bench.expect(NETWORKS["left"], 3, sent, "connected to a network of cost 3")
+    bench.expect(bench.networks["left"], 3, sent, "connected to a network of cost 3")
     return "over a network of cost 3, an offer of 2 became 5, and the network itself was 3"
 
 
@@ -99,8 +91,8 @@ def follows_next_hop(bench: RipBench) -> str:
 def better_offer(bench: RipBench) -> str:
     """Switches to another router that offers a lower metric."""
     bench.teach(bench.prefix(), 6)
-    bench.expect(bench.prefix(), 3, bench.offer(bench.prefix(), 2, B), "offered 2 by another")
-    _expect_moved(bench, f"offered 6 by {A} and then 2 by {B}")
+    bench.expect(bench.prefix(), 3, bench.offer(bench.prefix(), 2, bench.b), "offered 2 by another")
+    _expect_moved(bench, f"offered 6 by {bench.a} and then 2 by {bench.b}")
     return "it left an offer of 6 for another router's 2"
 
 
@@ -108,11 +100,11 @@ def better_offer(bench: RipBench) -> str:
 def worse_offer(bench: RipBench) -> str:
     """Ignores a higher metric from another router."""
     bench.teach(bench.prefix(), 3)
-    sent = bench.offer(bench.prefix(), 9, B)
-    bench.offer(bench.prefix(), INFINITY, B)
+    sent = bench.offer(bench.prefix(), 9, bench.b)
+    bench.offer(bench.prefix(), INFINITY, bench.b)
     bench.expect_unchanged(bench.prefix(), 4, sent, "when another router said 9 and 16")
-    wanted = f"when {B} said 9 and 16, packets for {bench.prefix()} should not go there"
-    require(B not in bench.next_hops(bench.prefix()), f"{wanted}, but do")
+    wanted = f"when {bench.b} said 9 and 16, packets for {bench.prefix()} should not go there"
+    require(bench.b not in bench.next_hops(bench.prefix()), f"{wanted}, but do")
     _assume_open_to_others(bench)
     return "it kept its route when another router said 9 and 16, and left it for 1"
 
@@ -123,15 +115,17 @@ def equal_offer(bench: RipBench) -> str:
     bench.teach(bench.prefix(), 3)
     bench.assume_installed(bench.prefix())
     bench.offer(bench.prefix(), 3)
-    bench.offer(bench.prefix(), 3, B)
+    bench.offer(bench.prefix(), 3, bench.b)
     bench.catch_up("an equal offer")
-    wanted = f"offered the same 3 by {B}, it should go on sending packets to {A}"
-    require(A in bench.next_hops(bench.prefix()), f"{wanted}, but {bench.way_to(bench.prefix())}")
+    wanted = f"offered the same 3 by {bench.b}, it should go on sending packets to {bench.a}"
+    require(
+        bench.a in bench.next_hops(bench.prefix()), f"{wanted}, but {bench.way_to(bench.prefix())}"
+    )
     _assume_open_to_others(bench)
-    is_moved = bench.forwards(bench.prefix(), [B])
+    is_moved = bench.forwards(bench.prefix(), [bench.b])
     assume(
         is_moved,
-        f"offered 1 by {B}, it should first move there, but {bench.way_to(bench.prefix())}",
+        f"offered 1 by {bench.b}, it should first move there, but {bench.way_to(bench.prefix())}",
     )
     return "it kept a fresh route against an equal offer, and left it for a better one"
 
@@ -176,29 +170,36 @@ def revival(bench: RipBench) -> str:
     """During garbage collection, takes a usable route from any neighbour."""
     bench.teach(bench.prefix())
     bench.teach(bench.prefix(), INFINITY)
-    bench.expect(bench.prefix(), 8, bench.offer(bench.prefix(), 7, B), "offered 7 for a lost route")
-    _expect_moved(bench, f"offered 7 by {B} for a lost route")
+    bench.expect(
+        bench.prefix(), 8, bench.offer(bench.prefix(), 7, bench.b), "offered 7 for a lost route"
+    )
+    _expect_moved(bench, f"offered 7 by {bench.b} for a lost route")
     return "it took another router's 7 for a route that it had just lost"
 
 
-@rule("RS-12", "SHOULD", 2 * STEP)
+@rule(
+    "RS-12",
+    "SHOULD",
+    2 * STEP,
+    in_ripng="Forwards to a named next hop that is link-local, and otherwise to the sender.",
+)
 def named_next_hop(bench: RipBench) -> str:
     """Forwards to a named next hop on the same subnet, and otherwise to the sender."""
     near, far = bench.prefix(1), bench.prefix(2)
-    bench.offer(near, 3, nextHop=B)
-    bench.offer(far, 3, nextHop="203.0.113.9")
+    bench.offer(near, 3, next_hop=bench.b)
+    bench.offer(far, 3, next_hop=bench.wire.stranger)
     bench.teach(bench.prefix(3))
     bench.assume_installed(bench.prefix(3))
-    bench.expect_way(near, B, f"given the next hop {B}")
-    bench.expect_way(far, A, "given a next hop on none of its networks")
+    bench.expect_way(near, bench.b, f"given the next hop {bench.b}")
+    bench.expect_way(far, bench.a, "given a next hop on none of its networks")
     return "it used a next hop on the subnet, and the sender in place of one that was not"
 
 
 @rule("RS-13", "ADVICE", 3 * STEP)
 def speaker_is_not_next_hop(bench: RipBench) -> str:
     """Follows the router that announced a route, though that named another next hop."""
-    bench.teach(bench.prefix(), 3, nextHop=B)
-    sent = bench.offer(bench.prefix(), 8, nextHop=B)
+    bench.teach(bench.prefix(), 3, next_hop=bench.b)
+    sent = bench.offer(bench.prefix(), 8, next_hop=bench.b)
     bench.expect(bench.prefix(), 9, sent, "when the router that announced it goes to 8")
     return "it followed the announcing router from 3 to 8"
 
@@ -206,7 +207,7 @@ def speaker_is_not_next_hop(bench: RipBench) -> str:
 @rule("RS-14", "MUST", STEP)
 def tags(bench: RipBench) -> str:
     """Passes a route's tag on."""
-    bench.teach(bench.prefix(), RouteTag=4711)
+    bench.teach(bench.prefix(), tag=4711)
     tag = bench.entries(bench.prefix())[-1].tag
     require(
         tag == 4711, f"offered a route with the tag 4711, it should pass that on, but sends {tag}"
@@ -219,7 +220,7 @@ def with_our_router(bench: RipBench) -> str:
     """Exchanges routes with riplab's router as its neighbour."""
     bench.start_our_router()
     sent = bench.offer(bench.prefix(), 3)
-    bench.expect(BEYOND, 2, sent, "beside riplab's router")
+    bench.expect(bench.wire.beyond, 2, sent, "beside riplab's router")
     has_learned = bench.until(lambda: bench.next_hops(bench.prefix(), RIPLAB), bench.period)
     bench.cite(*bench.entries(bench.prefix(), "outside")[:1])
     require(

@@ -4,9 +4,13 @@ from itertools import pairwise
 from statistics import mean
 
 from riplab.grading.checks import assume, require
-from riplab.grading.rip.bench import INFINITY, LONGEST_WAIT, NETWORKS, RipBench, rule
+from riplab.grading.rip.bench import LONGEST_WAIT, RipBench
+from riplab.grading.rip.syllabi import rip_rule, rule
+from riplab.grading.rip.wire import INFINITY
 
 _PERIODS = 5.2  # enough for three whole ones, with any jitter
+_MEAN_ERROR = 4 / 15  # of the period
+_WIDE_MEAN_ERROR = 0.4  # where one period may stray further than that
 
 
 def _settled(bench: RipBench) -> float:
@@ -14,16 +18,16 @@ def _settled(bench: RipBench) -> float:
     return bench.started + 10 + 3 * bench.slack
 
 
-def _watch_updates(bench: RipBench) -> float:
+def _watch_updates(bench: RipBench, spells: int = 1) -> float:
     """Returns the period that they should have."""
     period: float = bench.settings.update
-    bench.wait_for(_settled(bench) + _PERIODS * period)
+    bench.wait_for(_settled(bench) + spells * _PERIODS * bench.stretch * period)
     return period
 
 
 def _gaps(bench: RipBench, on: str) -> list[float]:
     """Between regular updates."""
-    connected = NETWORKS["outside" if on == "left" else "left"]
+    connected = bench.networks["outside" if on == "left" else "left"]
     updates = bench.entries(connected, on, since=_settled(bench))
     bench.cite(*updates if on == "right" else ())
     return [b.t - a.t for a, b in pairwise(updates) if b.frame != a.frame]
@@ -32,30 +36,33 @@ def _gaps(bench: RipBench, on: str) -> list[float]:
 @rule("TM-1", "MUST", 300)
 def regular_updates(bench: RipBench) -> str:
     """Sends its whole table on every network in every update period, usually 30 s."""
-    period = _watch_updates(bench)
-    for network, prefix in NETWORKS.items():
-        gaps, wanted = (
-            _gaps(bench, network),
-            f"its updates on {prefix} should be {period:g} s apart",
-        )
+    period, is_wide = _watch_updates(bench), bench.wire.jitter > _MEAN_ERROR
+    error = period * (_WIDE_MEAN_ERROR if is_wide else _MEAN_ERROR)
+    for network, prefix in bench.networks.items():
+        gaps = _gaps(bench, network)
+        if is_wide and gaps and abs(mean(gaps) - period) >= error:
+            _watch_updates(bench, spells=2)  # a few periods may all be long by chance
+            gaps = _gaps(bench, network)
+        wanted = f"its updates on {prefix} should be {period:g} s apart"
         require(len(gaps) >= 3, f"{wanted}, but too few came")
-        require(
-            abs(mean(gaps) - period) < period * 4 / 15,
-            f"{wanted}, but are {mean(gaps):.0f} s apart",
-        )
+        require(abs(mean(gaps) - period) < error, f"{wanted}, but are {mean(gaps):.0f} s apart")
     bench.teach(bench.prefix())
     is_whole = bench.in_regular_update(bench.prefix())
     require(is_whole, f"its regular update should hold {bench.prefix()}, but leaves it out")
     return f"its updates were {mean(gaps):.0f} s apart, and held its learned route"
 
 
-@rule("TM-2", "MUST", 200)
+@rip_rule("TM-2", "MUST", 200)
 def jitter(bench: RipBench) -> str:
     """Each period is the update time, give or take a sixth at most: usually 25 to 35 s."""
+    return expect_steady(bench)
+
+
+def expect_steady(bench: RipBench) -> str:
     period = _watch_updates(bench)
     gaps = _gaps(bench, "right")
     assume(len(gaps) >= 2, "it sends no regular updates, or too few")
-    most = period / 6
+    most = period * bench.wire.jitter
     seen = f"from {min(gaps):.0f} to {max(gaps):.0f} s"
     is_steady = all(abs(gap - period) <= most + bench.slack for gap in gaps)
     # Lateness does not add up.

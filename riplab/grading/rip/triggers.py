@@ -1,21 +1,14 @@
 """Triggered updates. Each check acts just after a regular update, when the next is far off."""
 
-from riplab.grading.bench import Datagram
 from riplab.grading.checks import assume, require
-from riplab.grading.rip.bench import (
-    INFINITY,
-    LONGEST_WAIT,
-    NETWORKS,
-    STEP,
-    C,
-    RipBench,
-    entry,
-    message,
-    rule,
-)
+from riplab.grading.datagrams import Datagram
+from riplab.grading.rip.bench import LONGEST_WAIT, STEP, RipBench
+from riplab.grading.rip.syllabi import rule
+from riplab.grading.rip.wire import INFINITY
 
 _TAKES = 3 * STEP + 20
-_SHORTEST_PERIOD = 20  # with a shorter one, a regular update could pass for a triggered one
+# With a shorter one, a regular update could pass for a triggered one. RIPng's may be 15 s.
+_SHORTEST_PERIOD, _USUAL_PERIOD = 20, 30
 _NO_TRIGGERS = (
     "when its next hop's metric rises, it should first follow that and send a triggered update, "
     "but it announced no new metric in time"
@@ -31,7 +24,8 @@ def _prepared(bench: RipBench, routes: int) -> list[str]:
     first, second = bench.regular_update(), bench.regular_update()
     period = second.t - first.t
     finding = f"its regular updates come {period:.0f} s apart, which hides any triggered ones"
-    assume(period > _SHORTEST_PERIOD - bench.slack / 2, finding)
+    shortest = min(_SHORTEST_PERIOD, _USUAL_PERIOD * (1 - bench.wire.jitter))
+    assume(period > shortest - bench.slack / 2, finding)
     return prefixes
 
 
@@ -97,7 +91,7 @@ def nothing_is_lost_in_the_wait(bench: RipBench) -> str:
 def every_change(bench: RipBench) -> str:
     """A triggered update holds every changed route."""
     prefixes = _prepared(bench, 3)
-    sent = bench.respond(message(*(entry(prefix, 8) for prefix in prefixes)))
+    sent = bench.respond(bench.wire.message(*(bench.wire.entry(prefix, 8) for prefix in prefixes)))
     told = sum(_is_soon(bench, prefix, 9, sent) for prefix in prefixes)
     assume(told, _NO_TRIGGERS)
     require(
@@ -111,16 +105,18 @@ def every_change(bench: RipBench) -> str:
 def split_horizon_in_triggers(bench: RipBench) -> str:
     """Applies split horizon to triggered updates."""
     twin = bench.prefix(9)
-    bench.teach(twin, sender=C)
+    bench.teach(twin, sender=bench.c)
     (prefix,) = _prepared(bench, 1)
-    other = bench.offer(twin, 8, C)
+    other = bench.offer(twin, 8, bench.c)
     sent = bench.offer(prefix, 8)
     assume(_is_soon(bench, prefix, 9, sent, waits=2), _NO_TRIGGERS)
     is_told = bench.announced(twin, 9, other.t, "left", LONGEST_WAIT + bench.slack)
     bench.wait(bench.slack)
     echoes = [each for each in bench.entries(prefix, "left", sent.t) if each.metric < INFINITY]
     bench.cite(*echoes)
-    wanted = f"a triggered update should not offer {prefix} on {NETWORKS['left']}, its source"
+    wanted = f"a triggered update should not offer {prefix} on {bench.networks['left']}, its source"
     require(not echoes, f"{wanted}, but {bench.last_word(prefix, sent.t, 'left')}")
-    assume(is_told, f"it should first send triggered updates on {NETWORKS['left']}, but does not")
+    assume(
+        is_told, f"it should first send triggered updates on {bench.networks['left']}, but does not"
+    )
     return "it sent each changed route only away from the network that it came from"

@@ -3,16 +3,10 @@
 Each check first shows that the router takes the same thing without the flaw.
 """
 
-from riplab.grading.rip.bench import (
-    INFINITY,
-    STEP,
-    SUSPECT,
-    RipBench,
-    entry,
-    message,
-    no_mask,
-    rule,
-)
+from riplab.grading.rip.bench import STEP, SUSPECT, RipBench
+from riplab.grading.rip.ipv4 import entry, message
+from riplab.grading.rip.syllabi import rip_rule as rule
+from riplab.grading.rip.wire import INFINITY, no_mask
 
 
 @rule("IN-1", "MUST", 2 * STEP)

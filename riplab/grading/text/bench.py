@@ -10,9 +10,10 @@ from ipaddress import IPv4Address
 from typing import Any
 
 from riplab.analysis.protocols.text import routes_in
-from riplab.grading.bench import Bench, Datagram
+from riplab.grading.bench import Bench
 from riplab.grading.checks import RIPLAB, SUBJECT, Level, Syllabus, assume, require
 from riplab.grading.course import Course
+from riplab.grading.datagrams import Datagram
 from riplab.model.plan import Plan
 from riplab.scenario.builder import Scenario, make_plan
 from riplab_router.protocols.text.settings import Formats, Marks, TextSettings

@@ -2,8 +2,8 @@
 
 import secrets
 
-from riplab.grading.bench import Datagram
 from riplab.grading.checks import RIPLAB, assume, require
+from riplab.grading.datagrams import Datagram
 from riplab.grading.text.bench import (
     FAR,
     OURS,

@@ -9,7 +9,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple, TypeVar
 
-from riplab.grading.bench import Datagram
+from riplab.grading.datagrams import Datagram
 from riplab_router.protocols.text.settings import Formats, TextSettings
 from riplab_router.settings import SettingsError
 

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import pairwise
 from statistics import median
 
-from riplab.grading.bench import Datagram
 from riplab.grading.checks import assume, require
+from riplab.grading.datagrams import Datagram
 from riplab.grading.text.bench import (
     FAR,
     FILLERS,

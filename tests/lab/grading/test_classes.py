@@ -10,10 +10,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from helpers.zips import lay_out, zipped
+from riplab.grading.skeletons import skeleton
 from scheduling import alone
-from support import ROOT, needs, needs_namespaces, riplab, tshark
+from support import needs, needs_namespaces, riplab, tshark
 
-SKELETON = (ROOT / "riplab/grading/skeletons/rip.py").read_text()
+SKELETON = skeleton("rip")
 MARKUP = "<img src=x onerror=alert(1)>"
 ODD_NAME = f"=João {MARKUP}"
 IMPORTS = "import os, socket, time\n"

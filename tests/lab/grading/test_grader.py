@@ -8,11 +8,11 @@ import time
 
 import pytest
 
+from helpers.grading import explained, not_passed
 from riplab.grading.syllabi import syllabus_of
 from scheduling import alone
 from support import (
     RIPLAB,
-    ROOT,
     descendants,
     invoke,
     needs_frr_and_bird,
@@ -30,10 +30,6 @@ def grade(folder, *arguments):
     done = riplab("grade", "--out", folder, *arguments, cwd=folder.parent)
     assert "Traceback" not in done.stderr
     return done.returncode, json.loads((folder / "grade.json").read_bytes())
-
-
-def not_passed(result):
-    return {v["rule"]: v["finding"] for v in result["rules"] if v["verdict"] != "pass"}
 
 
 @pytest.fixture(scope="module")
@@ -98,16 +94,13 @@ def test_the_frames_named_prove_the_verdict(ours):
     assert all(each["frames"] for each in result["rules"])
 
 
-@pytest.mark.parametrize(("daemon", "column"), [("frr", 1), ("bird", 2)])
-def test_the_docs_explain_each_finding_about_a_real_daemon(tmp_path, daemon, column):
+@pytest.mark.parametrize("daemon", ["frr", "bird"])
+def test_the_docs_explain_each_finding_about_a_real_daemon(tmp_path, daemon):
     needs_frr_and_bird()
-    page = (ROOT / "docs" / "own-router.md").read_text().partition("## FRR and BIRD")[2]
-    rows = [line.strip("| ").split("|") for line in page.splitlines() if line.startswith("| `")]
-    explained = {row[0].strip("` ") for row in rows if row[column].strip() != "passes"}
     _, result = grade(tmp_path / "out", "--implementation", daemon)
     # FRR's jitter is wider than the RFC's, but shows only if a period happens to be extreme.
     by_chance = {"TM-2"} if daemon == "frr" else set()
-    assert not_passed(result).keys() | by_chance == explained, not_passed(result)
+    assert not_passed(result).keys() | by_chance == explained(daemon, "rip"), not_passed(result)
 
 
 def test_the_text_skeleton_runs_and_leaves_the_work_to_do(tmp_path):

@@ -1,62 +1,14 @@
 """Each rule of RIP fails the router that breaks it, and passes only the one that earns it."""
 
-import json
 import sys
 
 import pytest
 
+from helpers.grading import graded
 from riplab.grading.syllabi import syllabus_of
-from support import DATA, needs_namespaces, riplab, with_python_path
+from support import DATA
 
 RULES = [each.rule for each in syllabus_of("rip").checks]
-ROUTER = [sys.executable, "-I", "-S", "faulty_rip_router.py"]
-# So that one session grades many routers, each check adds its own words to the command.
-WORDS_BY_RULE = """
-from riplab.grading import examiner
-from riplab.grading.rip.bench import RipBench
-examiner._ATTEMPTS = {attempts}
-start = RipBench.start
-def start_with_words(bench, **changes):
-    if (words := {words!r}.get(bench.folder.name)) is not None:
-        changes["command"] = (*{command!r}, *words.split())
-    start(bench, **changes)
-RipBench.start = start_with_words
-"""
-
-
-def graded(folder, words, *options, command=ROUTER, speed=15, attempts=3):
-    """The verdict and finding of each rule in `words`."""
-    needs_namespaces()
-    (folder / "sitecustomize.py").write_text(
-        WORDS_BY_RULE.format(words=words, command=command, attempts=attempts)
-    )
-    options += ("--out", folder / "out", "--speed", speed, "--rules", ",".join(words))
-    done = riplab("grade", *options, "--", *ROUTER, cwd=DATA, env=with_python_path(folder))
-    assert "Traceback" not in done.stderr
-    rules = json.loads((folder / "out" / "grade.json").read_bytes())["rules"]
-    return {each["rule"]: (each["verdict"], each["finding"]) for each in rules}
-
-
-@pytest.fixture(scope="module")
-def broken(tmp_path_factory):
-    return graded(tmp_path_factory.mktemp("broken"), {rule: rule for rule in RULES})
-
-
-@pytest.mark.parametrize("rule", RULES)
-def test_the_router_that_breaks_a_rule_fails_it(broken, rule):
-    assert f'"{rule}"' in (DATA / ROUTER[-1]).read_text(), "no router breaks this rule"
-    verdict, finding = broken[rule]
-    assert verdict == "fail", finding
-    assert "should" in finding  # and not that it crashed
-
-
-def test_a_sound_router_gets_full_marks_whatever_its_methods(tmp_path):
-    words = dict.fromkeys(RULES, "raw table whole")
-    words["IN-7"] = "table whole"  # it leaves checksums to the kernel, which skips raw sockets
-    words["RQ-3"] = words["RQ-4"] = "to-everyone"  # which is for RQ-7 to fail
-    assert {r: v for r, v in graded(tmp_path, words).items() if v[0] != "pass"} == {}
-
-
 # Each of these looks, to a check without a control, like a router that keeps the rule.
 UNEARNED = {
     "IN-1": ("as-default", "fail"),
@@ -78,8 +30,29 @@ UNEARNED = {
 }
 
 
-def test_a_rule_that_is_kept_by_accident_earns_nothing(tmp_path):
-    found = graded(tmp_path, {rule: habit for rule, (habit, _) in UNEARNED.items()})
+@pytest.fixture(scope="module")
+def broken(tmp_path_factory):
+    cases = {f"{rule}.unearned": habit for rule, (habit, _) in UNEARNED.items()}
+    return graded(tmp_path_factory.mktemp("broken"), {rule: rule for rule in RULES} | cases)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_router_that_breaks_a_rule_fails_it(broken, rule):
+    assert f'"{rule}"' in (DATA / "faulty_rip_router.py").read_text(), "no router breaks this rule"
+    verdict, finding = broken[rule]
+    assert verdict == "fail", finding
+    assert "should" in finding  # and not that it crashed
+
+
+def test_a_sound_router_gets_full_marks_whatever_its_methods(tmp_path):
+    words = dict.fromkeys(RULES, "raw table whole")
+    words["IN-7"] = "table whole"  # it leaves checksums to the kernel, which skips raw sockets
+    words["RQ-3"] = words["RQ-4"] = "to-everyone"  # which is for RQ-7 to fail
+    assert {r: v for r, v in graded(tmp_path, words).items() if v[0] != "pass"} == {}
+
+
+def test_a_rule_that_is_kept_by_accident_earns_nothing(broken):
+    found = {rule: broken[f"{rule}.unearned"] for rule in UNEARNED}
     wanted = {rule: verdict for rule, (_, verdict) in UNEARNED.items()}
     assert {rule: verdict for rule, (verdict, _) in found.items()} == wanted, found
 

@@ -8,9 +8,9 @@ from ipaddress import IPv4Address, IPv4Network
 import pytest
 
 from riplab import BadInputError, load
-from riplab.grading.bench import Datagram
 from riplab.grading.course import subject_node
 from riplab.grading.course_file import read_course
+from riplab.grading.datagrams import Datagram
 from riplab.grading.syllabi import syllabus_of
 from riplab.grading.text.dialect import fitting_course
 from riplab.grading.text.printing import shows_route
@@ -38,7 +38,7 @@ def course(tmp_path, text, *overrides):
     ("text", "line", "cause"),
     [
         ("- text", 1, "a course file is a mapping"),
-        ("protocol: ospf", 1, "'rip' or 'text'"),
+        ("protocol: ospf", 1, "'rip', 'ripng' or 'text'"),
         (TEXT + "pionts: {}", 2, "did you mean 'points'"),
         (TEXT + "port: 9000", 2, "write it under `settings`"),
         (TEXT + "settings:\n  update: 5\n  port: 99999", 4, "65535"),
@@ -89,7 +89,7 @@ def test_a_program_is_told_of_a_static_route_only_where_a_rule_gives_one(tmp_pat
     default = StaticRoute(IPv4Network("0.0.0.0/0"), IPv4Address("172.16.1.2"), metric=2)
     told = course(tmp_path, 'arguments: [[-r, "{static},{static_via},{static_metric}"]]').course
     commands = [
-        told.applied(settings, subject_node(topology, settings, {}, [])).command
+        told.applied(settings, subject_node(topology, settings, {}, {})).command
         for settings in (plain, replace(plain, static=(default,)))
     ]
     assert commands == [("r",), ("r", "-r", "0.0.0.0/0,172.16.1.2,2")]
@@ -99,7 +99,10 @@ def test_the_manuals_templates_repeat_for_each_interface_and_neighbour(tmp_path)
     topology = syllabus_of("rip").plan({"command": ["r"]}, {}).topology
     settings = topology.routers["subject"]
     node = subject_node(
-        topology, settings, {"a": "left", "b": "right"}, ["172.16.1.2", "172.16.2.2"]
+        topology,
+        settings,
+        {"a": "left", "b": "right"},
+        {"172.16.1.2": "left", "172.16.2.2": "right"},
     )
     given = course(tmp_path, EXAMPLES[1]).course.applied(settings, node)
     assert given.command == ("r", "--config", "conf/rip.conf", "-i", "a", "-i", "b")
@@ -112,6 +115,15 @@ def test_the_manuals_templates_repeat_for_each_interface_and_neighbour(tmp_path)
     assert given.files["links.txt"] == "172.16.1.1\n172.16.1.2:520\n172.16.2.2:520\n"
     lines = (("{number} {neighbour} {interface} {{port}} $(id) {}",), ("password {key}",))
     assert node.fill(lines) == ["1 172.16.1.2 a {port} $(id) {}", "2 172.16.2.2 b {port} $(id) {}"]
+
+
+def test_a_course_for_ripng_tells_a_program_its_link_local_addresses(tmp_path):
+    text = 'protocol: ripng\narguments: [["{link_local}", "{prefix}", "{neighbour}"], "{version}"]'
+    topology = syllabus_of("ripng").plan({"command": ["r"]}, {}).topology
+    settings, own = topology.routers["subject"], topology.networks["left"].link_local["subject"]
+    node = subject_node(topology, settings, {"a": "left"}, {"fe80::ff:a": "left"})
+    given = course(tmp_path, text).course.applied(settings, node)
+    assert given.command == ("r", str(own), "2001:db8:1::/64", "fe80::ff:a", "1")
 
 
 def test_our_router_takes_the_courses_dialect(tmp_path):

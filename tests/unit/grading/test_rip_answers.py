@@ -2,14 +2,17 @@
 
 import pytest
 
-from riplab.grading.bench import Datagram
-from riplab.grading.rip.bench import GROUP, PORT, C, RipBench, entry, message
+from riplab.grading.datagrams import Datagram
+from riplab.grading.rip.bench import RipBench
+from riplab.grading.rip.ipv4 import GROUP, PORT, C, RipWire, entry, message
 
 UPDATE = message(entry("172.16.1.0/24", 1))
 
 
 class ScriptedBench(RipBench):
     """For each request, the script has the delays of the updates that follow it."""
+
+    wire = RipWire()
 
     def __init__(self, script):
         self.script, self.heard, self.evidence, self.slack, self.t = list(script), [], [], 1, 0

@@ -8,8 +8,9 @@ import pytest
 
 from helpers.zips import lay_out, zipped
 from riplab.errors import BadInputError
+from riplab.grading.skeletons import skeleton
 from riplab.grading.submissions import find_submissions
-from support import ROOT, invoke
+from support import invoke
 
 COMMAND = ["python3", "router.py"]
 ANA, ZE = "Ana Lúcia_101_assignsubmission_file_", "Zé_102_assignsubmission_file_"
@@ -121,5 +122,4 @@ def test_a_bad_archive_costs_only_its_own_submission(tmp_path, monkeypatch, reas
 
 def test_new_writes_the_rip_skeleton_that_the_class_test_grades(tmp_path):
     assert invoke("new", "--router", "rip", cwd=tmp_path).returncode == 0
-    skeleton = (ROOT / "riplab/grading/skeletons/rip.py").read_text("utf-8")
-    assert (tmp_path / "router.py").read_text("utf-8") == skeleton
+    assert (tmp_path / "router.py").read_text("utf-8") == skeleton("rip")
