@@ -3,18 +3,17 @@
 import json
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from riplab.grading.course import Course
+from helpers.grading import graded
 from riplab.grading.grade import Exam
 from riplab.grading.syllabi import syllabus_of
 from riplab.grading.text.assignment import SENTENCES
 from support import DATA, invoke, needs_namespaces
 
 RULES = [check.rule for check in syllabus_of("text").checks]
-MENU = Course(type_to_chat=(("2",), ("{destination}",), ("{text}",)))
+MENU = ("--set", 'type_to_chat=["2", "{destination}", "{text}"]')
 SPEED = 8
 
 # By rule: words of the finding about the router with the fault of that name.
@@ -62,13 +61,14 @@ HABITS = {
     ("fault=never forgets",): {"DEAD-2": "not shown"},
     ("fault=never forwards",): {"CHAT-2": "not shown"},
 }
-PARROT = """
+ECHO = """
 import socket
 udp = socket.socket(type=socket.SOCK_DGRAM)
 udp.bind(("", 6000))
 while True:
     print(udp.recvfrom(999))
 """
+PARROT = [sys.executable, "-I", "-S", "-c", ECHO]
 
 
 def verdicts(grade):
@@ -77,18 +77,13 @@ def verdicts(grade):
 
 @pytest.fixture(scope="module")
 def grades(tmp_path_factory):
-    def work(number, key):
-        rules, arguments = cases[key]
-        exam = Exam("text", rules, SPEED, MENU)
-        plan = exam.plan({"command": [sys.executable, "-S", *arguments]}, DATA)
-        return exam.grade(plan, out / str(number))
-
-    needs_namespaces()
-    out = tmp_path_factory.mktemp("text")
-    cases = {f: ([f.partition("/")[0]], ["text_router.py", f"fault={f}"]) for f in FINDINGS}
-    cases |= {words: (list(rules), ["text_router.py", *words]) for words, rules in HABITS.items()}
-    with ThreadPoolExecutor(6) as pool:
-        return dict(zip(cases, pool.map(work, range(len(cases)), cases), strict=True))
+    """By fault or habit: the verdict and finding of each of its rules."""
+    routers = {fault: ([fault.partition("/")[0]], [f"fault={fault}"]) for fault in FINDINGS}
+    routers |= {words: (list(rules), words) for words, rules in HABITS.items()}
+    names = {key: {r: f"{r}.{n}" for r in routers[key][0]} for n, key in enumerate(routers)}
+    cases = {name: routers[key][1] for key in routers for name in names[key].values()}
+    found = graded(tmp_path_factory.mktemp("text"), cases, *MENU, protocol="text", speed=SPEED)
+    return {key: {rule: found[name] for rule, name in own.items()} for key, own in names.items()}
 
 
 def test_every_rule_has_a_broken_router_and_a_sentence_of_the_assignment():
@@ -97,30 +92,30 @@ def test_every_rule_has_a_broken_router_and_a_sentence_of_the_assignment():
 
 @pytest.mark.parametrize("fault", FINDINGS)
 def test_a_broken_router_fails_its_rule_for_the_right_reason(grades, fault):
-    (verdict,) = grades[fault]["rules"]
-    assert (verdict["verdict"], FINDINGS[fault] in verdict["finding"]) == ("fail", True), verdict
+    ((verdict, finding),) = grades[fault].values()
+    assert (verdict, FINDINGS[fault] in finding) == ("fail", True), finding
 
 
 @pytest.mark.parametrize("words", HABITS, ids=" ".join)
 def test_behaviour_is_judged_and_not_method_or_wording(grades, words):
-    assert verdicts(grades[words]) == HABITS[words], grades[words]["rules"]
+    found = {rule: verdict for rule, (verdict, _) in grades[words].items()}
+    assert found == HABITS[words], grades[words]
 
 
 def test_a_program_that_only_prints_what_it_hears_passes_no_rule(tmp_path):
-    """Two rules at a time, since a longer grading would stop at a silent program."""
-
-    def work(rules):
-        exam = Exam("text", rules, 2 * SPEED, MENU)
-        plan = exam.plan({"command": [sys.executable, "-S", "-c", PARROT]}, tmp_path)
-        return exam.grade(plan, tmp_path / rules[0])["rules"]
-
-    needs_namespaces()
-    with ThreadPoolExecutor(6) as pool:
-        parts = pool.map(work, (RULES[n : n + 2] for n in range(0, len(RULES), 2)))
-        found = [each for part in parts for each in part]
+    cases = dict.fromkeys(RULES, "")
+    options = {"protocol": "text", "command": PARROT, "speed": 2 * SPEED, "attempts": 1}
+    found = graded(tmp_path, cases, *MENU, **options)
+    assert [rule for rule, (verdict, _) in found.items() if verdict == "pass"] == []
     assert {each.parent.name for each in tmp_path.glob("*/rules/*/capture.pcapng")} >= set(RULES)
-    assert [each["rule"] for each in found] == RULES
-    assert [each for each in found if each["verdict"] == "pass"] == []
+
+
+def test_with_few_rules_a_silent_program_is_looked_at_afterwards(tmp_path):
+    needs_namespaces()
+    exam = Exam("text", ["JOIN-1"], 2 * SPEED)
+    grade = exam.grade(exam.plan({"command": PARROT}, tmp_path), tmp_path / "out")
+    assert (tmp_path / "out/rules/JOIN-1/capture.pcapng").exists()
+    assert grade["cause"]["kind"] == "silent"
 
 
 def test_another_dialect_gets_a_course_file_that_then_grades_it(tmp_path):
