@@ -1,4 +1,4 @@
-"""What analysis knows of the routers in a capture, and what it knows from a lab's topology."""
+"""What analysis knows of the routers in a capture: by default, and from a lab's topology."""
 
 from abc import ABC, abstractmethod
 from collections import Counter

@@ -87,7 +87,9 @@ class _Observer:
                 new = new._replace(metric=static.metric, reason="a static route")
         if not new.metric and network:
             new = new._replace(speaker=neighbour)
-            if offers_known and (last := self._offer(router, neighbour, network, prefix)):
+            last = self._offer(router, neighbour, network, prefix) if offers_known else None
+            # The offer may have been withdrawn just before this route event was read.
+            if last and last[1] < self._topology.infinity:
                 cost = self._cost(router, network, prefix)
                 new = new._replace(metric=last[1] + cost, offered=last[1])
         yield from self._put(new)
