@@ -318,6 +318,8 @@ def set_for_every_router(scenario: Scenario, settings: Mapping[str, Any], place:
         scenario._places.note(("defaults", key), place)
         for own in scenario._document["routers"].values():
             own.pop(key, None)
+            if isinstance(for_ripng := own.get("ripng"), dict):
+                own["ripng"] = {name: each for name, each in for_ripng.items() if name != key}
 
 
 def set_for_every_network(scenario: Scenario, options: Mapping[str, Any], place: str) -> None:

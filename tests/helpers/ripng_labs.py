@@ -77,7 +77,6 @@ LABS = {
     "other subnets": (
         chain(
             f"{ALL}; network eth0",
-            f"interface eth0; no ipv6 ripng split-horizon; {ALL}",
             bare="X",
             on_b="ifconfig eth0 inet6 add fd00:99::2/64",
             on_c="ip link set eth2 down\nip link set eth2 up",

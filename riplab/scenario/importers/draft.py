@@ -305,7 +305,7 @@ class Draft:
 
     def _find_next_hop(self, name: str, via: IPAddress, place: str, links: _Links) -> bool:
         """A next hop that nobody has is taken for the one router there that has no address."""
-        if via in links.own:
+        if via in links.own or (via.version == 6 and via.is_link_local):
             return False
         near = [
             each

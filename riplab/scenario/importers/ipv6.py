@@ -14,7 +14,6 @@ from riplab.scenario.importers.subnets import Subnets, is_routable, with_length
 from riplab.scenario.syntax.names import is_assignable
 
 _SPARE = IPv6Network("3fff::/20")  # RFC 9637
-_Port = tuple[str, str]  # a node and its device
 
 
 def from_mac(subnet: IPInterface, node: str, device: str) -> IPInterface:
@@ -24,27 +23,19 @@ def from_mac(subnet: IPInterface, node: str, device: str) -> IPInterface:
 
 
 def complete(draft: Draft) -> None:
-    for network in draft.networks.values():
+    spare = _spare_subnets(draft)
+    for key, network in list(draft.networks.items()):
         _replace_anycast(draft, network)
         for name, member in network.members.items():
             if _port(member).autoconfigures and not member.is_down:
                 _autoconfigure(draft, name, network)
-    links = {
-        (n, m.device): each for each in draft.networks.values() for n, m in each.members.items()
-    }
-    peers = _find_peers(draft, links)
-    needed = {(name, route.device) for name, node in draft.nodes.items() for route in node.routes}
-    for (name, index), peer in peers.items():
-        needed.add((peer, links[name, draft.nodes[name].routes[index].device].members[peer].device))
-    _number_links(draft, needed)
-    for (name, index), peer in peers.items():
-        route = draft.nodes[name].routes[index]
-        members = links[name, route.device].members
-        own = [each.network for each in members[name].addresses]
-        near = (each.ip for each in members[peer].addresses if each.network in own)
-        draft.nodes[name].routes[index] = route._replace(via=next(near, route.via))
-    for network in draft.networks.values():
+        peers = list(_find_peers(draft, network))
+        _number_link(draft, key, {peer for _, _, peer in peers}, spare)
+        for each in peers:
+            _name_by_global_address(draft, network, *each)
         _adopt_next_hops(draft, network)
+        if not network.members:
+            del draft.networks[key]
 
 
 def _port(member: Member) -> Ipv6Port:
@@ -80,6 +71,9 @@ def _autoconfigure(draft: Draft, name: str, network: Network) -> None:
         for prefix in _port(router).advertised or [address.network]
         if is_routable(prefix)
     ]
+    if offers and node.is_router:
+        why = "A router here takes no route from advertisements, nor announces such an address."
+        draft.omit(member.place, f"autoconfiguration of {member.device}", why)
     if not member.address:
         prefixes = dict.fromkeys(prefix for prefix, _ in offers if prefix.prefixlen == 64)
         own = [from_mac(with_length(e.network_address, 64), name, member.device) for e in prefixes]
@@ -96,65 +90,61 @@ def _autoconfigure(draft: Draft, name: str, network: Network) -> None:
         draft.note("Given the first router that advertises itself as their IPv6 gateway", name)
 
 
-def _find_peers(draft: Draft, links: dict[_Port, Network]) -> dict[tuple[str, int], str]:
-    """Whose each link-local next hop is, by the node and the route's index."""
-    peers = {}
-    for name, node in draft.nodes.items():
-        for index, route in enumerate(node.routes):
-            if not route.via or not route.via.is_link_local or (name, route.device) not in links:
+def _find_peers(draft: Draft, network: Network) -> Iterator[tuple[str, int, str]]:
+    """For each route with a link-local next hop here: its node, its index, and whose that is."""
+    ports = {name: _port(member) for name, member in network.members.items()}
+    owners = {address: name for name, port in ports.items() for address in port.link_local}
+    unknown = [name for name in ports if draft.nodes[name].is_router and not ports[name].link_local]
+    for name, member in network.members.items():
+        others = [each for each in unknown[:3] if each != name]
+        for index, (_, _, via, device, _) in enumerate(draft.nodes[name].routes):
+            if device != member.device or not via or not via.is_link_local:
                 continue
-            others = {k: e for k, e in links[name, route.device].members.items() if k != name}
-            owners = [key for key, each in others.items() if route.via in _port(each).link_local]
-            unknown = [
-                key
-                for key, each in others.items()
-                if draft.nodes[key].is_router and not _port(each).link_local
-            ]
-            if not owners and len(unknown) == 1 and _is_eui64(route.via):
+            if owners.get(via, name) != name:
+                yield name, index, owners[via]
+            elif len(others) == 1 and _is_eui64(via):
                 heading = "A link-local next hop is taken for that of the link's one other router"
-                draft.note(heading, f"{route.via} on {name}")
-                owners = unknown
-            if owners:
-                peers[name, index] = owners[0]
-    return peers
+                draft.note(heading, f"{via} on {name}")
+                yield name, index, others[0]
+
+
+def _name_by_global_address(
+    draft: Draft, network: Network, name: str, index: int, peer: str
+) -> None:
+    route, own = draft.nodes[name].routes[index], network.members[name].addresses
+    near = (e.ip for e in network.members[peer].addresses if any(e.ip in a.network for a in own))
+    draft.nodes[name].routes[index] = route._replace(via=next(near, route.via))
 
 
 def _is_eui64(address: IPAddress) -> bool:
     return address.packed[11:13] == b"\xff\xfe"
 
 
-def _number_links(draft: Draft, needed: set[_Port]) -> None:
+def _number_link(draft: Draft, key: str, next_hops: set[str], spare: Iterator[IPv6Network]) -> None:
     """An interface with no global address is dropped, unless RIPng or a route goes through it."""
-    spare = _spare_subnets(draft)
-    for key, network in list(draft.networks.items()):
-        members, prefix = network.members, network.prefix
-        speakers = {name for name, each in members.items() if draft.speaks(name, each)}
-        is_routed = any((name, each.device) in needed for name, each in members.items())
-        bare = []
-        for name, member in list(members.items()):
-            is_heard = name in speakers and len(speakers) > 1
-            is_needed = (name, member.device) in needed or (
-                is_routed and draft.nodes[name].is_router
-            )
-            if not member.address and (is_heard or is_needed):
-                bare.append(name)
-            elif not member.address:
-                del members[name]
-        if not members:
-            del draft.networks[key]
-        if not bare:
-            continue
-        subnet = next(spare)
-        network.options["prefix"] = str(prefix or subnet)
-        for name, address in zip(bare, subnet.hosts(), strict=False):
-            settings = (
-                {**members[name].settings, "announce": False} if draft.nodes[name].is_router else {}
-            )
-            members[name] = members[name]._replace(
-                address=with_length(address, 64), settings=settings
-            )
-        heading = "Interfaces with link-local addresses alone got a subnet, which is not announced"
-        draft.note(heading, f"{key} {subnet}")
+    network = draft.networks[key]
+    members, prefix = network.members, network.prefix
+    if all(each.address for each in members.values()):
+        return
+    speakers = {name for name, each in members.items() if draft.speaks(name, each)}
+    needed = next_hops | (speakers if len(speakers) > 1 else set())
+    for name, member in members.items():
+        for route in (each for each in draft.nodes[name].routes if each.device == member.device):
+            needed.add(name)
+            if not route.via:
+                needed.update(each for each in members if draft.nodes[each].is_router)
+                break
+    for name in [name for name, each in members.items() if not each.address and name not in needed]:
+        del members[name]
+    if not (bare := [name for name, each in members.items() if not each.address]):
+        return
+    subnet = next(spare)
+    network.options["prefix"] = str(prefix or subnet)
+    for name, address in zip(bare, subnet.hosts(), strict=False):
+        settings = {**members[name].settings, "announce": False}
+        members[name] = members[name]._replace(address=with_length(address, 64), settings=settings)
+    heading = "Interfaces with link-local addresses alone got a subnet, which is not announced"
+    draft.note(heading, f"{key} {subnet}")
 
 
 def _spare_subnets(draft: Draft) -> Iterator[IPv6Network]:

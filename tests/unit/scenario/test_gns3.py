@@ -407,11 +407,14 @@ def test_ripng_runs_over_the_cables_and_hosts_autoconfigure(lab, simulate, with_
         lab.router(f"R{n}", "ipv6 unicast-routing\n", link, lan, rip)
     lab.host("PC1", "10.1.0.9/24 10.1.0.1")
     lab.host("PC2", "fd02::9/64")
-    lab.cables("R1 0/0 R2 0/0, R1 0/1 PC1 0/0, R2 0/1 PC2 0/0")
+    stanza = "auto eth0\niface eth0 inet6 static\n address fd02::8/64\n"
+    lab.node("box", "docker", "etc/network/interfaces", stanza, image="alpine", adapters=1)
+    lab.switch("S", kind="ethernet_hub")
+    lab.cables("R1 0/0 R2 0/0, R1 0/1 PC1 0/0, R2 0/1 S 0/0, S 0/1 PC2 0/0, S 0/2 box 0/0")
     assert lab.plan().left_out == ()
-    result = simulate(load(lab.path).ping("PC1", "fd02::9"))
+    result = simulate(load(lab.path).ping("PC1", "fd02::9").ping("PC1", "fd02::8"))
     table = result["phases"][0]["tables"]["R1"]
     expected = ["10.2.0.0/24"] * with_rip + ["fd02::/64"]
     assert sorted(to for to, route in table.items() if route["via"]) == expected
-    assert result["pings"][0]["packets"][0]["outcome"] == "answered"
+    assert [each["packets"][0]["outcome"] for each in result["pings"]] == ["answered"] * 2
     assert "no saved address" not in notes(result)

@@ -120,6 +120,8 @@ def test_a_host_that_takes_no_advertisement_has_no_address(tmp_path, conf, on_ro
     [
         ("ip -6 route add fd77::/32 via fe80::2", "a link-local gateway needs an interface"),
         ("ip route add fd77::/32 via fd88::1", "on none of the machine's subnets"),
+        ("ip route add fd77::/32 via fd00:ab::1", "the machine's own address"),
+        ("ip a a fd00:ab::1/80 dev eth0", "with another length"),
         ("ifconfig eth0 fd77::1/64", "needs `add`"),
         ("route add fd77::/32 gw fd00:ab::2", "needs `-6`"),
         ("ip a a fd77:::1/64 dev eth0", "is not an IPv6 address"),
@@ -165,6 +167,33 @@ def test_a_plain_folder_is_wired_by_its_ipv6_subnets(tmp_path, simulate):
         files[f"r{n}/ripngd.conf"] = "hostname ripngd\nrouter ripng\n network ::/0\n"
     result = simulate(load(write_lab(tmp_path / "lab", files)))
     assert learned(result) == {"r1": {"fd02::/64": 2}, "r2": {"fd01::/64": 2}}
+
+
+def test_ipv4_shows_where_a_network_of_link_local_addresses_runs(tmp_path, simulate):
+    """Each router has a link to the other, and a LAN with no IPv6 address that joins nothing."""
+    files = {
+        f"r{n}/frr.conf": f"int eth0\n ip address 10.0.0.{n}/24\n"
+        f"int eth1\n ip address 10.{n}.0.1/24\n"
+        f"int eth2\n ipv6 address fd0{n}::1/64\nrouter ripng\n network ::/0\n"
+        for n in (1, 2)
+    }
+    scenario = load(write_lab(tmp_path / "lab", files))
+    assert list(document_of(scenario)["networks"]) == ["r1-eth2", "r2-eth2", "r1-r2"]
+    assert learned(simulate(scenario)) == {"r1": {"fd02::/64": 2}, "r2": {"fd01::/64": 2}}
+
+
+def test_a_static_route_crosses_a_link_with_only_link_local_addresses(tmp_path, simulate):
+    files = chain(
+        "ipv6 route ::/0 fe80::b eth0",
+        f"int eth0; ipv6 address fe80::b/64; ipv6 route {A1} fe80::a eth0; "
+        f"{ALL}; redistribute static",
+        bare="X",
+        on_a="ip a a fe80::a/64 dev eth0",
+    )
+    result = simulate(load(write_lab(tmp_path / "lab", files)).ping("c", "fd00:a:1::1"))
+    assert learned(result)["c"] == {A1: 2}
+    assert result["pings"][0]["packets"][0]["outcome"] == "answered"
+    assert not result["left_out"]
 
 
 SCRIPT = """

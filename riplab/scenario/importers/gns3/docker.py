@@ -12,7 +12,7 @@ INTERFACES = "/etc/network/interfaces"
 
 
 def read_docker_host(device: Device, path: Path, version: int) -> HostAddress | None:
-    """None unless it is plainly a host, with one address and at most a gateway."""
+    """None unless it is plainly a host, with at most one address and at most a gateway."""
     is_router = re.search(r"(?i)frr|quagga|bird|vyos|rout|wrt", device.properties.text("image"))
     if is_router or device.properties.number("adapters", 1) != 1:
         return None
@@ -27,4 +27,4 @@ def read_docker_host(device: Device, path: Path, version: int) -> HostAddress | 
     gateway = next(iter(gateways), None)
     if addresses:
         return HostAddress(addresses[0].place, addresses[0].value, gateway)
-    return HostAddress(device.place, None, gateway) if version == 6 else None
+    return HostAddress(device.place, None, gateway)

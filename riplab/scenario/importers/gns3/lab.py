@@ -50,15 +50,15 @@ def read_gns3(path: Path) -> Scenario:
 def _read_stacks(path: Path, project: Project, draft: Draft) -> list[NodeFiles]:
     """The nodes' files as read for IPv4, and for IPv6 too if that is routed."""
 
-    def read(draft: Draft, hosts: Collection[Device] = ()) -> NodeFiles:
-        files = NodeFiles(path, draft, hosts)
+    def read(draft: Draft, ipv6_hosts: Collection[Device] = ()) -> NodeFiles:
+        files = NodeFiles(path, draft, ipv6_hosts)
         for device in project.devices:
             files.read(device)
         return files
 
     alone = read(draft.copy())
     if alone.mentions_ipv6:
-        ipv6 = read(draft.for_ipv6(), alone.hosts)
+        ipv6 = read(draft.for_ipv6())
         if is_ipv6_routed(alone.configs.values(), list(ipv6.configs.values())):
             return [read(draft, ipv6.hosts), ipv6]
     return [alone]

@@ -29,9 +29,9 @@ _WHY_LEFT_OUT = {
 
 
 class NodeFiles:
-    def __init__(self, project: Path, draft: Draft, hosts: Collection[Device] = ()) -> None:
-        """It reads for the IP version of the draft. `hosts` have an address of the other one."""
-        self.draft, self._other_hosts = draft, hosts
+    def __init__(self, project: Path, draft: Draft, ipv6_hosts: Collection[Device] = ()) -> None:
+        """It reads for the IP version of the draft. `ipv6_hosts` need no IPv4 address."""
+        self.draft, self._ipv6_hosts = draft, ipv6_hosts
         self.mentions_ipv6 = False
         self.configs: dict[Device, RouterConfig] = {}
         self.hosts: dict[Device, HostAddress] = {}
@@ -45,8 +45,9 @@ class NodeFiles:
         elif device.kind == "vpcs":
             self._read_vpcs(device)
         elif device.kind == "docker" and (host := self._read_docker(device)):
-            self.hosts[device] = host
-        elif device.kind not in BUILT_IN_SWITCHES and device not in self._other_hosts:
+            if host.address or self.draft.version == 6:
+                self.hosts[device] = host
+        elif device.kind not in BUILT_IN_SWITCHES:
             why = "its configuration is inside the machine, so it is left out"
             self.omit(device, _WHY_LEFT_OUT.get(device.kind, why))
 
@@ -60,12 +61,14 @@ class NodeFiles:
             self.hosts[device] = found or HostAddress(device.place, None, None)
         elif path and (host := read_vpcs(self._text(path), path, self.draft)):
             self.hosts[device] = host
-        elif device not in self._other_hosts:
+        elif device not in self._ipv6_hosts:
             self.draft.leave_out("hosts that have no saved address", device.name)
 
     def _read_docker(self, device: Device) -> HostAddress | None:
         path = self._find(f"docker/{device.folder}{INTERFACES}")
-        return read_docker_host(device, path, self.draft.version) if path else None
+        host = read_docker_host(device, path, self.draft.version) if path else None
+        is_unknown = host and not host.address and self.draft.version == 4
+        return None if is_unknown and device not in self._ipv6_hosts else host
 
     def _read_ios(self, device: Device) -> None:
         own = f"{device.kind}/{device.folder}"

@@ -143,20 +143,21 @@ class Daemons:
                 if is_ours and address.value not in interface.addresses:
                     kernel.delete_address(name, address)
                     del self._applied[name, address.value]
-            own = interface.ipv6
-            if own.link_local or own.advertises:
+            port = interface.ipv6
+            if port.link_local or port.advertises:
                 device.ipv6.link_local = list(
-                    dict.fromkeys(device.ipv6.link_local + own.link_local)
+                    dict.fromkeys(device.ipv6.link_local + port.link_local)
                 )
-                device.ipv6.advertises |= own.advertises
-                device.ipv6.advertised = own.advertised or device.ipv6.advertised
+                device.ipv6.advertises |= port.advertises
+                device.ipv6.advertised = port.advertised or device.ipv6.advertised
             for value in (
                 interface.addresses if kernel.version == 4 or kernel.has_ipv6(name) else ()
             ):
                 if (name, value) not in self._applied:
                     self._applied[name, value] = None
                     device.is_up = True
-                    if all(value != each.value for each in device.addresses):
+                    own = (e.value for e in device.addresses)
+                    if not any(e == value or (e.version == 6 and e.ip == value.ip) for e in own):
                         kernel.add_address(name, Address(interface.place, value, name))
             if interface.is_shutdown is not None:
                 kernel.set_state(name, is_up=not interface.is_shutdown)

@@ -155,6 +155,8 @@ class Kernel:
         addresses = self.device(name).addresses
         if any(each.value == address.value for each in addresses):
             raise FailsError(f"{name} has {address.value} already")
+        if self.version == 6 and any(each.value.ip == address.value.ip for each in addresses):
+            raise FailsError(f"{name} has {address.value.ip} already, with another length")
         if sum(len(each.addresses) for each in self.devices.values()) >= MAX_ADDRESSES:
             raise UnfollowedError(f"the limit is {MAX_ADDRESSES} addresses on a machine")
         if self.version == 6 and not self.has_ipv6(name):
@@ -208,6 +210,9 @@ class Kernel:
             if not name:
                 raise FailsError("a link-local gateway needs an interface")
             return Hop(via, name)
+        own = (each.value.ip for device in self.devices.values() for each in device.addresses)
+        if self.version == 6 and via in own:
+            raise FailsError(f"the gateway {via} is the machine's own address")
         links = self._subnets(via)
         for length in self._on_link:
             for route in self._table.get(with_length(via, length).network, ()):

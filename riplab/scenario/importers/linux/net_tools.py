@@ -146,6 +146,8 @@ def route(kernel: Kernel, words: list[str], place: str) -> None:
         via = None if gateway is None else _host(gateway)
     elif kind:
         raise FailsError(f"`route` takes no {kind} for IPv6")
+    elif target != "default" and "/" not in target:
+        raise UnfollowedError("an IPv6 destination needs a prefix length")
     else:
         to = DEFAULT_ROUTES[6] if target == "default" else read_address(target, 6).network
         via = None if gateway is None else read_address(gateway, 6).ip

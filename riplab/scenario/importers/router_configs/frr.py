@@ -81,8 +81,9 @@ def read_frr_router(files: Sequence[Path], version: int = 4) -> RouterConfig:
         config.interfaces["lo"].medium = "loopback"
     if version == 6:  # Linux gives every interface a link-local address
         named = [*(config.rip.networks if config.rip else ()), *(e.device for e in config.static)]
-        for name in (each for each in named if isinstance(each, str) and each not in ("", "lo")):
-            config.interface(name, config.place).ipv6.is_enabled = True
+        for name in (*config.interfaces, *named):
+            if isinstance(name, str) and name not in ("", "lo") and ":" not in name:
+                config.interface(name, config.place).ipv6.is_enabled = True
     return config
 
 

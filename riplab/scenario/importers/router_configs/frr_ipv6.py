@@ -20,9 +20,10 @@ from riplab.scenario.importers.router_configs.reader import (
 from riplab.scenario.importers.router_configs.words import Words
 from riplab.scenario.importers.subnets import is_routable
 
+_IPV4_DAEMONS = ("ospfd", "eigrpd")
 _OTHER_PROTOCOLS = {
     "ospf6": ("OSPFv3", "ospf6d"),
-    **{word: each for word, each in frr.OTHER_PROTOCOLS.items() if word not in ("ospf", "eigrp")},
+    **{word: each for word, each in frr.OTHER_PROTOCOLS.items() if each[1] not in _IPV4_DAEMONS},
 }
 
 

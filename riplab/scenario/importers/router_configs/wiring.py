@@ -66,7 +66,6 @@ def _wire_link_local(draft: Draft, ends: list[End]) -> list[Wire]:
         (node, member.device)
         for network in (draft.ipv4.networks.values() if draft.ipv4 else ())
         for node, member in network.members.items()
-        if len(network.members) > 1
     }
     routed = {(name, each.device) for name, node in draft.nodes.items() for each in node.routes}
     loose, wires = [], []
@@ -95,7 +94,8 @@ def _wire_link_local(draft: Draft, ends: list[End]) -> list[Wire]:
 def name_islands(draft: Draft) -> None:
     """Routers that reach no others mean a missing file, a slip, or two labs taken for one."""
     group = {name: [name] for name in draft.nodes}
-    networks = [e for each in (draft, draft.ipv4) if each for e in each.networks.values()]
+    drafts = [draft, draft.ipv4] if draft.ipv4 else [draft]
+    networks = [network for each in drafts for network in each.networks.values()]
     for network in networks:
         first, *others = network.members
         for name in others:
@@ -103,9 +103,16 @@ def name_islands(draft: Draft) -> None:
             if small is not large:
                 large += small
                 group.update(dict.fromkeys(small, large))
+    routers = {
+        name
+        for each in drafts
+        for network in each.networks.values()
+        for name in network.members
+        if each.nodes[name].is_router
+    }
     islands: dict[str, list[str]] = {}
     for name, node in draft.nodes.items():
-        if node.is_router or (draft.ipv4 and _routes_ipv4(draft.ipv4, name)):
+        if node.is_router or name in routers:
             islands.setdefault(group[name][0], []).append(name)
         elif len(group[name]) == 1:
             draft.note("No subnet is shared with any other node by", name)
@@ -115,10 +122,6 @@ def name_islands(draft: Draft) -> None:
         who = ", ".join(names[:_NAMES_IN_A_LINK]) + " and more" * (len(names) > _NAMES_IN_A_LINK)
         why = f"No subnet joins {who} to the other routers, so a link or a router may be missing."
         draft.omit(place, f"{draft.ip} address", why)
-
-
-def _routes_ipv4(draft: Draft, name: str) -> bool:
-    return draft.nodes[name].is_router and any(name in e.members for e in draft.networks.values())
 
 
 def _sites(draft: Draft, group: list[End]) -> list[Wire]:

@@ -130,6 +130,13 @@ def test_rip_and_ripng_keep_their_own_settings(tmp_path):
     assert found.left_out == ()
 
 
+def test_a_setting_for_every_router_reaches_both_protocols(tmp_path):
+    files = changed(BOTH, R1=f"router rip; timers basic 5 15 15 30; {PROCESS}; timers 9 60 0 40")
+    found = make_plan(load(write_lab(tmp_path, files)).configure(update=7))
+    own = [each.routers["R1"] for each in found.topology.stacks]
+    assert [(each.update, each.timeout) for each in own] == [(7, 15), (7, 60)]
+
+
 def test_ipv6_beside_ipv4_is_passed_over_without_ripng(tmp_path):
     stray = "ipv6 unicast-routing; int g0/0; ipv6 address fd00::1/64; ipv6 route ::/0 fd00::2"
     files = changed(IPV4, R1=stray) | {"R4.txt": "int g0/0\nipv6 address fd00::2/64\n"}
@@ -146,6 +153,14 @@ def test_ipv4_subnets_show_the_links_that_have_only_link_local_addresses(tmp_pat
     assert routes(result, "R3")["10.1.0.0/24"] == "3 R2"
     assert result["passed"]
     assert not result["left_out"]
+
+
+def test_ipv4_decides_where_the_subnets_disagree(tmp_path):
+    swapped = IPV4["R2"] + router("", "23::2", "12::2")
+    found = plan(tmp_path, changed(BOTH | {"R2": swapped}))
+    own = found.topology.networks["R1-R2"].addresses_of("R2")
+    assert list(map(str, own)) == ["10.0.12.2/24", "2001:db8:23::2/64"]
+    assert any("IPv4 and IPv6 disagree" in each for each in found.left_out)
 
 
 def test_link_local_addresses_alone_show_no_link(tmp_path):
@@ -185,6 +200,7 @@ def test_a_static_route_finds_its_next_hop(tmp_path, way, at_r2, via):
         ("ipv6 route 2001:db8::::/64 g0/1", "line 11: `ipv6 route ...`"),
         ("ipv6 router ospf 1; router-id 1.1.1.1", "line 11: `ipv6 router ospf`"),
         ("ipv6 traffic-filter F in", "line 11: `ipv6 traffic-filter`"),
+        ("ipv6 address autoconfig default", "line 8: `autoconfiguration of GigabitEthernet0/1`"),
         ("ipv6 address dhcp", "line 11: `ipv6 address`"),
         ("ipv6 address P ::1/64", "line 11: `ipv6 address`: A general prefix"),
         ("ipv6 address fe80::1/64 link-local", "line 11: `ipv6 address`: The router would refuse"),
