@@ -36,7 +36,7 @@ def two_homes():
     lab.network("link", ["isp", "core"]).network("far", ["core", "server"])
     lab.trace("pc-a", "server").trace("pc-b", "server").ping("pc-a", "server", size=3000)
     lab.query("pc-a", "core", routes=["far"]).udp("pc-a", "server").udp("pc-b", "server")
-    return lab.cut("far").udp("pc-a", "server")
+    return lab.udp("a", "pc-a").cut("far").udp("pc-a", "server")
 
 
 def restarted_nat():
@@ -116,7 +116,7 @@ def test_probes_are_read_through_a_nat(runs):
         [home, "isp", "core", "server"] for home in "ab"
     ]
     assert outcomes(homes) == ["answered"]
-    assert [each["outcome"] for each in homes["datagrams"]] == ["answered", "answered", "lost"]
+    assert [each["outcome"] for each in homes["datagrams"]] == ["answered"] * 3 + ["lost"]
     (query,) = homes["queries"]
     assert query["routes"] == {homes["networks"]["far"]: 1}
     arrived = "udp.srcport == 520 && ip.dst == 192.168.1.2"

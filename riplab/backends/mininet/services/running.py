@@ -25,7 +25,7 @@ class Services:
         self._runners: list[Runner] = [
             each.load_runner()(each, network, folder) for each in plan.topology.services
         ]
-        self._echoes: dict[str, Child] = {}
+        self._echoes: dict[tuple[str, str], Child] = {}
         self._ports: dict[tuple[str, int], socket.socket] = {}
         for event in plan.events:
             if isinstance(event, Udp):
@@ -56,11 +56,13 @@ class Services:
         return next(each for each in servers if probe.source in each.clients).lease(probe.source)
 
     def _start_echo(self, udp: Udp) -> None:
-        if (address := str(udp.target)) not in self._echoes:
-            node = self._network.topology.name_of(int(udp.target))
-            work = partial(_echo, address)
-            self._echoes[address] = Child(f"echo at {node}", work, self._network[node].namespace)
-            self._echoes[address].answer()
+        """Several sites may have the address."""
+        address, networks = str(udp.target), self._network.topology.networks.values()
+        for node in filter(None, (each.owners.get(int(udp.target)) for each in networks)):
+            if (key := (node, address)) not in self._echoes:
+                work = partial(_echo, address)
+                self._echoes[key] = Child(f"echo at {node}", work, self._network[node].namespace)
+                self._echoes[key].answer()
 
     def _send(self, udp: Udp, number: int) -> None:
         self._start_echo(udp)
