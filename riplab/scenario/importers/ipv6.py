@@ -13,6 +13,7 @@ from riplab.scenario.importers.draft import Draft, Ipv6Port, Member, Network, Ro
 from riplab.scenario.importers.subnets import Subnets, is_routable, with_length
 from riplab.scenario.syntax.names import is_assignable
 
+MADE_UP = "EUI-64 addresses are made up, since the MAC address is not known"
 _SPARE = IPv6Network("3fff::/20")  # RFC 9637
 
 

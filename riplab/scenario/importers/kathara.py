@@ -53,7 +53,8 @@ def read_lab(conf: Path) -> Scenario:
     if may_run_ripng(machines.values()):
         again = _start_all(entries, folders, 6)
         if has_ripng(machines.values(), again.values()):
-            stacks[draft := draft.for_ipv6()] = machines = again
+            draft, machines = draft.for_ipv6(), again
+            stacks[draft] = machines
     domains: dict[str, list[tuple[str, str, str]]] = {}
     for name, entry in entries.items():
         for port, (place, domain) in entry.interfaces.items():

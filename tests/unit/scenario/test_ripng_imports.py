@@ -165,8 +165,9 @@ def test_a_plain_folder_is_wired_by_its_ipv6_subnets(tmp_path, simulate):
         addresses = f"int eth0\n ipv6 address fd00::{n}/64\nint eth1\n ipv6 address fd0{n}::1/64\n"
         files[f"r{n}/zebra.conf"] = addresses
         files[f"r{n}/ripngd.conf"] = "hostname ripngd\nrouter ripng\n network ::/0\n"
+    files["r3/zebra.conf"] = "interface eth0\n ipv6 address fd00::3/64\n"
     result = simulate(load(write_lab(tmp_path / "lab", files)))
-    assert learned(result) == {"r1": {"fd02::/64": 2}, "r2": {"fd01::/64": 2}}
+    assert learned(result) == {"r1": {"fd02::/64": 2}, "r2": {"fd01::/64": 2}, "r3": {}}
 
 
 def test_ipv4_shows_where_a_network_of_link_local_addresses_runs(tmp_path, simulate):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from riplab.model.addresses import IPAddress, IPInterface
 from riplab.scenario.importers.draft import Draft
-from riplab.scenario.importers.ipv6 import from_mac
+from riplab.scenario.importers.ipv6 import MADE_UP, from_mac
 from riplab.scenario.importers.subnets import is_routable
 from riplab.scenario.syntax.names import is_assignable
 
@@ -52,6 +52,8 @@ def read_vpcs_ipv6(text: str, path: Path, draft: Draft) -> HostAddress:
             case ["i" | "ip", address, *rest] if ":" in address:
                 try:
                     found = HostAddress(place, *_ipv6_address(address, rest, path))
+                    if "eui-64" in rest:
+                        draft.note(MADE_UP, draft.shown(place))
                 except ValueError:
                     why = "VPCS would refuse it: it expects an address, a length and a gateway"
                     draft.omit(place, line, why)

@@ -150,9 +150,8 @@ class Daemons:
                 )
                 device.ipv6.advertises |= port.advertises
                 device.ipv6.advertised = port.advertised or device.ipv6.advertised
-            for value in (
-                interface.addresses if kernel.version == 4 or kernel.has_ipv6(name) else ()
-            ):
+            takes_addresses = kernel.version == 4 or kernel.has_ipv6(name)
+            for value in interface.addresses if takes_addresses else ():
                 if (name, value) not in self._applied:
                     self._applied[name, value] = None
                     device.is_up = True

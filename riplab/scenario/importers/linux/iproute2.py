@@ -173,10 +173,8 @@ def _route(kernel: Kernel, verb: str, words: list[str], place: str) -> None:
     options = _options(groups[0], "to", keys, (*flags, *_DISCARDS))
     if options.get("table", "main") not in ("main", "254"):
         raise UnfollowedError("only the main routing table is modelled")
-    to, metric = (
-        _destination(options.get("to", ""), kernel.version),
-        read_number(options.get("metric", "0")),
-    )
+    to = _destination(options.get("to", ""), kernel.version)
+    metric = read_number(options.get("metric", "0"))
     if verb == "delete":
         kernel.delete_route(to, _gateway(options, kernel.version), options.get("dev"), metric)
         return

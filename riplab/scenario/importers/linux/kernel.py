@@ -89,7 +89,7 @@ class Kernel:
         """One of net.ipv6.conf."""
         return self._settings.get((key, name), self._settings.get((key, "all"), usual))
 
-    def set(self, key: str, name: str, value: bool) -> None:
+    def change_setting(self, key: str, name: str, value: bool) -> None:
         if name == "all":
             self._settings = {old: each for old, each in self._settings.items() if old[0] != key}
         self._settings[key, name] = value

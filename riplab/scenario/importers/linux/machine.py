@@ -265,7 +265,7 @@ class Machine:
                 if match[2] == "proxy_ndp" and is_on:
                     raise UnfollowedError("a proxy for neighbour discovery is not modelled")
                 if value.strip().isdigit():
-                    self.kernel.set(match[2], match[1], is_on)
+                    self.kernel.change_setting(match[2], match[1], is_on)
             elif value.strip() not in ("", self._usual(key)):
                 raise UnfollowedError("proxy ARP and forwarding by interface are not modelled")
 

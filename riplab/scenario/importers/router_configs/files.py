@@ -44,9 +44,8 @@ def find_configs(folder: Path, draft: Draft) -> dict[Path, str]:
     """Files with nothing but IPv6 count only if there is RIPng, or no other file."""
     with_ipv6, without = draft.copy(), draft.copy()
     texts = _find(folder, with_ipv6, True)
-    if any(map(has_ripng, texts.values())) or all(
-        is_router_config(e, False) for e in texts.values()
-    ):
+    is_as_without = all(is_router_config(each, with_ipv6=False) for each in texts.values())
+    if is_as_without or any(map(has_ripng, texts.values())):
         draft.take_remarks(with_ipv6)
         return texts
     plain = _find(folder, without, False)

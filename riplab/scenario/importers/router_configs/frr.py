@@ -32,12 +32,17 @@ _MARKS = re.compile(
     r"(?:ip address|ip route|network|route) [0-9.]{7,15}/[0-9]|"
     r"router ripng|ipv6 forwarding|network (?:eth|en|lo|[\w.]{1,15}-eth))"
 )
+_LINUX_NAME = re.compile(
+    r"(?m)^[ \t]{0,40}int[a-z]{0,6} +(?:[\w.]{1,15}-)?(?:eth|ens|enp)[0-9]\w{0,9}\s*$"
+)
 _SWITCH = re.compile(r"""\s*(\w+)=["']?(\w*)""")
 
 
 def is_frr(text: str) -> bool:
     """Whether it holds a statement that IOS does not write so."""
-    return bool(_MARKS.search(text))
+    # A zebra.conf with nothing but IPv6 differs from IOS's only in its interfaces' names.
+    has_only_ipv6 = _LINUX_NAME.search(text) and "ipv6 ad" in text and "ipv6 u" not in text
+    return bool(_MARKS.search(text) or has_only_ipv6)
 
 
 def switched_on(lines: Iterable[str], version: int, *, is_quagga: bool = False) -> list[str]:
@@ -265,7 +270,6 @@ def _hears_across(member: Member, heard: list[IPInterface], subnets: set[IPNetwo
 def _covers(network: IPNetwork | str, interface: Interface) -> bool:
     if isinstance(network, str):
         return interface.is_used and network == interface.name
-    own = [each.ip for each in interface.addresses] + [
-        LINK_LOCAL_ADDRESS
-    ] * interface.ipv6.is_enabled
-    return any(each in network for each in own)
+    if interface.ipv6.is_enabled and LINK_LOCAL_ADDRESS in network:
+        return True
+    return any(each.ip in network for each in interface.addresses)

@@ -159,9 +159,8 @@ class _Lab:
             if (match := pattern.match(line.text))
         ]
         if passage.name or passage.heading or alone.addresses or owner is alone:
-            return [each for each in found if each.statement == "router rip"][1:] + [
-                each for each in found if each.statement == "ipv6 unicast-routing"
-            ][1:]
+            once = ("router rip", "ipv6 unicast-routing")  # for each router
+            return [e for said in once for e in [e for e in found if e.statement == said][1:]]
         fits = bool(found) and self._fitting(alone, owner) == [owner]
         return [each._replace(fits=fits) for each in found[:1]]
 

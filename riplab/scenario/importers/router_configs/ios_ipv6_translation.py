@@ -4,7 +4,7 @@ from typing import Any
 
 from riplab.model.addresses import DEFAULT_ROUTES
 from riplab.scenario.importers.draft import Draft, Member
-from riplab.scenario.importers.ipv6 import from_mac
+from riplab.scenario.importers.ipv6 import MADE_UP, from_mac
 from riplab.scenario.importers.router_configs.config import (
     Interface,
     Rip,
@@ -31,8 +31,7 @@ class IosIpv6Translator(IosTranslator):
                 if int(address.ip) % 2**64 == UNKNOWN_ID:
                     interface.addresses[index] = own = from_mac(address, name, interface.name)
                     port.guessed.append(own)
-                    heading = "EUI-64 addresses are made up, since the MAC address is not known, on"
-                    self.draft.note(heading, f"{name} {interface.name}")
+                    self.draft.note(MADE_UP, f"{name} {interface.name}")
             if interface.name in self.rip.networks and not interface.is_used:
                 heading = "RIPng does not run, for want of an IPv6 address or `ipv6 enable`, on"
                 self.draft.note(heading, f"{name} {interface.name}")

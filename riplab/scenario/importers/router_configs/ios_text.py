@@ -28,11 +28,12 @@ _STATEMENT = re.compile(
 
 
 _IPV6_ADDRESS = re.compile(
-    rf"{_START}ipv6[ \t]+(?:ad[a-z]{{0,5}}|route)[ \t]+[0-9a-f]{{0,4}}:[0-9a-f:]{{1,34}}"
+    rf"{_START}ipv6?[ \t]+(?:ad[a-z]{{0,5}}|route)[ \t]+[0-9a-f]{{0,4}}:[0-9a-f:]{{1,34}}"
     r"(?:/|[ \t]+l)"
 )
 _RIPNG = re.compile(
-    rf"{_START}(?:router[ \t]+ripng|ipv6[ \t]+r[a-z]{{0,5}}[ \t]+(?:rip[ \t]|\S{{1,64}}[ \t]+en))"
+    rf"{_START}(?:router[ \t]+ripng|"
+    r"ipv6?[ \t]+(?:router[ \t]+rip[ \t]|rip?[ \t]+\S{1,64}[ \t]+e))"
 )
 
 
@@ -57,7 +58,7 @@ def has_addresses(text: str, with_ipv6: bool = True) -> bool:
 
 
 def _holds(statement: re.Pattern[str], text: str) -> bool:
-    is_likely = any(word in text.lower() for word in ("ipv6", "ripng"))
+    is_likely = any(word in text.lower() for word in ("ipv", "ripng"))
     return is_likely and bool(statement.search(text) or statement.search(_unwrapped(text)))
 
 

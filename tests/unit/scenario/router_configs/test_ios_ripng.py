@@ -137,6 +137,13 @@ def test_a_setting_for_every_router_reaches_both_protocols(tmp_path):
     assert [(each.update, each.timeout) for each in own] == [(7, 15), (7, 60)]
 
 
+def test_ripng_is_found_beside_ipv4_however_it_is_abbreviated(tmp_path):
+    typed = "ipv u; int g0/0; ipv a fd00::1/64; ipv ri X e"
+    found = plan(tmp_path, changed(IPV4, R1=typed))
+    assert [list(each.routers) for each in found.topology.stacks] == [["R1", "R2", "R3"], ["R1"]]
+    assert found.left_out == ()
+
+
 def test_ipv6_beside_ipv4_is_passed_over_without_ripng(tmp_path):
     stray = "ipv6 unicast-routing; int g0/0; ipv6 address fd00::1/64; ipv6 route ::/0 fd00::2"
     files = changed(IPV4, R1=stray) | {"R4.txt": "int g0/0\nipv6 address fd00::2/64\n"}
