@@ -63,6 +63,11 @@ def _of_static_routes(state: NetworkState, router: str) -> Iterator[_Departure]:
             if hides and is_backup and (settings.implementation, route.to.version) == ("frr", 6):
                 reason = f"ripngd on {router} offers its backup route to {route.to} on {out.name}"
                 yield _Departure(reason, route.to)
+            named = state.topology.hop_name(router, int(route.via))
+            is_frr = named in state.settings and state.settings[named].implementation == "frr"
+            if route.third_party and is_frr and route.to.version == 6:
+                reason = f"ripngd on {named} cannot use {route.to}, with itself as the next hop"
+                yield _Departure(reason, route.to)
             if not hides and not route.third_party:
                 reason = f"the daemon on {router} names the next hop of {route.to} on {out.name}"
                 yield _Departure(reason, route.to)

@@ -161,7 +161,9 @@ class _Rewriting:
 
 
 def _for_rip(section: Document) -> Document:
-    return {key: each for key, each in section.items() if key != "ripng"}
+    own = dict(section)
+    own.pop("ripng", None)
+    return own
 
 
 def _for_ripng(section: Document) -> Document:

@@ -30,10 +30,10 @@ def configuration(context: RouterContext, version: Version) -> str:
         "protocol device {}",
     ]
     for stack in context.stacks:
-        paths = _UNREACHED_LIMIT if _ignores_limit(stack.settings, version) else 0
-        lines += _lines(
-            replace(stack, settings=replace(stack.settings, paths=paths)) if paths else stack
-        )
+        settings = stack.settings
+        if _ignores_limit(settings, version):
+            settings = replace(settings, paths=_UNREACHED_LIMIT)
+        lines += _lines(replace(stack, settings=settings))
     return "\n".join(lines) + "\n"
 
 

@@ -156,7 +156,7 @@ def _split_horizon(context: RouterContext, device: str) -> Iterator[IPNetwork]:
     own += (
         route.to
         for route in settings.static
-        if not context.rank(route) and context.is_hidden(route, device)
+        if route.announce and not context.rank(route) and context.is_hidden(route, device)
     )
     yield from (each for each in own if each not in settings.originate)
 

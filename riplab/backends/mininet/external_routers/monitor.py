@@ -11,7 +11,7 @@ from typing import Any
 from riplab.backends.mininet.external_routers.bird import HELLOS_REMEMBERED
 from riplab.backends.mininet.programs.tap import ALL_PROTOCOLS
 from riplab_router.core import Activity, TableRow
-from riplab_router.ip import Prefix, netmask
+from riplab_router.ip import Prefix, is_link_local, netmask
 from riplab_router.linux import netlink
 from riplab_router.protocols.rip.packet import FAMILY_AUTHENTICATION, FAMILY_IP, RESPONSE
 from riplab_router.protocols.rip.packet6 import NEXT_HOP
@@ -256,7 +256,7 @@ class RipngMonitor(RipMonitor):
     def _entries(self, body: bytes) -> Iterator[tuple[int, int, int, int]]:
         next_hop = 0
         for address, length, metric in struct.iter_unpack("!16sxxBB", body[: len(body) // 20 * 20]):
-            if metric == NEXT_HOP:
-                next_hop = int.from_bytes(address)
+            if metric == NEXT_HOP:  # any but a link-local one means the sender
+                next_hop = named if is_link_local(named := int.from_bytes(address)) else 0
             else:
                 yield int.from_bytes(address), length, next_hop, metric

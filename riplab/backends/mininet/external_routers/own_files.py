@@ -28,9 +28,10 @@ def add_kernel_routes(context: RouterContext) -> None:
         device = context.way_out(route)
         index = socket.if_nametoindex(device) if device else 0
         hops.setdefault(Prefix.of(route.to), []).append((int(route.via), index))
+    first = int(context.ip_version == 6)  # there, priority 0 means 1024, which a daemon would beat
     with closing(netlink.Netlink()) as kernel:
         for prefix, ways in hops.items():
-            route_added = netlink.KernelRoute(prefix, tuple(ways), 0, _BY_HAND)
+            route_added = netlink.KernelRoute(prefix, tuple(ways), first, _BY_HAND)
             for error in kernel.execute([netlink.append_route(route_added)]):
                 raise RiplabError(f"Linux refused the route to {prefix}: {os.strerror(error)}")
 

@@ -78,10 +78,8 @@ class Supervisor:
         processes.now = clock.now
         _set_up_kernel(context, clock.speed)
         launcher.boot(context)
-        sources = [
-            lab.fileno(),
-            *(e.fileno() for m in monitors for e in (m.packets, m.route_events)),
-        ]
+        watched = (source for each in monitors for source in (each.packets, each.route_events))
+        sources = [each.fileno() for each in (lab, *watched)]
         nudging = launcher.nudge_every and launcher.nudge_every / clock.speed
         while True:
             ready = select.select([*sources, *processes.outputs], [], [], nudging)[0]
@@ -106,9 +104,8 @@ class Supervisor:
                 case ("rows",):
                     lab.send([row for each in monitors for row in each.rows()])
                 case ("status",):
-                    changes, confirmations = zip(
-                        *(e.activity(clock.now()) for e in monitors), strict=True
-                    )
+                    activities = (each.activity(clock.now()) for each in monitors)
+                    changes, confirmations = zip(*activities, strict=True)
                     lab.send((Activity(max(changes), min(confirmations)), 0.0))
 
     def _context(self, settings: Settings, zero: float = 0) -> RouterContext:
