@@ -121,9 +121,9 @@ def bgp_policy() -> Scenario:
 
     # Worked out from the slides' LOCAL-PREF and export table. They hold for path-vector too.
     claims = {
+        "A goes round S, which has a provider on each side": ["B", "QB", "PQB", "APQB", "SB"],
         "P prefers its customer A (300) to its peer S (200)": ["S", "AS", "BS", "PAS", "QBS"],
         "S prefers its peer P (200) to its provider A (100)": ["A", "PA", "QPA", "BQPA", "SPA"],
-        "A goes round S, which has a provider on each side": ["B", "QB", "PQB", "APQB", "SB"],
         "everyone reaches P without a valley": ["P", "AP", "QP", "BQP", "SP"],
         "between two providers, S takes the shorter path": ["Q", "PQ", "BQ", "APQ", "SBQ"],
     }

@@ -197,6 +197,8 @@ class Driver:
         routers = self.state.every_settings
         if not routers or not any(each.loss for each in self._plan.topology.networks.values()):
             return False
+        if not self._plan.topology.descriptor.core:  # its monitor has waited out the timeout
+            return False
         silence = max(each.longest_silence for each in routers)
         unheard = self._t - min((each.confirmed_since for each in activities), default=math.inf)
         return unheard > max(silence, min(each.timeout for each in routers) - silence)

@@ -13,6 +13,7 @@ from riplab.scenario.own_files.description import Description, Device, Router
 _TIMERS = {"update": 30, "timeout": 180, "garbage": 120}
 _LONGEST_TIMER = 86_400
 _OTHER_PROTOCOLS = ("bgp", "ospf", "babel")
+_IP_VERSIONS: dict[tuple[str, ...], int] = {("rip",): 4, ("rip", "ng"): 6}
 _NO = ("no", "off", "0", "false")
 _DISCARDS = ("blackhole", "unreachable", "prohibit", "drop", "reject")
 
@@ -51,7 +52,7 @@ class BirdReader:
                 why = "BIRD runs it, but riplab waits only for RIP to settle."
                 left_out = [f"{each.place}: `protocol {kind[0]}`: {why}"]
                 self._found.left_out += left_out * (kind[0] in _OTHER_PROTOCOLS)
-                if kind == ["rip"] and (version := _version_of_rip(each)) not in self._versions:
+                if (version := _ip_version(each)) and version not in self._versions:
                     why = f"{self._name} has no IPv{version} here; see `protocol`."
                     self._found.notes.append(f"{each.place}: this RIP is idle, since {why}")
         settings["described"] = "metrics" if self._knows_metrics else "timers"
@@ -62,9 +63,7 @@ class BirdReader:
         templates: dict[str, list[Statement]] = {}
         for statement in self._files.statements:
             words = statement.words
-            if words[1:2] == [kind] and (
-                kind != "rip" or _version_of_rip(statement) == self._version
-            ):
+            if words[1:2] == [kind] and _ip_version(statement) in (None, self._version):
                 inherited = templates.get(words[-1], []) if "from" in words else []
                 body = [*inherited, *statement.block]
                 if words[0] == "template" and words[2:]:
@@ -184,8 +183,10 @@ class BirdReader:
         return value if isinstance(value, int) and 0 < value <= most else None
 
 
-def _version_of_rip(statement: Statement) -> int:
-    return 6 if statement.words[2:3] == ["ng"] else 4
+def _ip_version(statement: Statement) -> int | None:
+    """Of a protocol or a template, where its kind says."""
+    version = _IP_VERSIONS.get(tuple(statement.words[1:3]))
+    return version or _IP_VERSIONS.get(tuple(statement.words[1:2]))
 
 
 def _is_neighbour(via: IPAddress, own: Sequence[IPInterface]) -> bool:
