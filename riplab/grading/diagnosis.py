@@ -33,6 +33,7 @@ _USAGE = re.compile(r"\busage\b|\buso\b|arguments are required|argv|ArrayIndexOu
 _NO_FILE = re.compile(r"No such file|FileNotFound|ENOENT|can't open|Could not find or load", re.I)
 _NO_ADDRESS = re.compile(r"Cannot assign requested address|EADDRNOTAVAIL", re.I)
 _NO_IPV4 = re.compile(r"Expected 4 octets|illegal IP address string|Address family for hostname")
+_NO_IPV6 = re.compile(r"At least 3 parts expected")
 _TABLES = re.compile(r"(distance|routing) (table|vector)|tabela de roteamento|converge", re.I)
 _LEAST_TABLES, _RIPNG_PORT = 3, 521
 
@@ -146,7 +147,9 @@ def _waits_for_input(output: Sequence[str]) -> Cause:
 
 def _after_ending(printed: str, has_finished: bool, ip_version: int) -> str:
     if ip_version == 6 and _NO_IPV4.search(printed):
-        return "It seems to use IPv4, and its node has only IPv6. Or, for RIP, give --protocol rip."
+        return "It seems to use IPv4, and its node has only IPv6. For RIP, give --protocol rip."
+    if ip_version == 4 and _NO_IPV6.search(printed):
+        return "It seems to use IPv6, and its node has only IPv4. For RIPng, give --protocol ripng."
     if _NO_ADDRESS.search(printed):
         instead = "::" if ip_version == 6 else "0.0.0.0, or RIPLAB_ADDRESS"
         return f"It binds an address that its node does not have. Bind {instead}."

@@ -25,6 +25,7 @@ from riplab.grading.syllabi import syllabus_of
         ("ModuleNotFoundError: No module named 'simplejson'", "missing library", "Install"),
         ("Uso: roteador <ip>", "ended", "arguments"),
         ("OSError: [Errno 99] Cannot assign requested address", "ended", "0.0.0.0"),
+        ("AddressValueError: At least 3 parts expected in '172.16.1.1'", "ended", "ripng"),
         ("FileNotFoundError: 'vizinhos.txt'", "ended", "lacks a file"),
         ("routing table\n" * 5, "ended", "by hand"),  # a simulator would have finished
     ],
@@ -83,6 +84,12 @@ def test_ripng_has_rips_own_checks_and_none_of_the_rules_that_it_lacks():
 def test_a_router_of_the_other_protocol_is_recognised(seen, port, version, advice):
     cause = diagnose("it sent nothing", Sighting((seen,)), [], port, version)
     assert (cause.status, advice in cause.advice) == ("cannot be graded", True)
+
+
+def test_a_crash_over_an_ipv6_address_points_to_rip():
+    printed = ["AddressValueError: Expected 4 octets in '2001:db8:1::1'"]
+    cause = diagnose("python3 ended with status 1", Sighting(), printed, 521, 6)
+    assert cause.advice.endswith("--protocol rip.")
 
 
 def test_only_marks_lost_beside_a_greedy_program_are_graded_again():
