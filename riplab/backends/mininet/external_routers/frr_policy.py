@@ -147,13 +147,12 @@ def _leader(context: RouterContext, route: StaticRoute) -> StaticRoute:
 def _split_horizon(context: RouterContext, device: str) -> Iterator[IPNetwork]:
     """What a filter must keep off a device, since ripngd hides only the routes that it learned.
 
-    These are the routes that are in use for as long as the device works.
+    These are the static routes that are in use for as long as the device works.
     """
     network, settings = context.networks[device], context.settings
     if context.ip_version == 4 or settings.on(network.name).split_horizon == "none":
         return
-    own = [*network.subnets_of(context.name)] * bool(network.irregular)  # or all have it anyway
-    own += (
+    own = (
         route.to
         for route in settings.static
         if route.announce and not context.rank(route) and context.is_hidden(route, device)

@@ -215,8 +215,6 @@ class RipSettings(ForwardingSettings):
         habits, jitter_share, defaults = cls.profiles[values.get("profile", cls.profile)]
         if (implementation := values.get("implementation", "riplab")) != "riplab":
             habits = cls.profiles.get(implementation, Profile()).habits
-            if not values.get("config"):  # the file that the lab writes filters such prefixes out
-                habits = habits._replace(offers_links_own_prefix=False)
         if jitter_share:
             values.setdefault("jitter", jitter_share * values.get("update", cls.update))
         return super().of(habits=habits, **{**defaults, **values})
