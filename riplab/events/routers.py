@@ -9,8 +9,9 @@ from riplab.model.events import Event
 from riplab.model.state import NetworkState
 from riplab.model.timers import timer_warnings
 from riplab.model.topology import IMPLEMENTATION_NAMES, Port
-from riplab.scenario.syntax.names import LabNames, find
+from riplab.scenario.syntax.names import find
 from riplab.scenario.syntax.places import stored_key
+from riplab.scenario.syntax.resolvers import LabNames
 from riplab_router.options import Option
 
 if TYPE_CHECKING:

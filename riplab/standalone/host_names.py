@@ -6,7 +6,8 @@ from datetime import datetime
 from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork, is_ipv6
 from riplab.model.topology import IPV6_SUFFIX, Topology
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import OtherVersionError, find_prefix, require_version
+from riplab.scenario.syntax.names import find_prefix, require_version
+from riplab.scenario.syntax.resolvers import OtherVersionError
 
 
 @dataclass(frozen=True)

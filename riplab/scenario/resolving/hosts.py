@@ -7,7 +7,8 @@ from riplab.model.addresses import DEFAULT_ROUTES, IPAddress
 from riplab.model.topology import Topology
 from riplab.scenario.schema.file import HostSection, ScenarioFile
 from riplab.scenario.schema.rip_forms import route_ends
-from riplab.scenario.syntax.names import LabNames, at, of_this_version
+from riplab.scenario.syntax.names import at
+from riplab.scenario.syntax.resolvers import LabNames, of_this_version
 from riplab.scenario.syntax.values import as_list
 from riplab_router.settings import StaticRoute
 

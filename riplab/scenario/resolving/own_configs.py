@@ -21,7 +21,8 @@ from riplab.scenario.resolving.ip_versions import protocol_of, protocols_of
 from riplab.scenario.resolving.segments import divided_networks
 from riplab.scenario.schema.file import ScenarioFile
 from riplab.scenario.schema.settings import RipngSection
-from riplab.scenario.syntax.names import LabNames, at
+from riplab.scenario.syntax.names import at
+from riplab.scenario.syntax.resolvers import LabNames
 from riplab.scenario.syntax.sections import as_document, read_section
 from riplab.scenario.syntax.values import MAX_SECONDS
 from riplab_router.settings import Settings

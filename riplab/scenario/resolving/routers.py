@@ -13,8 +13,9 @@ from riplab.scenario.resolving.ip_versions import protocols_of
 from riplab.scenario.resolving.switches import check_kinds
 from riplab.scenario.schema.file import ScenarioFile
 from riplab.scenario.schema.settings import check_keys
-from riplab.scenario.syntax.names import LabNames, at
+from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.places import FaultError, Path
+from riplab.scenario.syntax.resolvers import LabNames
 from riplab_router.settings import Settings, SettingsError
 
 

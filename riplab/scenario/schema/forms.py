@@ -15,8 +15,8 @@ from riplab.scenario.schema import rip_forms as rip
 from riplab.scenario.schema import types as t
 from riplab.scenario.schema.text_forms import FormatsSection, formats_of
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import NameResolver, of_this_version
 from riplab.scenario.syntax.places import keyword
+from riplab.scenario.syntax.resolvers import NameResolver, of_this_version
 from riplab.scenario.syntax.sections import Section, by_name
 from riplab_router.options import Option
 

@@ -12,15 +12,14 @@ from riplab.model.addresses import IPAddress, IPNetwork
 from riplab.model.topology import DISCARD
 from riplab.scenario.schema import types as t
 from riplab.scenario.syntax import values as v
-from riplab.scenario.syntax.names import (
+from riplab.scenario.syntax.names import at, require_version
+from riplab.scenario.syntax.places import keyword
+from riplab.scenario.syntax.resolvers import (
     NameResolver,
     OtherVersionError,
-    at,
     is_of_one_version,
     of_this_version,
-    require_version,
 )
-from riplab.scenario.syntax.places import keyword
 from riplab.scenario.syntax.sections import Section
 from riplab_router.protocols.rip.settings import Algorithm, Filter, FilterRule, Key, Offset
 from riplab_router.settings import NO_NEXT_HOP, RIP_DISTANCE, StaticRoute

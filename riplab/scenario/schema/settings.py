@@ -9,8 +9,9 @@ from riplab.model.descriptor import ProtocolDescriptor
 from riplab.protocols import DEFAULT_PROTOCOL, PROTOCOLS
 from riplab.scenario.schema import types as t
 from riplab.scenario.schema.forms import FORMS, Form, form_of, section_of
-from riplab.scenario.syntax.names import NameResolver, at
+from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.places import FaultError
+from riplab.scenario.syntax.resolvers import NameResolver
 from riplab.scenario.syntax.sections import Section, by_name
 from riplab.scenario.syntax.values import as_list
 from riplab_router.options import Option, declared

@@ -1,11 +1,9 @@
 """Looks up the names and addresses that one part of a scenario uses for another."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from ipaddress import ip_network
-from typing import Protocol, TypeVar
 
 from riplab.errors import unknown
 from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork
@@ -13,7 +11,6 @@ from riplab.model.topology import IPV6_SUFFIX, Port, Topology
 from riplab.scenario.syntax.places import FaultError
 from riplab.scenario.syntax.values import ip_version_of, read_interface, read_prefix
 
-T = TypeVar("T")
 BETWEEN = re.compile(r"\s*(?:<?-+>?|[,\N{EN DASH}\N{EM DASH}])\s*|\s+")
 
 
@@ -47,23 +44,6 @@ def looks_like_address(text: str) -> bool:
     return bool(re.match(r"\d+\.\d+\.|[\da-fA-F]{0,4}:[\da-fA-F]{0,4}:", text))
 
 
-def is_of_one_version(text: str) -> bool:
-    """A bare name stands for an address, or a prefix, of each IP version."""
-    return looks_like_address(text) or text.lower().endswith(IPV6_SUFFIX)
-
-
-class OtherVersionError(ValueError):
-    """What is named has only the other IP version, which the lab routes too."""
-
-
-def of_this_version(find_one: Callable[[str], T], texts: Iterable[str]) -> tuple[T, ...]:
-    found = []
-    for text in texts:
-        with suppress(OtherVersionError):
-            found.append(find_one(text))
-    return tuple(found)
-
-
 def require_version(text: str, versions: Collection[int]) -> None:
     if (version := ip_version_of(text)) not in versions:
         remedy = "; RIPng routes IPv6, with `protocol: ripng` or `[rip, ripng]`" * (version == 6)
@@ -72,7 +52,7 @@ def require_version(text: str, versions: Collection[int]) -> None:
         )
 
 
-def _stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
+def stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
     """A name or an address without its suffix, and the stacks that it can mean."""
     stacks = list(topology.stacks)
     if _match(text, topology.networks_of) or _match(text, topology.networks):
@@ -155,7 +135,7 @@ def find_ports(text: str, topology: Topology) -> tuple[str, tuple[Port, ...]]:
 
 def find_address(text: str, topology: Topology, seen_from: str = "") -> IPAddress:
     """A node, a port or an address. It is of an IP version that the node `seen_from` has."""
-    name, stacks = _stacks_for(text, topology)
+    name, stacks = stacks_for(text, topology)
     if seen_from and not (stacks := [each for each in stacks if seen_from in each.networks_of]):
         raise ValueError(f"{seen_from} has no address of the IP version of {text}")
     if node := _match(name, topology.networks_of):
@@ -180,7 +160,7 @@ def find_address(text: str, topology: Topology, seen_from: str = "") -> IPAddres
 
 def find_prefix(text: str, topology: Topology) -> IPNetwork:
     """A network, a prefix or `default`."""
-    name, stacks = _stacks_for(text, topology)
+    name, stacks = stacks_for(text, topology)
     if network := _match(name, topology.networks):
         for stack in (each for each in stacks if network in each.networks):
             return stack.networks[network].prefix
@@ -244,94 +224,3 @@ def require_sockets(topology: Topology, *nodes: str) -> None:
     for node in nodes:
         if kind := topology.frame_nodes.get(node):
             raise ValueError(f"{node} is of the kind {kind}, which runs no programs")
-
-
-class NameResolver(Protocol):
-    """What the names in a router's settings stand for, in one IP version.
-
-    Each method may raise ValueError, and with both versions also OtherVersionError.
-    """
-
-    @property
-    def ip_version(self) -> int: ...
-
-    @property
-    def has_both_versions(self) -> bool: ...
-
-    def prefix(self, text: str) -> IPNetwork: ...
-
-    def neighbour(self, text: str) -> IPAddress: ...
-
-    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
-        """A neighbour as an update can name it, and its link if the address does not tell."""
-
-    def interface(self, text: str) -> str | None:
-        """None for one that exists, but not on this router."""
-
-    def moment(self, text: str) -> float: ...
-
-
-@dataclass(frozen=True)
-class LabNames:
-    router: str
-    topology: Topology  # a stack
-    shared: bool  # the settings are for every router, so they may name networks of others
-    whole: Topology | None = None  # the lab, if it may have another stack
-
-    @property
-    def ip_version(self) -> int:
-        return self.topology.ip_version
-
-    @property
-    def has_both_versions(self) -> bool:
-        return len(self._lab.stacks) > 1
-
-    def prefix(self, text: str) -> IPNetwork:
-        return self._in_this_stack(find_prefix, text)
-
-    def neighbour(self, text: str) -> IPAddress:
-        def find_one(name: str, stack: Topology) -> IPAddress:
-            if self.router not in stack.networks_of:
-                raise ValueError(f"{self.router} has no IPv{stack.ip_version} address")
-            return find_neighbour(name, self.router, stack)
-
-        return self._in_this_stack(find_one, text)
-
-    def named_hop(self, via: IPAddress) -> tuple[IPAddress, str]:
-        if via.version == 4:
-            return via, ""
-        if not (far := self.topology.far_end(self.router, int(via))):
-            raise ValueError(f"RIPng names a link-local next hop, and {via} is no node of the lab")
-        return self.topology.networks[far.network].link_local[far.node], far.network
-
-    def interface(self, text: str) -> str | None:
-        name = find("network", text, self._lab.networks)
-        own = [network.name for network in self._lab.networks_of[self.router]]
-        if name not in own and not self.shared:
-            raise ValueError(f"{self.router} is not on {name}; it is on {', '.join(own)}")
-        is_here = any(each.name == name for each in self.topology.networks_of[self.router])
-        return name if is_here else None
-
-    def moment(self, text: str) -> float:
-        if not re.fullmatch(r"\d{1,6}(\.\d+)?", text):
-            raise ValueError(f"in a lab, a key's times are seconds from the start, not {text!r}")
-        return float(text)
-
-    @property
-    def _lab(self) -> Topology:
-        return self.whole or self.topology
-
-    def _in_this_stack(self, find_one: Callable[[str, Topology], T], text: str) -> T:
-        """It is an error only if no stack knows it."""
-        name, stacks = _stacks_for(text, self._lab)
-        faults = []
-        for stack in sorted(stacks, key=lambda each: each is not self.topology):
-            try:
-                found = find_one(name, stack)
-            except ValueError as fault:
-                faults.append(fault)
-                continue
-            if stack is self.topology:
-                return found
-            raise OtherVersionError(f"{text} is not IPv{self.ip_version}")
-        raise faults[0]
