@@ -16,7 +16,7 @@ def _grade(protocol: str, *options: str) -> str:
 
 
 def main() -> None:
-    protocols = ("rip", "text")
+    protocols = ("rip", "ripng", "text")
     fast = list(map(_grade, protocols))
     with ThreadPoolExecutor() as pool:  # these only wait
         slow = list(pool.map(lambda each: _grade(each, "--speed", "1"), protocols))

@@ -85,7 +85,7 @@ def _that_can_run(
             left_out.setdefault((target.name, problem), []).append(name)
     gone = {(target, name) for (target, _), names in left_out.items() for name in names}
     for target, name in dispensable:
-        others = {(target.name, each) for each in target.variants.keys() - target.controls}
+        others = {(t.name, n) for t, n in chosen if t is target and n not in target.controls}
         if others <= gone:
             gone.add((target.name, name))  # with nothing to compare it with, it says nothing
     kept = [(target, name) for target, name in chosen if (target.name, name) not in gone]
