@@ -2,7 +2,7 @@
 
 Labs mostly wait for timers, but must wake on time. The other tests only need the processor.
 
-- One worker takes the other tests from the start. The rest take them once no lab is left.
+- A third of the workers take the other tests from the start, and the rest once no lab is left.
 - A worker lowers its priority at its first such test. That is for good, so it gets no more labs.
 - A lab that starts dozens of processes runs `alone()`: other labs wait for it.
 """
@@ -53,7 +53,7 @@ def pytest_xdist_make_scheduler(config, log):
     class LabsFirst(LoadFileScheduling):
         def _assign_work_unit(self, node):
             has_yielded = not all(map(is_lab, self.assigned_work[node]))
-            takes_the_others = node.gateway.id == "gw0" and self.numnodes > 1
+            takes_the_others = int(node.gateway.id.removeprefix("gw")) < (self.numnodes + 1) // 3
             file = next_file(self.workqueue, labs_first=not takes_the_others)
             if has_yielded and takes_the_others and is_lab(file):
                 node.shutdown()
