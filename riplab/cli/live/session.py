@@ -1,7 +1,9 @@
 """From the built network to the prompt, and back."""
 
+import os
 import re
 import signal
+import sysconfig
 from collections.abc import Sequence
 from ipaddress import ip_address
 from typing import Any
@@ -21,6 +23,8 @@ def run_session(driver: Driver, planned: Sequence[Any]) -> None:
     assert isinstance(backend, MininetBackend)
     backend.strict = False
     replace_file("/etc/hosts", _hosts_file(backend.state.topology))
+    # So that a node finds `riplab` too, though nobody has activated its environment.
+    os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
     print(
         f"Waiting for the routers to settle, at {backend.clock.speed:g} times real time...",
         flush=True,

@@ -83,6 +83,10 @@ def host6(host):
     return host
 
 
+def names_its_network(update):
+    return any(to == "2001:db8:1::/64" for *_, payload in update for to, _ in entries_in(payload))
+
+
 def test_what_it_sends_and_which_addresses_it_trusts(host6, tmp_path):
     host, own = host6, [f"2001:db8:a:{n:x}::/64" for n in range(1, 80)]
     host.run("address add 2001:db8:7::1/64 dev far nodad", host.there)
@@ -99,8 +103,9 @@ def test_what_it_sends_and_which_addresses_it_trusts(host6, tmp_path):
     assert ":0208 " not in host.run_program("cat", "/proc/net/udp")  # port 520
 
     heard = neighbour.responses()
-    full = next(each for each in heard if len(each[2]) == 4 + 72 * 20)
-    rest = next(heard)
+    # The first updates may have left while its global address was still being tried.
+    updates = ((each, next(heard)) for each in heard if len(each[2]) == 4 + 72 * 20)
+    full, rest = next(each for each in updates if names_its_network(each))
     assert full[:2] == rest[:2] == ("fe80::1", 255)
     assert entries_in(rest[2])[-2:] == [("fe80::9", 255), (FAR, 1)]
     host.run("link set eth0 mtu 1280")
