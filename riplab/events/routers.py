@@ -201,7 +201,7 @@ class Rounds(Event):
 def _require_ours(routers: Iterable[str], state: NetworkState) -> None:
     for router in routers:
         if name := IMPLEMENTATION_NAMES.get(state.settings[router].implementation):
-            raise ValueError(f"{router} is {name}, which takes no `set` or `speak`")
+            raise ValueError(f"{router} is {name}, which takes no `set`, `speak` or `announce`")
 
 
 def _as_text(key: str, value: object) -> str:

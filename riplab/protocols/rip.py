@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Query(Probe):
-    verbs: ClassVar = {"query": "Asks a router for its routes, with a RIP request."}
+    verbs: ClassVar = {"query": "Asks a router for its routes, with a RIP or RIPng request."}
     keys: ClassVar = {
         "from": Option("name", "The node that asks."),
         "to": Option("name", "The router to ask. Default: the host's gateway.", None),

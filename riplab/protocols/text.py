@@ -60,7 +60,9 @@ class Text(ProtocolDescriptor):
     implementations = ("riplab", "command")
     events = (Chat,)
     lacks_events: ClassVar = {
-        **dict.fromkeys(("ping", "trace", "poll", "fetch"), "carries chat, not IP packets"),
+        **dict.fromkeys(
+            ("ping", "trace", "poll", "fetch", "flows", "udp"), "carries chat, not IP packets"
+        ),
         "cost": "counts hops",
     }
     core = "riplab_router.protocols.text.router:TextCore"

@@ -25,7 +25,8 @@ class Stack:
         self.routes: dict[Prefix, tuple[tuple[str, int], ...]] = {}  # networks and next hops
         self.weights: dict[Prefix, tuple[int, ...]] = {}  # of those that do not share alike
         self._seed = seed
-        self._lengths: list[int] = []  # that routes have had, longest first
+        self._lengths: set[int] = set()  # that routes have had
+        self._matches: dict[int, list[tuple[Prefix, str]]] = {}  # by destination
         self.on_udp: Callable[[str, Packet], None] | None = None
         self._node, self._state, self._wires, self._stacks = node, state, wires, stacks
         topology = state.topology
@@ -48,7 +49,8 @@ class Stack:
     def add_route(self, prefix: Prefix, hops: tuple[tuple[str, int], ...]) -> None:
         self.routes[prefix] = hops
         if prefix.length not in self._lengths:
-            self._lengths = sorted([*self._lengths, prefix.length], reverse=True)
+            self._lengths.add(prefix.length)
+            self._matches.clear()
 
     def working_interfaces(self) -> list[Interface]:
         return [each for each in self._interfaces if self._has_carrier(each.name)]
@@ -137,18 +139,22 @@ class Stack:
 
     def _look_up(self, destination: int, packet: Packet | None = None) -> tuple[str, int] | None:
         """Of several next hops, a `packet` of a flow takes its own, and all else the first."""
-        own = [each for each in self._interfaces if each.prefix.holds(destination)]
-        own = [each for each in own if self._has_carrier(each.name)]
-        connected = max(own, key=lambda each: each.prefix.length, default=None)
-        floor, bits = (
-            connected.prefix.length if connected else -1,
-            128 if is_ipv6(destination) else 32,
-        )
-        for length in (each for each in self._lengths if floor < each <= bits):
-            for hop in self.routes.get(prefix := Prefix.around(destination, length), ()):
+        for prefix, connected in self._matches.get(destination) or self._match(destination):
+            hops = [(connected, destination)] if connected else self.routes.get(prefix, ())
+            for hop in hops:
                 if self._has_carrier(hop[0]):
-                    return self._hop_of_flow(prefix, packet) if packet and _is_flow(packet) else hop
-        return (connected.name, destination) if connected else None
+                    is_shared = len(hops) > 1 and packet and _is_flow(packet)
+                    return self._hop_of_flow(prefix, packet) if packet and is_shared else hop
+        return None
+
+    def _match(self, destination: int) -> list[tuple[Prefix, str]]:
+        """The prefixes that may hold it, longest first. A connected one names its network."""
+        bits = 128 if is_ipv6(destination) else 32
+        found = [(each.prefix, each.name) for each in self._interfaces]
+        found = [each for each in found if each[0].holds(destination)]
+        found += ((Prefix.around(destination, n), "") for n in self._lengths if n <= bits)
+        self._matches[destination] = found = sorted(found, key=lambda each: -each[0].length)
+        return found
 
     def _hop_of_flow(self, prefix: Prefix, packet: Packet) -> tuple[str, int]:
         """As in Linux, a hash of its addresses and ports falls into one next hop's share."""

@@ -103,7 +103,9 @@ class BirdImport(BirdReader):
             yield from self._outside([top], _TOP)
         elif kind not in _KNOWN:
             yield Omission(top.place, f"{first} {kind}", "of BIRD's protocols only RIP is run")
-        elif name != "ng":
+        elif name == "ng":
+            yield Omission(top.place, f"{first} rip ng", "of a script's BIRD only IPv4 is followed")
+        else:
             yield from self._outside(top.block, f"{_COMMON} {_KNOWN[kind]}")
             for each in top.block:
                 if each.words[:1] == ["ipv4"]:

@@ -218,7 +218,8 @@ protocol rip { ipv4 { %s }; interface "*" { %s }; }
 def test_bird_files_are_followed_or_named(plan, tmp_path):
     files = {
         "r1/bird.conf": BIRD % ("export all;", "metric 3; update time 10;"),
-        "r2.conf": BIRD % ("import where net.len < 25;", "") + "protocol ospf {}\n",
+        "r2.conf": BIRD % ("import where net.len < 25;", "")
+        + "protocol ospf {}\nprotocol rip ng {}\n",
         "h1.conf": BIRD % ("", "") + "protocol static {\n",
     }
     (tmp_path / "r1").mkdir()
@@ -239,6 +240,7 @@ def test_bird_files_are_followed_or_named(plan, tmp_path):
     assert [each.split("`")[:2] for each in found.left_out] == [
         ["r2.conf, line 4: ", "import where"],
         ["r2.conf, line 5: ", "protocol ospf"],
+        ["r2.conf, line 6: ", "protocol rip ng"],
     ]
     assert any("t.py, line 10 (BIRD does not start" in note for note in found.notes)
 

@@ -96,6 +96,7 @@ def test_what_it_sends_and_which_addresses_it_trusts(host6, tmp_path):
     file = host.configure(f"protocol: ripng\noriginate: [{', '.join(own)}]\nstatic: [{static}]")
     host.start("--config", file, "--speed", 50, once_it_logs='"2001:db8:1::/64"')
     wait_until(lambda: "dadfailed" in host.run("address show"), "the duplicate is found")
+    wait_until(lambda: hops(host), "its link-local address has passed detection too")
     assert set(host.table()) == {"2001:db8:1::/64", FAR, *own}
     assert hops(host) == ["fe80::9%eth0"]
     assert "net.ipv6.conf.all.forwarding is 0" in host.log()
