@@ -21,8 +21,8 @@ Write a router's settings under its name in a [scenario file](scenarios.md), or 
 every router. `--set KEY=VALUE` changes one for a whole run, and the [`set` event](events.md#set)
 changes one while the routers run. riplab refuses a setting that the protocol would ignore.
 
-In a lab with both RIP and RIPng, a `ripng` section holds the [settings for RIPng alone](ripng.md#both-protocols-at-once).
-RIPng's `infinity` is at most 254.
+In a lab with both RIP and RIPng, a `ripng` section holds the
+[settings for RIPng alone](ripng.md#both-protocols-at-once). RIPng's `infinity` is at most 254.
 
 A time may have a unit, as in `500 ms` or `2 min`, and is at most a day.
 """
@@ -31,7 +31,8 @@ _EVENTS = """\
 
 Write an event in a [scenario file](scenarios.md) as `- cost: {network: net1, to: 4}`, or type it as
 `cost net1 4` in the file, after `--event`, or in [the shell](shell.md). Each is also a method of
-`Scenario` and, except for `speak` and `rounds`, of `RunningNetwork`. There, `from` is called `source`.
+`Scenario` and, except for `speak` and `rounds`, of `RunningNetwork`. There, `from` is called
+`source`.
 
 An event waits until the network has settled. Give it `after`, and it comes that many seconds after
 the event before it instead.
