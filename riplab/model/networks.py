@@ -37,8 +37,8 @@ class Segment:
 
 
 @lru_cache(maxsize=4096)
-def _address(address: int, length: int) -> tuple[IPInterface]:
-    return ((IPv6Interface if is_ipv6(address) else IPv4Interface)((address, length)),)
+def interface_at(address: int, length: int) -> IPInterface:
+    return (IPv6Interface if is_ipv6(address) else IPv4Interface)((address, length))
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,9 @@ class Network:
 
     def addresses_of(self, node: str) -> tuple[IPInterface, ...]:
         """Without the link-local one."""
-        return self.irregular.get(node) or _address(int(self.members[node]), self.prefix.prefixlen)
+        return self.irregular.get(node) or (
+            interface_at(int(self.members[node]), self.prefix.prefixlen),
+        )
 
     def subnets_of(self, node: str) -> tuple[IPNetwork, ...]:
         if own := self.irregular.get(node):

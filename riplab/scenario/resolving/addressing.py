@@ -5,11 +5,11 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from ipaddress import IPv4Network, IPv6Network, ip_interface
+from ipaddress import IPv4Network, IPv6Network
 from itertools import chain
 
 from riplab.model.addresses import LINK_LOCAL, IPAddress, IPInterface, IPNetwork
-from riplab.model.networks import irregular
+from riplab.model.networks import interface_at, irregular
 from riplab.model.topology import Network, Topology
 from riplab.scenario.resolving.ip_versions import in_version
 from riplab.scenario.schema.file import NetworkSection
@@ -173,7 +173,7 @@ def _address(text: str, prefix: IPNetwork) -> IPInterface:
     is_lowest = address == subnet.network_address and subnet.version == 4  # Linux takes it
     if not subnet.prefixlen or not (is_lowest or is_assignable(address, subnet)):
         raise ValueError(f"{address} is not a host address of {subnet}")
-    return ip_interface(f"{address}/{subnet.prefixlen}")
+    return interface_at(int(address), subnet.prefixlen)
 
 
 def _assigned(

@@ -4,6 +4,7 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from ipaddress import IPv4Interface, IPv6Interface
 from typing import Any
 
@@ -50,6 +51,7 @@ def ip_version_of(text: str) -> int:
     return 6 if text.count(":") > 1 else 4
 
 
+@lru_cache(maxsize=4096)  # a search resolves the same network hundreds of times
 def read_interface(text: str) -> IPInterface:
     """Takes 10.0.0.1, 10.0.0.1/24, 10.0.0.1/255.255.255.0, 10.0.0.1 255.255.255.0, and IPv6."""
     version = ip_version_of(text)
@@ -67,6 +69,7 @@ def has_mask(text: str) -> bool:
     return bool(re.search(r"[/\s]", text.strip()))
 
 
+@lru_cache(maxsize=4096)
 def read_prefix(text: str) -> IPNetwork:
     """Host bits are cleared: 10.0.0.1/24 is 10.0.0.0/24."""
     network = read_interface(text).network
