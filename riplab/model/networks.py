@@ -1,6 +1,6 @@
 """One link of a lab, with its members' addresses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from ipaddress import IPv4Interface, IPv6Address, IPv6Interface
@@ -100,12 +100,12 @@ class Network:
     def segments(self) -> tuple[Segment, ...]:
         return self.divided_into or (Segment(self.name, self.name, (*self.members,), self.delay),)
 
-    def with_ipv6(self, other: "Network") -> "Network":
-        """This IPv4 network, and the same link's IPv6."""
+    def with_ipv6(self, other: "Network", members: Iterable[str]) -> "Network":
+        """This IPv4 network, and the same link's IPv6. `members` has those of both, in order."""
         both = (self, other)
         addresses = {
             node: tuple(a for each in both if node in each.members for a in each.addresses_of(node))
-            for node in {**self.members, **other.members}
+            for node in members
         }
         return replace(
             self._with_addresses(self.prefix, addresses),

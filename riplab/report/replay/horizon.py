@@ -200,7 +200,7 @@ class _Reader:
 
 def _would_be_sent(route: TableChange, link: Link, infinity: int) -> bool:
     """Whether it would go out as itself, and reachable, but for split horizon."""
-    is_bare = link.auto_summary or link.sends != "v2"
+    is_bare = ":" not in route.prefix and (link.auto_summary or link.sends != "v2")
     if not (is_bare or link.exports or link.summaries or link.offsets_out):
         return (route.metric or 0) < infinity
     prefix = ip_network(route.prefix)

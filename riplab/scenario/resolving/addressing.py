@@ -54,7 +54,10 @@ def address_networks(
             first = LINK_LOCAL.network_address + (number << 16) + 1
             own = {member: first + index for index, member in enumerate(ipv6[name].members)}
             network = replace(ipv6[name], link_local=own)
-            networks[name] = ipv4[name].with_ipv6(network) if name in ipv4 else network
+            if name in ipv4:  # a stored scenario must number them as this one does
+                members = (find("router or host", each, nodes) for each in sections[name].members)
+                network = ipv4[name].with_ipv6(network, members)
+            networks[name] = network
         else:
             networks[name] = ipv4[name]
     return networks
