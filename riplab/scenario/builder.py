@@ -9,7 +9,7 @@ from typing import Any, Self
 from riplab.errors import BadInputError
 from riplab.model.plan import Plan
 from riplab.scenario.event_methods import with_event_methods
-from riplab.scenario.resolving.imported import for_its_protocol
+from riplab.scenario.resolving.imported import Imported, for_its_protocol
 from riplab.scenario.resolving.own_configs import with_own_configs
 from riplab.scenario.resolving.plan import resolve
 from riplab.scenario.resolving.weights import Weights, with_weights
@@ -43,7 +43,7 @@ class Scenario:
         self._document: dict[str, Any] = {"defaults": {}, "routers": {}, "networks": {}}
         self._places = Places(_caller())
         self._weights: Weights = {}  # costs, as far as infinity allows
-        self._imported: dict[str, set[str]] = {}  # by router: the keys that an importer gave
+        self._imported = Imported()
         self._config_files: dict[str, Sequence[Path]] = {}  # by router, for the real daemon
         self._home: Path | None = None  # the folder of the file that it was read from
         self.configure(**settings)
@@ -344,7 +344,7 @@ def mark_imported(
     scenario: Scenario, config_files: Mapping[str, Sequence[Path]], home: Path | None
 ) -> None:
     scenario._home = home
-    scenario._imported = {name: set(own) for name, own in scenario._document["routers"].items()}
+    scenario._imported = Imported.of(scenario._document)
     scenario._config_files = dict(config_files)
 
 

@@ -57,6 +57,32 @@ def test_rip_and_ripng_keep_their_own_settings(tmp_path):
     assert (list(ipv4), list(ipv6), plan.left_out) == (["a", "b"], ["a", "b", "c"], ())
 
 
+def test_a_lab_with_both_protocols_can_run_either_alone(tmp_path, simulate):
+    rip = "router rip; network eth0; timers basic 5 20 10"
+    files = chain(
+        f"{rip}; redistribute connected; {ALL}",
+        f"{rip}; {ALL}; timers basic 7 70 50",
+        on_a="ip a a 10.0.0.1/24 dev eth0\nip a a 10.0.1.1/24 dev eth1",
+        on_b="ip a a 10.0.0.2/24 dev eth0",
+    )
+    folder = write_lab(tmp_path / "lab", files)
+    ipv4, ipv6 = (simulate(load(folder).configure(protocol=each)) for each in ("rip", "ripng"))
+    assert learned(ipv4) == {"a": {}, "b": {"10.0.1.0/24": 2}}
+    assert "IPv6, with A2, C1, C2, Y, c: only RIP runs." in ipv4["left_out"]
+    assert learned(ipv6)["c"][A1] == 3
+    routers = make_plan(load(folder).configure(protocol="ripng")).topology.routers
+    assert (routers["a"].update, routers["b"].update) == (30, 7)
+
+
+def test_a_lab_of_one_ip_version_can_run_the_others_protocol(tmp_path, simulate):
+    files = with_host(chain(), "ip a a fd00:a:1::9/64 dev eth0\nip -6 r a default via fd00:a:1::1")
+    lab = load(write_lab(tmp_path / "lab", files)).configure(protocol="rip")
+    result = simulate(lab.ping("h", "c"))
+    assert sorted(learned(result)["c"].values()) == [2, 3, 3]
+    assert result["pings"][0]["packets"][0]["outcome"] == "answered"
+    assert any("RIP runs in place of RIPng" in each for each in result["left_out"])
+
+
 def test_ipv6_is_passed_over_where_ripng_does_not_run(tmp_path):
     rip = "router rip; network eth0"
     both = chain(f"{rip}; {ALL}", rip, rip, on_a="ip a a 10.0.0.1/24 dev eth0")
