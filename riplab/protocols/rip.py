@@ -18,6 +18,7 @@ from riplab.scenario.syntax.names import (
     looks_like_address,
     require_sockets,
 )
+from riplab.scenario.syntax.resolvers import LabNames, OtherVersionError
 from riplab.scenario.syntax.values import ip_version_of
 from riplab_router.options import Option
 from riplab_router.protocols.rip.settings import Filter, RipSettings
@@ -48,7 +49,7 @@ class Query(Probe):
         require_sockets(topology, source)
         with at("routes"):
             stack = topology.stack_of(int(target))
-            prefixes = tuple(find_prefix(route, stack) for route in _asked(written.routes, stack))
+            prefixes = tuple(_prefix(e, stack, topology) for e in _asked(written.routes, stack))
         text = f"query {source} {topology.name_of(int(target))}{stack.suffix}"
         return cls(text=text, source=source, target=target, prefixes=prefixes)
 
@@ -74,6 +75,17 @@ class Query(Probe):
         names = topology.network_names
         lines = (f"{names.get(p, p)}: {metric}" for p, metric in outcome["routes"].items())
         return "\n".join(lines) or "no answer"
+
+
+def _prefix(route: str, stack: Topology, lab: Topology) -> IPNetwork:
+    if stack is lab:
+        return find_prefix(route, stack)
+    try:
+        return LabNames("", stack, False, lab).prefix(route)
+    except OtherVersionError as error:
+        raise ValueError(
+            f"{error}, and the query goes to an IPv{stack.ip_version} address"
+        ) from None
 
 
 def _asked(routes: list[str], stack: Topology) -> list[str]:

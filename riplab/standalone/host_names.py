@@ -1,6 +1,6 @@
 """What the names in a router's settings stand for on a host, where there is no scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from riplab.model.addresses import DEFAULT_ROUTES, IPAddress, IPNetwork, is_ipv6
@@ -16,6 +16,10 @@ class HostNames:
     speed: float
     ip_version: int
     has_both_versions: bool
+    shared = False
+
+    def in_other_version(self) -> "HostNames | None":
+        return replace(self, ip_version=10 - self.ip_version) if self.has_both_versions else None
 
     def prefix(self, text: str) -> IPNetwork:
         if text.lower() == "default":

@@ -56,7 +56,7 @@ class RunningNetwork:
     def route(self, router: str, to: str) -> Route | None:
         """The route of `router` `to` a network, a prefix or "default"; or in text, to a router."""
         try:
-            prefix = str(find_destination(to, self._topology))
+            prefix = str(find_destination(to, self._topology, router))
             key = self._topology.destinations[prefix].name if self._topology.is_graph else prefix
             return self.table(router).get(key)
         except ValueError as error:
@@ -175,7 +175,7 @@ class RunningNetwork:
         __tracebackhide__ = True
         try:
             source = router and find("router", router, self._topology.routers)
-            prefix = to and str(find_destination(to, self._topology))
+            prefix = to and str(find_destination(to, self._topology, source))
         except ValueError as error:
             raise BadInputError(str(error)) from None
         if source in self._state.stopped:

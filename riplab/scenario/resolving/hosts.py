@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from riplab.model.addresses import DEFAULT_ROUTES, IPAddress
 from riplab.model.topology import Topology
 from riplab.scenario.schema.file import HostSection, ScenarioFile
-from riplab.scenario.schema.rip_forms import route_ends
+from riplab.scenario.schema.rip_forms import own_route, route_ends
 from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.resolvers import LabNames, of_this_version
 from riplab.scenario.syntax.values import as_list
@@ -32,10 +33,16 @@ def with_hosts(file: ScenarioFile, topology: Topology) -> Topology:
 def _gateway(section: HostSection, names: LabNames) -> IPAddress | None:
     """A list is whole, but one gateway of one IP version leaves the other its default."""
     host, topology, written = names.router, names.topology, as_list(section.gateway)
-    named = [each for each in written if each.lower() != "none" or each in topology.networks_of]
-    found = of_this_version(names.neighbour, named)
-    if found or len(named) < len(written) or isinstance(section.gateway, list):
-        return (found[-1] if topology.suffix else found[0]) if found else None
+    own = _offered(written, names)
+    other = _offered(written, others) if (others := names.in_other_version()) else {}
+    # One that serves only this version comes first. Otherwise IPv4's is first, and IPv6's last.
+    only_here = [index for index in own if index not in other] if others else []
+    if len(only_here) > 1:
+        raise ValueError(f"{' and '.join(written)} are both IPv{names.ip_version} gateways")
+    if own:
+        return own[(min if names.ip_version == 4 else max)(only_here or own)]
+    if isinstance(section.gateway, list):
+        return None
     routers = (
         address.ip
         for network in topology.networks_of[host]
@@ -47,13 +54,26 @@ def _gateway(section: HostSection, names: LabNames) -> IPAddress | None:
     return next(routers, None)
 
 
+def _offered(written: list[str], names: LabNames) -> dict[int, IPAddress | None]:
+    """The gateways that can serve this IP version, by their place in the list."""
+    found: dict[int, IPAddress | None] = {}
+    for index, each in enumerate(written):
+        if each.lower() == "none" and each not in names.topology.networks_of:
+            found[index] = None
+        elif addresses := of_this_version(names.neighbour, [each]):
+            found[index] = addresses[0]
+    return found
+
+
 def _routes(section: HostSection, names: LabNames) -> Iterator[StaticRoute]:
     if section.routes and names.router in names.topology.frame_nodes:
         raise ValueError(f"{names.router} is a station, which has only a gateway")
     known = set()
     for index, written in enumerate(section.routes):
         with at(index):
-            if not (ends := route_ends(written.to, written.via, names)):
+            if not (
+                ends := own_route(partial(route_ends, written.to, written.via), written, names)
+            ):
                 continue
             if not ends[0].prefixlen:
                 raise ValueError("give a host's default route as its `gateway`")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from riplab.model.descriptor import ProtocolDescriptor
-from riplab.model.topology import Topology
+from riplab.model.topology import IPV6_SUFFIX, Topology
 from riplab.protocols.ripng import descriptor_of
 from riplab.scenario.schema.file import MemberSection, NetworkSection, ScenarioFile
 from riplab.scenario.syntax.names import at, require_version
@@ -110,9 +110,20 @@ def unused_addresses(file: ScenarioFile, topology: Topology) -> Iterator[str]:
         return
 
 
+def _check_names(topology: Topology) -> None:
+    """Results could not tell `lan.v6` from the IPv6 of `lan`."""
+    for section in ("networks", "routers", "hosts"):
+        known = topology.networks if section == "networks" else topology.networks_of
+        for name in getattr(topology, section):
+            if (bare := name.removesuffix(IPV6_SUFFIX)) != name and bare in known:
+                raise FaultError(f"{name} also means the IPv6 of {bare}; rename it", section, name)
+
+
 def check_ipv6(topology: Topology) -> None:
     if (stack := topology.stacks[-1]).ip_version == 4:
         return
+    if topology.descriptor.parts:
+        _check_names(topology)
     for name, network in stack.networks.items():
         if network.mtu < _LEAST_IPV6_MTU:
             message = f"IPv6 needs an mtu of at least {_LEAST_IPV6_MTU}, not {network.mtu}"

@@ -173,7 +173,7 @@ def _claim(section: ClaimSection, topology: Topology, events: list[Event]) -> Cl
         round=section.round,
         nth=section.nth,
         name=section.name or "",
-        to=str(find_destination(section.to, topology)) if section.to else "",
+        to=str(find_destination(section.to, topology, named.get("router"))) if section.to else "",
         within=section.within,
         **named,
         **bounds,

@@ -16,7 +16,7 @@ from riplab.scenario.schema import types as t
 from riplab.scenario.schema.text_forms import FormatsSection, formats_of
 from riplab.scenario.syntax import values as v
 from riplab.scenario.syntax.places import keyword
-from riplab.scenario.syntax.resolvers import NameResolver, of_this_version
+from riplab.scenario.syntax.resolvers import NameResolver, OneVersion, of_this_version
 from riplab.scenario.syntax.sections import Section, by_name
 from riplab_router.options import Option
 
@@ -100,7 +100,7 @@ FORMS = {
         t.Names, "networks", lambda texts, names: tuple(filter(None, map(names.interface, texts)))
     ),
     "neighbours": Form(
-        t.Names, "routers", lambda texts, names: of_this_version(names.neighbour, texts)
+        t.Names, "routers", lambda texts, names: tuple(map(OneVersion(names).neighbour, texts))
     ),
     "prefixes": Form(
         t.Names, "prefixes", lambda texts, names: of_this_version(names.prefix, texts)

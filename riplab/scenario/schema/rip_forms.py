@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from ipaddress import IPv4Address, ip_network
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
@@ -14,15 +15,12 @@ from riplab.scenario.schema import types as t
 from riplab.scenario.syntax import values as v
 from riplab.scenario.syntax.names import at, require_version
 from riplab.scenario.syntax.places import keyword
-from riplab.scenario.syntax.resolvers import (
-    NameResolver,
-    OtherVersionError,
-    is_of_one_version,
-    of_this_version,
-)
+from riplab.scenario.syntax.resolvers import NameResolver, of_this_version
 from riplab.scenario.syntax.sections import Section
 from riplab_router.protocols.rip.settings import Algorithm, Filter, FilterRule, Key, Offset
 from riplab_router.settings import NO_NEXT_HOP, RIP_DISTANCE, StaticRoute
+
+T = TypeVar("T")
 
 MAX_RULES = 10_000
 _RULE = re.compile(
@@ -176,7 +174,7 @@ def static_routes(sections: list[StaticSection], names: NameResolver) -> tuple[S
     routes = {}
     for index, written in enumerate(sections):
         with at(index):
-            if (route := _static_route(written, names)) is None:
+            if (route := own_route(partial(_static_route, written), written, names)) is None:
                 continue
             if (way := (route.to, route.via, route.network, route.distance)) in routes:
                 raise ValueError(f"there are two static routes to {route.to} by the same way")
@@ -210,9 +208,25 @@ def route_ends(to: str, via: str | None, names: NameResolver) -> tuple[IPNetwork
         if not (prefixes := of_this_version(names.prefix, [to])):
             return None
     with at("via"):
-        try:
-            return prefixes[0], names.neighbour(via) if via else NO_NEXT_HOP
-        except OtherVersionError:
-            if is_of_one_version(to):
-                raise ValueError(f"{to} is IPv{names.ip_version}, and {via} is not") from None
-            return None
+        hops = of_this_version(names.neighbour, [via]) if via else (NO_NEXT_HOP,)
+    return (prefixes[0], hops[0]) if hops else None
+
+
+def own_route(
+    read: Callable[[NameResolver], T | None], written: Section, names: NameResolver
+) -> T | None:
+    """What `read` gives for this IP version. A route that neither version takes is refused."""
+    if (route := read(names)) is not None:
+        return route
+    other = names.in_other_version()
+    if other and read(other) is not None:
+        return None
+    ends = {key: each for key in ("to", "via", "network") if (each := getattr(written, key, None))}
+    if names.shared and ("network" in ends or not other):  # it may be for other routers
+        return None
+    route_text = ", ".join(f"{key} {each}" for key, each in ends.items())
+    if other:
+        raise ValueError(f"the parts of the route {route_text} have no IP version in common")
+    raise ValueError(
+        f"the route {route_text} is not IPv{names.ip_version}, which is all it can be here"
+    )

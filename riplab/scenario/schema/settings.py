@@ -11,7 +11,7 @@ from riplab.scenario.schema import types as t
 from riplab.scenario.schema.forms import FORMS, Form, form_of, section_of
 from riplab.scenario.syntax.names import at
 from riplab.scenario.syntax.places import FaultError
-from riplab.scenario.syntax.resolvers import NameResolver
+from riplab.scenario.syntax.resolvers import NameResolver, OneVersion
 from riplab.scenario.syntax.sections import Section, by_name
 from riplab.scenario.syntax.values import as_list
 from riplab_router.options import Option, declared
@@ -50,6 +50,8 @@ def _interface_values(links: dict[str, _Written], names: NameResolver) -> dict[s
     values = {}
     for written, link in links.items():
         with at(written):
+            if names.ip_version == 6 and not names.has_both_versions:
+                check_keys(sorted(link.model_fields_set - {"cost"}), PROTOCOLS["ripng"])
             if (own := link.values(names)) and (name := names.interface(written)):
                 values[name] = own
     return values
@@ -123,7 +125,7 @@ class SettingsSection(section_of("_Settings", OPTIONS, _OfARouter)):  # type: ig
             values.pop("protocol", None)
         with at("ripng"):
             if self.ripng and names.ip_version == 6:
-                own: dict[str, Any] = self.ripng.values(names)
+                own: dict[str, Any] = self.ripng.values(OneVersion(names))
                 if self.config and names.has_both_versions and "described" in own:  # all of it
                     values = {k: values[k] for k in values.keys() & {"implementation", "config"}}
                 return values | ({"costs": {}} if "interfaces" in own else {}) | own

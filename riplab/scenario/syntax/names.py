@@ -57,11 +57,11 @@ def stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
     stacks = list(topology.stacks)
     if _match(text, topology.networks_of) or _match(text, topology.networks):
         return text, stacks
+    if text.lower().endswith(IPV6_SUFFIX) and stacks[-1].ip_version == 6:
+        return text[: -len(IPV6_SUFFIX)], stacks[-1:]
     if looks_like_address(text):
         require_version(text, [each.ip_version for each in stacks])
         return text, [each for each in stacks if each.ip_version == ip_version_of(text)]
-    if text.lower().endswith(IPV6_SUFFIX) and stacks[-1].ip_version == 6:
-        return text[: -len(IPV6_SUFFIX)], stacks[-1:]
     return text, stacks
 
 
@@ -172,12 +172,19 @@ def find_prefix(text: str, topology: Topology) -> IPNetwork:
     raise ValueError(unknown("network", name, [*topology.networks, "default"]))
 
 
-def find_destination(text: str, topology: Topology) -> IPNetwork:
-    """What the lab's protocol routes to: as `find_prefix`, or else a router."""
+def find_destination(text: str, topology: Topology, router: str | None = None) -> IPNetwork:
+    """What the lab's protocol routes to: as `find_prefix`, or else a router.
+
+    A bare name is IPv6 for a `router` that has no IPv4.
+    """
     if topology.is_graph and text not in topology.destinations:
         return ip_network(topology.prefix_of[find("router", text, topology.routers)])
     if topology.routes_to_routers:
         return ip_network(find_address(text.removesuffix("/32"), topology))
+    name, stacks = stacks_for(text, topology)
+    if router and len(stacks) > 1 and not _match(router, stacks[0].routers):
+        is_known = _match(name, stacks[1].networks) or name.lower() == "default"
+        return find_prefix(name, stacks[1] if is_known else topology)
     return find_prefix(text, topology)
 
 

@@ -3,25 +3,19 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeVar
 
 from riplab.model.addresses import IPAddress, IPNetwork
-from riplab.model.topology import IPV6_SUFFIX, Topology
+from riplab.model.topology import Topology
 from riplab.scenario.syntax.names import (
     find,
     find_neighbour,
     find_prefix,
-    looks_like_address,
     stacks_for,
 )
 
 T = TypeVar("T")
-
-
-def is_of_one_version(text: str) -> bool:
-    """A bare name stands for an address, or a prefix, of each IP version."""
-    return looks_like_address(text) or text.lower().endswith(IPV6_SUFFIX)
 
 
 class OtherVersionError(ValueError):
@@ -47,6 +41,13 @@ class NameResolver(Protocol):
 
     @property
     def has_both_versions(self) -> bool: ...
+
+    @property
+    def shared(self) -> bool:
+        """Whether the settings are for every router, so that some may not concern this one."""
+
+    def in_other_version(self) -> "NameResolver | None":
+        """The same node's names there, if it has both."""
 
     def prefix(self, text: str) -> IPNetwork: ...
 
@@ -76,6 +77,11 @@ class LabNames:
     def has_both_versions(self) -> bool:
         return len(self._lab.stacks) > 1
 
+    def in_other_version(self) -> "LabNames | None":
+        others = (each for each in self._lab.stacks if each.ip_version != self.ip_version)
+        other = next((each for each in others if self.router in each.networks_of), None)
+        return replace(self, topology=other) if other else None
+
     def prefix(self, text: str) -> IPNetwork:
         return self._in_this_stack(find_prefix, text)
 
@@ -83,6 +89,8 @@ class LabNames:
         def find_one(name: str, stack: Topology) -> IPAddress:
             if self.router not in stack.networks_of:
                 raise ValueError(f"{self.router} has no IPv{stack.ip_version} address")
+            if name in self._lab.networks_of and name not in stack.networks_of:
+                raise ValueError(f"{name} has no IPv{stack.ip_version} address")
             return find_neighbour(name, self.router, stack)
 
         return self._in_this_stack(find_one, text)
@@ -125,3 +133,30 @@ class LabNames:
                 return found
             raise OtherVersionError(f"{text} is not IPv{self.ip_version}")
         raise faults[0]
+
+
+@dataclass(frozen=True)
+class OneVersion:
+    """For settings of one protocol alone, which cannot leave a name to the other."""
+
+    names: NameResolver
+    has_both_versions = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.names, name)
+
+    def in_other_version(self) -> None:
+        return None
+
+    def prefix(self, text: str) -> IPNetwork:
+        return self._required(self.names.prefix, text)
+
+    def neighbour(self, text: str) -> IPAddress:
+        return self._required(self.names.neighbour, text)
+
+    def _required(self, find_one: Callable[[str], T], text: str) -> T:
+        try:
+            return find_one(text)
+        except OtherVersionError as error:
+            protocol = "RIP" if self.names.ip_version == 4 else "RIPng"
+            raise ValueError(f"{error}, and this setting is for {protocol} alone") from None

@@ -20,6 +20,8 @@ _TAB_WIDTHS = (2, 3, 4, 8)
 _JSON_START = re.compile(r'(?:\s|//.*|/\*(?s:.*?)\*/)*+\{\s*["/]')
 _STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*+"?|#.*|\w://)|//.*|/\*(?s:.*?)(?:\*/|\Z)')
 
+_BARE_IPV6 = re.compile(r"[\s\[,]::|[\s\[,][\da-fA-F:]+::(?:[\s\]},]|$)")
+
 
 def read_value(text: str, place: str) -> Any:
     """A value given on the command line, such as `60` or `[lan1, lan2]`."""
@@ -66,6 +68,8 @@ def _parse(text: str, place: Callable[[int], str]) -> tuple[Any, places.Places]:
         mark = error.context_mark if unclosed else error.problem_mark
         line = (mark or error.problem_mark).line + 1
         hint = "; is a bracket or quote left open?" if unclosed else ""
+        if _BARE_IPV6.search(text.split("\n")[error.problem_mark.line]):
+            hint = "; put an IPv6 address that starts or ends with `::` in quotes"
         if text.startswith("```", (mark or error.problem_mark).index):
             hint = "; remove the Markdown code fence"
         raise BadInputError(f"{place(line)}: this is not YAML: {error.problem}{hint}") from None

@@ -108,6 +108,49 @@ def test_the_stored_scenario_gives_the_same_lab(lab):
     assert (again.topology.networks, again.notes) == (plan.topology.networks, plan.notes)
 
 
+def test_a_member_without_ipv4_keeps_its_place(simulate):
+    members = {"r1": {"ipv4": False}, "r2": {}, "h": {}}
+    lab = Scenario(protocol=BOTH).router("r1").router("r2").host("h")
+    result = simulate(lab.network("lan", members).network("far", ["r2"]))
+    stored = resolve(make_plan(lab).document).topology
+    assert str(stored.networks["lan"].link_local["r1"]) == "fe80::1:1"
+    assert stored.stacks[1].hosts["h"] == stored.stacks[1].first_address("r1")
+    assert routes(result, "r1") == {"lan.v6": 1, "far.v6": 2}
+    assert result["passed"]
+
+
+def with_host(**settings):
+    lab = Scenario(protocol=BOTH).router("r1").router("r2").host("h", **settings)
+    return lab.network("lan", ["r1", "r2", "h"])
+
+
+@pytest.mark.parametrize(
+    ("written", "ipv4", "ipv6"),
+    [
+        (["r1", "r2"], "192.168.1.1", "2001:db8:1::2"),
+        (["r2.v6", "r1"], "192.168.1.1", "2001:db8:1::2"),
+        (["r1", "192.168.1.2"], "192.168.1.2", "2001:db8:1::1"),
+        (["none", "r2"], "None", "2001:db8:1::2"),
+        (["r2", "none"], "192.168.1.2", "None"),
+    ],
+)
+def test_each_of_two_gateways_serves_one_version(written, ipv4, ipv6):
+    stacks = make_plan(with_host(gateway=written)).topology.stacks
+    assert [str(each.hosts["h"]) for each in stacks] == [ipv4, ipv6]
+
+
+def test_a_bare_name_is_ipv6_for_a_router_without_ipv4():
+    lab = partly().expect("r3 reaches lan", measure="metric", router="r3", to="lan", equals=2)
+    assert make_plan(lab).claims[0].to == "2001:db8:1::/64"
+
+
+@pytest.mark.parametrize("line", ["static: {to: ::/0, via: r2}", "originate: fd00::"])
+def test_an_address_that_yaml_cannot_take_bare_gets_a_hint(tmp_path, line):
+    (tmp_path / "lab.yaml").write_text(f"routers:\n  r1:\n    {line}\n")
+    with pytest.raises(BadInputError, match=r"line 3: .* in quotes"):
+        load(tmp_path / "lab.yaml")
+
+
 def test_ipv4_addresses_under_ripng_are_passed_over_with_a_note():
     plan = make_plan(Scenario(protocol="ripng").router("r1").network("a", {"r1": "10.0.0.1/24"}))
     assert str(plan.topology.networks["a"].prefix) == "2001:db8:1::/64"
@@ -135,6 +178,7 @@ def test_the_simulators_checksums_are_right(simulate):
             "all routers need the same protocol",
         ),
         (chain("ripng", password="x"), "keys is no setting of the ripng protocol"),
+        (chain("ripng", interfaces={"net2": {"send": "v1"}}), "send is no setting of the ripng"),
         (chain("rip", ripng={"update": 10}), "write `protocol: [rip, ripng]`"),
         (chain(ripng={"password": "x"}), "setting of RIPng alone"),
         (chain("ripng", originate=["10.0.0.0/8"]), "is IPv4, and only IPv6 is routed here"),
@@ -144,7 +188,7 @@ def test_the_simulators_checksums_are_right(simulate):
         (chain("ripng", originate=["ff02::/16"]), "reserved"),
         (chain("ripng", originate=["fd00::"]), "needs a length"),
         (chain("ripng").configure("r1", static={"to": "net4", "via": "fe80::1"}), "name the node"),
-        (chain().configure("r1", static={"to": "fd00::/8", "via": "192.168.2.2"}), "is IPv6, and"),
+        (chain().configure("r1", static={"to": "fd00::/8", "via": "192.168.2.2"}), "in common"),
         (chain("ripng").network("x", ["r1"], mtu=576), "at least 1280"),
         (chain("ripng").network("x", ["r1"], ipv6=False), "IPv6 is all that this lab routes"),
         (chain("rip").network("x", ["r1"], prefix="fd00::/64"), "RIPng routes IPv6"),
@@ -155,6 +199,17 @@ def test_the_simulators_checksums_are_right(simulate):
         (chain().configure("r1", kind="software-router"), "has only IPv4"),
         (chain().configure("r1", command="router"), "told of one protocol"),
         (Scenario(protocol=BOTH).graph([["x", "y", 1]]), "a graph has one table"),
+        (partly().configure("r1", static={"to": "a", "via": "r3"}), "no IP version in common"),
+        (partly().configure("r1", static={"to": "10.0.0.0/8", "network": "b"}), "in common"),
+        (partly().configure("r3", static={"to": "10.0.0.0/8", "via": "r1"}), "is not IPv6"),
+        (with_host(routes=[{"to": "10.0.0.0/8", "via": "r1.v6"}]), "no IP version in common"),
+        (with_host(gateway=["r1.v6", "r2.v6"]), "both IPv6 gateways"),
+        (chain(ripng={"originate": ["10.0.0.0/8"]}), "for RIPng alone"),
+        (chain(ripng={"export": {"rules": ["deny 10.0.0.0/8"]}}), "is IPv4"),
+        (chain(ripng={"interfaces": {"net2": {"password": "x"}}}), "no setting"),
+        (chain().configure("r1", neighbours=["r2.v6"]), "for RIP alone"),
+        (chain().network("net1.v6", ["r1"]), "also means the IPv6 of net1"),
+        (chain().query("h1", "r1", routes=["net2.v6"]), "goes to an IPv4 address"),
         (partly().ping("old", "new"), "new has no IPv4 address"),
         (partly().ping("old", "r1.v6"), "old has no address of the IP version"),
     ],
