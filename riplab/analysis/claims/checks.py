@@ -68,7 +68,10 @@ def _spans(timeline: Timeline, phase: Phase) -> Check:
 
 
 def _converges(timeline: Timeline, phase: Phase) -> Check:
-    check = _settles(phase, "the tables settle", "shortest paths", phase.differences)
+    topology = timeline.run.plan.topology
+    has_policy = any(map(topology.descriptor.has_policy, topology.routers.values()))
+    expected = "preferred paths" if has_policy else "shortest paths"
+    check = _settles(phase, "the tables settle", expected, phase.differences)
     if timeline.run.plan.stepped and not phase.settled:
         played = len(steps_of(timeline, phase))
         return {**check, "measured": f"did not settle in {played} rounds"}

@@ -51,7 +51,7 @@ def _cause(
     if receiver in best.via:  # its route leads there, and would be no help
         return ""
     if state.topology.descriptor.has_policy(settings):
-        return "the routers' policy permits no path"
+        return "the routers' policy forbids those paths"
     if not best.is_announced:
         return f"{sender} does not announce {state.topology.network_names.get(str(route), route)}"
     unusable = state.habits(receiver).unusable_metric

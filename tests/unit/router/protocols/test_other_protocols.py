@@ -121,6 +121,12 @@ def related(**settings):
     return lab
 
 
+def test_paths_that_a_policy_chose_are_not_called_shortest(simulate):
+    peers = related(r1={"peers": ["r2", "r3"]}, r2={"peers": "r3"})
+    assert simulate(peers)["checks"][-1]["measured"] == "preferred paths"
+    assert simulate(related())["checks"][-1]["measured"] == "shortest paths"
+
+
 @pytest.mark.parametrize(
     ("lab", "cause"),
     [
