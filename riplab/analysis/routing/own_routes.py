@@ -41,8 +41,8 @@ def own_routes(state: NetworkState, router: str) -> dict[IPNetwork, Best]:
         hides = link.split_horizon != "none" and not state.habits(router).offers_links_own_prefix
         hidden = [network.name] * hides
         for subnet in network.subnets_of(router):
-            if subnet not in connected or not connected[subnet].is_announced:
-                is_announced = subnet not in link.unannounced
+            is_announced = subnet not in link.unannounced
+            if subnet not in connected or is_announced > connected[subnet].is_announced:
                 connected[subnet] = Best(metric, frozenset(), 1, hidden, "connected", is_announced)
     return found | connected
 

@@ -119,6 +119,12 @@ def test_a_member_without_ipv4_keeps_its_place(simulate):
     assert result["passed"]
 
 
+def test_a_router_without_ripng_keeps_the_first_of_two_links_with_one_prefix(simulate):
+    lab = Scenario(protocol=BOTH).router("r1", protocol="rip").router("r2")
+    lab.network("a", ["r1"], prefix="fd00::/64", cost=2)
+    assert simulate(lab.network("b", ["r1", "r2"], prefix="fd00::/64")).failures() == []
+
+
 def with_host(**settings):
     lab = Scenario(protocol=BOTH).router("r1").router("r2").host("h", **settings)
     return lab.network("lan", ["r1", "r2", "h"])
