@@ -34,13 +34,18 @@ class Faults:
         return self._message(lines, len(loops))
 
     def unreachable(self, router: str | None, prefix: str | None) -> str:
-        reach, private = self._phase.reach, self._timeline.private
+        reach = self._phase.reach
         if prefix and prefix not in reach.destinations:
             return self._message([f"{self._name(prefix)} has itself failed"], 1)
         return self._undelivered(
             each for each in reach.unreachable() if router in (None, each[0])
-            if prefix == each[1] or not (prefix or each[0] in private.get(each[1], ()))
+            if (prefix == each[1] if prefix else self._should_reach(*each))
         )  # fmt: skip
+
+    def _should_reach(self, router: str, prefix: str) -> bool:
+        """Not through a NAT from outside, nor in an IP version that the router lacks."""
+        stack = self._topology.stacks[-(":" in prefix)]
+        return router in stack.routers and router not in self._timeline.private.get(prefix, ())
 
     def losses(self) -> str:
         before = self._timeline.phases[-2].reach

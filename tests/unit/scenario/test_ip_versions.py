@@ -6,7 +6,7 @@ import pytest
 from scapy.layers.inet6 import UDP, ICMPv6DestUnreach, ICMPv6EchoRequest, IPv6
 from scapy.utils import rdpcap
 
-from riplab import Scenario, load
+from riplab import Lab, Scenario, load
 from riplab.errors import BadInputError
 from riplab.scenario.builder import make_plan
 from riplab.scenario.resolving.plan import resolve
@@ -123,6 +123,15 @@ def test_a_router_without_ripng_keeps_the_first_of_two_links_with_one_prefix(sim
     lab = Scenario(protocol=BOTH).router("r1", protocol="rip").router("r2")
     lab.network("a", ["r1"], prefix="fd00::/64", cost=2)
     assert simulate(lab.network("b", ["r1", "r2"], prefix="fd00::/64")).failures() == []
+
+
+def test_a_router_need_not_reach_an_ip_version_that_it_lacks(tmp_path):
+    with Lab(out=tmp_path) as lab:
+        network = lab.start(partly())
+        network.assert_reachable()
+        network.down("b")
+        with pytest.raises(AssertionError, match=r"r3's packets for 2001:db8:1::/64"):
+            network.assert_reachable()
 
 
 def with_host(**settings):
