@@ -147,11 +147,16 @@ def _grade_class(
     grades: dict[str, Grade] = {}
     if others:
         lines.print(others_text(others), style="yellow", soft_wrap=True)
-    for name, result in grade_each(exam, submissions, command, folders, jobs):
-        lines.print(submission_line(name, result, is_again=name in grades), soft_wrap=True)
-        grades[name] = result
-        write_tables(folder, grades)  # so that an interruption loses nothing
-        write_class_page(folder, grades, names, others)
+    try:
+        for name, result in grade_each(exam, submissions, command, folders, jobs):
+            lines.print(submission_line(name, result, is_again=name in grades), soft_wrap=True)
+            grades[name] = result
+            write_tables(folder, grades)  # so that an interruption loses nothing
+            write_class_page(folder, grades, names, others)
+    except KeyboardInterrupt:
+        waiting = "Waiting for the submissions under way. Press Ctrl-C again to end them."
+        console(errors=True).print(waiting, soft_wrap=True)
+        raise
     if as_json:
         print_json({"folder": str(folder), "grades": grades})
     else:
