@@ -85,7 +85,14 @@ class Topology:
 
     def stack_of(self, address: int) -> "Topology":
         """The one that routes to an address."""
-        return self.stacks[-is_ipv6(address)]
+        return self.stacks[-1 if is_ipv6(address) else 0]
+
+    def stack_of_prefix(self, prefix: str) -> "Topology":
+        return self.stacks[-1 if ":" in prefix else 0]
+
+    @property
+    def routes_ipv6(self) -> bool:
+        return self.stacks[-1].ip_version == 6
 
     @property
     def ip_version(self) -> int:

@@ -44,7 +44,7 @@ class Faults:
 
     def _should_reach(self, router: str, prefix: str) -> bool:
         """Not through a NAT from outside, nor in an IP version that the router lacks."""
-        stack = self._topology.stacks[-(":" in prefix)]
+        stack = self._topology.stack_of_prefix(prefix)
         return router in stack.routers and router not in self._timeline.private.get(prefix, ())
 
     def losses(self) -> str:

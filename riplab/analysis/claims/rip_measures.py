@@ -145,7 +145,7 @@ class RipMeasures(RoutingMeasures):
 
     def _messages_of(self, router: str) -> Iterator[Message]:
         """With two protocols, they are those of the one that routes to the claim's `to`."""
-        stack = self._topology.stacks[-(":" in self._claim.to)]
+        stack = self._topology.stack_of_prefix(self._claim.to)
         for each in self._timeline.analyzer.packets(self._run, self._timeline.capture):
             is_theirs = stack.name_of(each.source) == router
             if is_theirs and isinstance(each, Message) and each.between_routers:

@@ -81,7 +81,7 @@ class LabNetwork(Mininet):
     def __init__(self, topology: Topology, plainly_named: Collection[str] = ()) -> None:
         """The nodes in `plainly_named` have eth0, where Mininet's have NODE-eth0."""
         self.topology = topology
-        if topology.stacks[-1].ip_version == 6 and not Path("/proc/sys/net/ipv6").exists():
+        if topology.routes_ipv6 and not Path("/proc/sys/net/ipv6").exists():
             raise CannotRunError("this kernel has no IPv6, which RIPng needs; use --backend sim")
         self._kernel = netlink.Netlink()
         Mininet.inited = True  # Mininet.init() would try to raise the host's sysctls
@@ -104,11 +104,11 @@ class LabNetwork(Mininet):
                 set_sysctls(sysctls_of(host.name, self.topology))
                 if "lo" in host.intfNames():  # a veth takes the name, so that it can go down
                     with closing(netlink.Netlink()) as kernel:
-                        self._execute(kernel, [requests.rename(_LOOPBACK_INDEX, "localhost")])
-        self._execute(self._kernel, self._bridges_and_links())
+                        kernel.execute_or_raise([requests.rename(_LOOPBACK_INDEX, "localhost")])
+        self._kernel.execute_or_raise(self._bridges_and_links())
         for host in self.hosts:
             with host.namespace.visited(), closing(netlink.Netlink()) as kernel:
-                self._execute(kernel, self._node_setup(host))
+                kernel.execute_or_raise(self._node_setup(host))
                 for intf in host.intfList():
                     finish_checksums_in_software(intf.name)
         self._await_links()
@@ -141,7 +141,7 @@ class LabNetwork(Mininet):
             if link.carrier != state.has_carrier(port):
                 link.carrier = not link.carrier
                 batch.append(requests.set_up(link.ifindex, link.carrier))
-        self._execute(self._kernel, batch)
+        self._kernel.execute_or_raise(batch)
 
     def routes(self, node: str) -> list[netlink.KernelRoute]:
         with self[node].namespace.visited(), closing(netlink.Netlink()) as kernel:
@@ -166,14 +166,14 @@ class LabNetwork(Mininet):
         loose, bridged = f"wire{link.ifindex}", f"wire{link.ifindex}b"
         mtu = max(USUAL_MTU, self._mtu(port))
         pair = requests.add_veth(loose, mtu, requests.far_end(bridged, mtu))
-        self._execute(self._kernel, [pair])
+        self._kernel.execute_or_raise([pair])
         link.bridged_ifindex = socket.if_nametoindex(bridged)
         batch = [
             requests.set_up(link.bridged_ifindex),
             self._attachment(link),
             requests.set_master(link.ifindex, 0),
         ]
-        self._execute(self._kernel, batch)
+        self._kernel.execute_or_raise(batch)
         return link.intf2.name, loose
 
     def _mtu(self, port: Port) -> int:
@@ -249,11 +249,6 @@ class LabNetwork(Mininet):
                 raise TimeoutError(0, "the links did not come up")
             list(notifications.pending())
         notifications.close()
-
-    @staticmethod
-    def _execute(kernel: netlink.Netlink, batch: Iterable[bytes]) -> None:
-        for error in kernel.execute(list(batch)):
-            raise OSError(error, os.strerror(error))
 
 
 def finish_checksums_in_software(device: str) -> None:

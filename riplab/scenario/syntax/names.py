@@ -57,7 +57,7 @@ def stacks_for(text: str, topology: Topology) -> tuple[str, list[Topology]]:
     stacks = list(topology.stacks)
     if _match(text, topology.networks_of) or _match(text, topology.networks):
         return text, stacks
-    if text.lower().endswith(IPV6_SUFFIX) and stacks[-1].ip_version == 6:
+    if text.lower().endswith(IPV6_SUFFIX) and topology.routes_ipv6:
         return text[: -len(IPV6_SUFFIX)], stacks[-1:]
     if looks_like_address(text):
         require_version(text, [each.ip_version for each in stacks])

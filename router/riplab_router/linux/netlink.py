@@ -11,7 +11,7 @@ import os
 import socket
 import struct
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -161,6 +161,10 @@ class Netlink:
             answers = (each for each in self.pending() if each.kind == _ERROR)
             errors += filter(None, map(_error_in, answers))
         return errors
+
+    def execute_or_raise(self, requests: Iterable[bytes]) -> None:
+        for error in self.execute(list(requests)):
+            raise OSError(error, os.strerror(error))
 
 
 def _error_in(message: Message) -> int:

@@ -30,7 +30,7 @@ class Recorder:
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._tap.socket, selectors.EVENT_READ)
         self._kernels = {}
-        groups = netlink.ROUTE_GROUP | netlink.ROUTE6_GROUP * (topology.stacks[-1].ip_version == 6)
+        groups = netlink.ROUTE_GROUP | netlink.ROUTE6_GROUP * topology.routes_ipv6
         for router in topology.routers:
             with network[router].namespace.visited():
                 self._kernels[router] = netlink.Netlink(groups)

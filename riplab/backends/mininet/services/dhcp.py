@@ -30,7 +30,6 @@ _PRIVATE = "/run"
 # It stands in for udhcpc's usual script, which would rewrite resolv.conf.
 _SCRIPT = '#!/bin/sh\n[ "$1" != bound ] || echo "bound $ip $mask $router"\n'
 _TRIES, _WAIT_WALL_S = 2, 2
-_DELETE_ADDRESS = 21  # RTM_DELADDR
 _SERVER_OPTIONS = (
     "--no-daemon",  # it then keeps its user, and a lab may have no other
     "--conf-file=/dev/null",
@@ -144,7 +143,7 @@ def _forget_address(index: int) -> None:
     with closing(netlink.Netlink()) as kernel:
         found = [each.body for each in kernel.dump(netlink.GET_ADDRESS)]
     own = (e for e in found if e[0] == socket.AF_INET and netlink.read_address(e).ifindex == index)
-    execute([netlink.request(_DELETE_ADDRESS, 0, each) for each in own])
+    execute([netlink.request(netlink.DELETE_ADDRESS, 0, each) for each in own])
 
 
 def _configure(index: int, address: str, length: str, *gateways: str) -> None:

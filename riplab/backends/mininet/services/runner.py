@@ -1,6 +1,5 @@
 """What the lab asks of each kind of service."""
 
-import os
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -46,5 +45,4 @@ class Runner:
 def execute(batch: list[bytes]) -> None:
     """Netlink requests, in the current network namespace."""
     with closing(netlink.Netlink()) as kernel:
-        for error in kernel.execute(batch):
-            raise OSError(error, os.strerror(error))
+        kernel.execute_or_raise(batch)

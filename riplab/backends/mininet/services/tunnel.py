@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from riplab.backends import ipv6
 from riplab.backends.mininet import requests
 from riplab.backends.mininet.isolation.children import Child
 from riplab.backends.mininet.isolation.namespaces import set_sysctls
@@ -29,7 +30,7 @@ _TUN = "/dev/net/tun"
 _SET_INTERFACE, _BARE_IP_PACKETS = 0x400454CA, 0x1001  # TUNSETIFF; IFF_TUN and IFF_NO_PI
 _SET_MTU = 0x8922  # SIOCSIFMTU
 _MTU_DISCOVER, _MAY_FRAGMENT = 10, 0  # with a fixed MTU, DF is clear (RFC 4213 section 3.2.1)
-_IPV6_ETHERTYPE, _LARGEST = b"\x86\xdd", 65535
+_LARGEST = 65535
 
 
 class _End(NamedTuple):
@@ -143,7 +144,8 @@ def _unwrap(end: _End, works: bool) -> float:
     # Anyone but the other end is ignored (RFC 4213 section 3.6).
     if works and source == end.far and len(packet) >= 40:
         own, other = end.macs
-        to = b"\x33\x33" + packet[36:40] if packet[24] == 0xFF else own
-        end.capture.send(to + other + _IPV6_ETHERTYPE + packet)
+        destination = int.from_bytes(packet[24:40])
+        to = ipv6.group_mac(destination) if packet[24] == 0xFF else own
+        end.capture.send(to + other + ipv6.ETHER_TYPE + packet)
         os.write(end.tun, packet)
     return wall_seconds_since(stamp)
